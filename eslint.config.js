@@ -1,0 +1,20 @@
+import js from "@eslint/js";
+import globals from "globals";
+import ts from "typescript-eslint";
+
+export default ts.config(
+  { ignores: ["**/dist", "src/kernels/generated", "screenshots"] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  {
+    files: ["src/**"],
+    rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
+  },
+  {
+    files: ["src/{core,simulation,solvers,collision,mesh,linalg,kernels}/**"],
+    rules: {
+      "no-restricted-imports": ["error", { patterns: ["@babylonjs/*", "**/babylon/*"] }],
+    },
+  },
+);

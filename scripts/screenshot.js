@@ -1,0 +1,56 @@
+// Usage: node scripts/screenshot.js SCENE [--at 1,2,3] [--views 0,90] [--size 480x360] [--out FILE]
+// Draws a scene at the given seconds (columns), from the given degrees round its camera (rows), into one PNG.
+// SCENE is a name in playground/scenes, or the path of a module like those. It can load /models/... from CLOTH_TEST_MODELS.
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { bundle, launchBrowser, openPage, serve } from "./browser.js";
+import buildKernels from "./build-kernels.js";
+
+const text = (value) => ({ type: "string", default: value });
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { at: text("1,2,3"), views: text("0"), size: text("480x360"), out: { type: "string" } },
+});
+const root = join(import.meta.dirname, "..");
+const file = existsSync(positionals[0])
+  ? resolve(positionals[0])
+  : join(root, `playground/scenes/${positionals[0]}.ts`);
+const out = values.out ?? join(root, "screenshots", basename(file).replace(/\.\w+$/, ".png"));
+const numbers = (list) => list.split(/[,x]/).map(Number);
+
+await buildKernels();
+const contents = `import definition from ${JSON.stringify(file)};
+  import { contactSheet } from "./playground/contact-sheet.ts";
+  window.shoot = (options) => contactSheet(definition, options);`;
+const script = await bundle(undefined, {
+  entryPoints: undefined,
+  stdin: { contents, resolveDir: root },
+  nodePaths: [join(root, "node_modules")],
+});
+const server = await serve((path) => {
+  if (path === "/") return { type: "text/html", body: '<script type="module" src="main.js"></script>' };
+  if (path === "/main.js") return { type: "text/javascript", body: script };
+  const model =
+    path.startsWith("/models/") && !path.includes("..") && join(process.env.CLOTH_TEST_MODELS ?? "", path.slice(8));
+  return model && existsSync(model) ? { type: "application/octet-stream", body: readFileSync(model) } : undefined;
+});
+const browser = await launchBrowser();
+try {
+  const { page, errors } = await openPage(browser, server.url);
+  page.on("console", (message) => console.log(message.text()));
+  if (errors.length > 0) throw new Error(errors.join("\n"));
+  const [width, height] = numbers(values.size);
+  const url = await page.evaluate((options) => window.shoot(options), {
+    times: numbers(values.at),
+    views: numbers(values.views),
+    width,
+    height,
+  });
+  mkdirSync(dirname(out), { recursive: true });
+  writeFileSync(out, Buffer.from(url.split(",")[1], "base64"));
+  console.log(out);
+} finally {
+  await browser.close();
+  server.close();
+}

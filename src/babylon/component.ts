@@ -1,0 +1,221 @@
+import type { Behavior } from "@babylonjs/core/Behaviors/behavior.js";
+import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
+import { Logger } from "@babylonjs/core/Misc/logger.js";
+import type { Node } from "@babylonjs/core/node.js";
+import { checkChoice } from "../simulation/checks.js";
+import { MODES, type Settings, resolveSettings } from "../simulation/settings.js";
+import type { ClothStats } from "../simulation/simulation.js";
+import { missingFeature } from "../solvers/registry.js";
+import type { ClothMode } from "../solvers/solver.js";
+import { Attachment } from "./attachment.js";
+import type { BakeOptions, BakeResult } from "./bake/bake.js";
+import { MESH_DEFAULTS } from "./binding/options.js";
+import type { DrapeOptions, DrapeResult } from "./drape.js";
+import { extensions } from "./extensions.js";
+import { type ClothOptions, OPTION_NAMES, SCENE_DEFAULTS, checkOptions } from "./options.js";
+import { type ClothPin, type PinGroup, type PinRule, pinGroups } from "./pins/options.js";
+import { ClothSystem } from "./system.js";
+import { beginReading } from "./transforms.js";
+
+type SimpleSettings = Omit<Settings, "fabric">;
+
+// Each option is a live property; the loop after the class defines them.
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging
+export interface ClothComponent extends SimpleSettings, Omit<ClothOptions, keyof Settings> {
+  /** Reads as the full set of values in use. To change one, assign `{ ...cloth.fabric, bend }`. */
+  get fabric(): Settings["fabric"];
+  set fabric(value: NonNullable<ClothOptions["fabric"]>);
+}
+
+/** Makes a mesh cloth: `mesh.addBehavior(new ClothComponent({ pin: "top" }))`. */
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging
+export class ClothComponent implements Behavior<TransformNode> {
+  readonly name: string = "Cloth";
+  attachedNode: TransformNode | null = null;
+  /** Why the cloth stopped, if it failed after attaching. Its mesh is then as it was before. */
+  error: Error | null = null;
+  /** @internal The options as they were given. Replaced whole on each change. */
+  _options: Readonly<ClothOptions>;
+  /** @internal */
+  _settings: Readonly<Settings>;
+  /** @internal */
+  _attachment: Attachment | undefined = undefined;
+  /** Pins from `addPin`, which outlive a rebuild. */
+  private readonly _addedPins = new Set<PinGroup>();
+  private _unhook: (() => void) | undefined = undefined;
+
+  constructor(options: ClothOptions = {}) {
+    checkOptions(options);
+    this._settings = resolveSettings(options);
+    this._options = { ...options };
+  }
+
+  /** A snapshot of the cloth's state and cost. Strain is measured when this is read. */
+  get stats(): ClothStats {
+    const idle = { particles: 0, substeps: 0, maxStrain: 0, meanStrain: 0, stepTime: 0, asleep: false, limitMet: true };
+    return this._attachment?.cloth.stats ?? idle;
+  }
+
+  /** Babylon calls this. */
+  init(): void {}
+
+  /** Babylon calls this from `addBehavior`. On an error the mesh is left as it was. */
+  attach(node: TransformNode): void {
+    // While a scene loads, Babylon lists the behavior and attaches it later, where a throw would stop the load.
+    const deferred = node.behaviors.includes(this) && this.attachedNode !== node;
+    try {
+      if (node.isDisposed()) throw new Error("The mesh is disposed. Attach cloth to a live one.");
+      if (this.attachedNode) {
+        throw new Error(`This component is already on "${this.attachedNode.name}". Make one component for each mesh.`);
+      }
+      const system = ClothSystem.of(node.getScene());
+      const attachment = new Attachment(system, node, this._options, this._settings);
+      system._add(this, attachment);
+      this._attachment = attachment;
+      attachment.binding.takeOver();
+    } catch (cause) {
+      const error = named(node, cause);
+      if (!deferred) throw error;
+      Logger.Error((this.error = error).message);
+      return;
+    }
+    this.attachedNode = node;
+    this.error = null;
+    this._unhook = extensions.attached?.(this);
+  }
+
+  /** Babylon calls this from `removeBehavior`, and when the mesh is disposed. The mesh is given back as it was. */
+  detach(): void {
+    this._unhook?.();
+    this._unhook = undefined;
+    this._stop();
+    this._addedPins.clear();
+    this.attachedNode = null;
+  }
+
+  /** Removes the cloth from its mesh, which is given back as it was. */
+  dispose(): void {
+    this.attachedNode?.removeBehavior(this);
+    this.detach();
+  }
+
+  /** Changes several options at once. If one is refused, none changes. */
+  configure(options: ClothOptions): void {
+    checkOptions(options);
+    const before = { options: this._options, settings: this._settings };
+    const changed = new Set(Object.keys(options));
+    const merged = { ...before.options, ...options };
+    const settings = resolveSettings(merged);
+    const attachment = this._attachment;
+    if (attachment && Object.keys(MESH_DEFAULTS).some((name) => changed.has(name))) {
+      this._rebuild(merged, settings);
+    } else if (attachment) {
+      beginReading();
+      attachment.cloth.configure(settings);
+      try {
+        attachment.configure(merged, changed);
+      } catch (cause) {
+        attachment.cloth.configure(before.settings);
+        attachment.configure(before.options, changed);
+        throw named(attachment.node, cause);
+      }
+    }
+    this._options = merged;
+    this._settings = settings;
+  }
+
+  /** Puts the cloth back in the mesh's present pose, at rest. */
+  reset(): void {
+    beginReading();
+    this._attachment?.reset();
+    this._attachment?.write();
+  }
+
+  /** Does a mode's set-up now, so that a later swap to it does not stall a frame. */
+  prepare(mode: ClothMode): void {
+    this._attached("prepare").cloth.prepare(checkChoice("mode", mode, MODES));
+  }
+
+  /** Pins more vertices while running. They follow `node` from where they are, or without one glide to their place on the mesh. */
+  addPin(vertices: PinRule, node?: Node): ClothPin {
+    const [group] = pinGroups({ vertices, node });
+    this._attached("addPin").pins.add(group);
+    this._addedPins.add(group);
+    return {
+      moveTo: (position) => this._attachment?.pins.anchorOf(group)?.moveTo(position),
+      release: () => {
+        this._addedPins.delete(group);
+        this._attachment?.pins.remove(group);
+      },
+    };
+  }
+
+  /** Settles the cloth over its pins and obstacles at once, without simulating the fall. */
+  async drape(options?: DrapeOptions): Promise<DrapeResult> {
+    if (!extensions.drape) throw missingFeature("drape()");
+    return extensions.drape(this, options);
+  }
+
+  /** Records the cloth, with the scene's animation, as an animation that plays without a solver. */
+  async bake(options: BakeOptions): Promise<BakeResult> {
+    if (!extensions.bake) throw missingFeature("bake()");
+    return extensions.bake(this, options);
+  }
+
+  /** @internal The attachment, for a method that needs one. */
+  _attached(method: string): Attachment {
+    if (this._attachment) return this._attachment;
+    const cure = "Call mesh.addBehavior(cloth) first; while the scene is loading, pass true as its second argument.";
+    throw this.error ?? new Error(`${method}() needs an attached cloth. ${cure}`);
+  }
+
+  /** @internal Starts again from the mesh as it was given. If that fails, it goes on with the present options. */
+  _rebuild(options = this._options, settings = this._settings): void {
+    const { system, node } = this._attachment!;
+    const build = (withOptions: Readonly<ClothOptions>, withSettings: Readonly<Settings>): void => {
+      this._attachment!.dispose();
+      this._attachment = new Attachment(system, node, withOptions, withSettings);
+      for (const group of this._addedPins) this._attachment.pins.add(group);
+      this._attachment.binding.takeOver();
+    };
+    try {
+      build(options, settings);
+    } catch (cause) {
+      if (options === this._options) throw cause;
+      build(this._options, this._settings);
+      throw named(node, cause);
+    }
+  }
+
+  /** @internal Stops this cloth and says why, so that the scene goes on. */
+  _fail(cause: unknown): void {
+    this.error = named(this.attachedNode!, cause);
+    Logger.Error(this.error.message);
+    this._stop();
+  }
+
+  private _stop(): void {
+    const attachment = this._attachment;
+    this._attachment = undefined;
+    attachment?.system._remove(this);
+    attachment?.dispose();
+  }
+}
+
+for (const name of OPTION_NAMES) {
+  Object.defineProperty(ClothComponent.prototype, name, {
+    configurable: true,
+    get(this: ClothComponent): unknown {
+      return name in this._settings
+        ? this._settings[name as keyof Settings]
+        : (this._options[name] ?? SCENE_DEFAULTS[name]);
+    },
+    set(this: ClothComponent, value: unknown): void {
+      this.configure({ [name]: value });
+    },
+  });
+}
+
+function named(node: Node, cause: unknown): Error {
+  return new Error(`Cloth on "${node.name}": ${cause instanceof Error ? cause.message : String(cause)}`, { cause });
+}

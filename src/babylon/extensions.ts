@@ -1,0 +1,11 @@
+import type { bake } from "./bake/bake.js";
+import type { ClothComponent } from "./component.js";
+import type { drape } from "./drape.js";
+
+/** What the full build adds to a component, kept apart so that a real-time game need not ship it. */
+export const extensions: {
+  drape?: typeof drape;
+  bake?: typeof bake;
+  /** Called once a component is attached. The function that it returns is called on detaching. */
+  attached?: (component: ClothComponent) => () => void;
+} = {};

@@ -1,0 +1,19 @@
+import { registerAllModes } from "../solvers/all-modes.js";
+import { bake } from "./bake/bake.js";
+import { ClothComponent as RealtimeComponent } from "./component.js";
+import { drape } from "./drape.js";
+import { extensions } from "./extensions.js";
+import type { ClothOptions } from "./options.js";
+import { onAttached } from "./saving/hooks.js";
+
+/** Makes a mesh cloth: `mesh.addBehavior(new ClothComponent({ pin: "top" }))`. */
+export class ClothComponent extends RealtimeComponent {
+  constructor(options?: ClothOptions) {
+    // Done here and not on import, so that the package has no side effects.
+    registerAllModes();
+    extensions.drape = drape;
+    extensions.bake = bake;
+    extensions.attached = onAttached;
+    super(options);
+  }
+}

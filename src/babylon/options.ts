@@ -1,0 +1,35 @@
+import { checkKeys } from "../simulation/checks.js";
+import { SETTING_NAMES, type SimulationOptions } from "../simulation/settings.js";
+import { MESH_DEFAULTS, type MeshOptions, checkMeshOptions } from "./binding/options.js";
+import { CHARACTER_DEFAULTS, type CharacterOptions, checkCharacterOptions } from "./character/options.js";
+import { OBSTACLE_DEFAULTS, type ObstacleOptions, checkObstacleOptions } from "./obstacles/options.js";
+import { ORNAMENT_DEFAULTS, type OrnamentOptions, checkOrnamentOptions } from "./ornament-nodes.js";
+import { type PinOption, pinGroups } from "./pins/options.js";
+
+/** All that can be set on a cloth. Each option is also a live property of `ClothComponent`. */
+export interface ClothOptions
+  extends SimulationOptions, MeshOptions, CharacterOptions, ObstacleOptions, OrnamentOptions {
+  /** The vertices that hold the cloth up. By default there are none, and it falls. */
+  pin?: PinOption;
+}
+
+/** The options that are not simulation settings, each with its default. */
+export const SCENE_DEFAULTS: Readonly<ClothOptions> = {
+  pin: undefined,
+  ...MESH_DEFAULTS,
+  ...CHARACTER_DEFAULTS,
+  ...OBSTACLE_DEFAULTS,
+  ...ORNAMENT_DEFAULTS,
+};
+
+export const OPTION_NAMES = [...SETTING_NAMES, ...Object.keys(SCENE_DEFAULTS)] as (keyof ClothOptions)[];
+
+/** The checks that need no mesh. Simulation settings are checked as they are resolved. */
+export function checkOptions(options: ClothOptions): void {
+  checkKeys("the cloth's options", options, OPTION_NAMES);
+  pinGroups(options.pin);
+  checkMeshOptions(options);
+  checkCharacterOptions(options);
+  checkObstacleOptions(options);
+  checkOrnamentOptions(options);
+}

@@ -1,0 +1,77 @@
+import {
+  add,
+  addMul,
+  div,
+  dotWide,
+  lane0,
+  lane1,
+  lane2,
+  lane3,
+  mul,
+  splat,
+  splatW,
+  splatX,
+  splatY,
+  splatZ,
+  sub,
+  subMul,
+  xyz,
+} from "../common/vector";
+
+/** The most of a quad's error that one pass removes. */
+const MAX_SHARE: f32 = 1;
+
+/** The vector between two particles, with the sum of their inverse masses in w. */
+function diagonal(position: usize, from: usize, to: usize): v128 {
+  const negated = v128.xor(v128.load(position + load<usize>(from)), f32x4(-0.0, -0.0, -0.0, 0));
+  return add(v128.load(position + load<usize>(to)), negated);
+}
+
+function shorten(from: usize, to: usize, impulse: v128): void {
+  const p = v128.load(from);
+  const q = v128.load(to);
+  v128.store(from, addMul(p, impulse, splatW(p)));
+  v128.store(to, subMul(q, impulse, splatW(q)));
+}
+
+function square(position: usize, quad: usize, first: v128, second: v128, lambda: v128): void {
+  const amount = xyz(lambda);
+  shorten(position + load<usize>(quad), position + load<usize>(quad, 8), mul(first, amount));
+  shorten(position + load<usize>(quad, 4), position + load<usize>(quad, 12), mul(second, f32x4.neg(amount)));
+}
+
+/**
+ *   d───c    One constraint a quad: Q = |c − a|² − |d − b|² − rest, which is 4 · area · the shear angle. Folding the
+ *   │   │    quad along a diagonal changes Q only to second order, so it does not lock as two diagonal springs would.
+ *   a───b    The energy G · area · angle² / 2 gives Q the stiffness G / (16 · area).
+ *
+ * Each group is four quads of four offsets, then their rest values, then 1 / (8 · area). `stiffness` is G h².
+ */
+export function solveShear(position: usize, groups: usize, count: u32, stiffness: f32): void {
+  for (let g = groups, end = groups + 96 * count; g < end; g += 96) {
+    const p0 = diagonal(position, g, g + 8);
+    const p1 = diagonal(position, g + 16, g + 24);
+    const p2 = diagonal(position, g + 32, g + 40);
+    const p3 = diagonal(position, g + 48, g + 56);
+    let x = lane0(p0, p1, p2, p3);
+    let y = lane1(p0, p1, p2, p3);
+    let z = lane2(p0, p1, p2, p3);
+    const first = dotWide(x, y, z, x, y, z);
+    let weight = addMul(splat(1e-20), first, lane3(p0, p1, p2, p3));
+    const q0 = diagonal(position, g + 4, g + 12);
+    const q1 = diagonal(position, g + 20, g + 28);
+    const q2 = diagonal(position, g + 36, g + 44);
+    const q3 = diagonal(position, g + 52, g + 60);
+    x = lane0(q0, q1, q2, q3);
+    y = lane1(q0, q1, q2, q3);
+    z = lane2(q0, q1, q2, q3);
+    const second = dotWide(x, y, z, x, y, z);
+    weight = addMul(weight, second, lane3(q0, q1, q2, q3));
+    const gain = f32x4.pmin(mul(splat(stiffness), v128.load(g, 80)), div(splat(MAX_SHARE / 2), weight));
+    const lambda = mul(sub(sub(first, second), v128.load(g, 64)), gain);
+    square(position, g, p0, q0, splatX(lambda));
+    square(position, g + 16, p1, q1, splatY(lambda));
+    square(position, g + 32, p2, q2, splatZ(lambda));
+    square(position, g + 48, p3, q3, splatW(lambda));
+  }
+}

@@ -1,0 +1,36 @@
+import {
+  at,
+  div,
+  dotWide,
+  lane0,
+  lane1,
+  lane2,
+  splat,
+  splatW,
+  splatX,
+  splatY,
+  splatZ,
+  sub,
+  subMul,
+  xyz,
+} from "../common/vector";
+
+/** Keeps each particle within reach of a pin. For every four particles, `tethers` holds four pin offsets and four lengths. */
+export function solveTethers(position: usize, tethers: usize, count: u32): void {
+  for (let p = position, end = at(position, count); p < end; p += 64, tethers += 32) {
+    const a = sub(v128.load(p), v128.load(position + load<usize>(tethers)));
+    const b = sub(v128.load(p, 16), v128.load(position + load<usize>(tethers, 4)));
+    const c = sub(v128.load(p, 32), v128.load(position + load<usize>(tethers, 8)));
+    const d = sub(v128.load(p, 48), v128.load(position + load<usize>(tethers, 12)));
+    const x = lane0(a, b, c, d);
+    const y = lane1(a, b, c, d);
+    const z = lane2(a, b, c, d);
+    const reach = v128.load(tethers, 16);
+    const length = f32x4.pmax(f32x4.sqrt(dotWide(x, y, z, x, y, z)), reach);
+    const excess = sub(splat(1), div(reach, length));
+    v128.store(p, subMul(v128.load(p), xyz(a), splatX(excess)));
+    v128.store(p, subMul(v128.load(p, 16), xyz(b), splatY(excess)), 16);
+    v128.store(p, subMul(v128.load(p, 32), xyz(c), splatZ(excess)), 32);
+    v128.store(p, subMul(v128.load(p, 48), xyz(d), splatW(excess)), 48);
+  }
+}

@@ -1,0 +1,34 @@
+/**
+ * Sorts items into sets whose members share no particle, so that SIMD lanes and neighbouring loop steps never wait for
+ * each other. `particlesOf` lists an item's particles.
+ */
+export function colour(items: number, particles: number, particlesOf: (item: number) => ArrayLike<number>): number[][] {
+  const sets: number[][] = [];
+  const used = new Int32Array(particles);
+  let waiting = Array.from({ length: items }, (_, item) => item);
+  // Each round hands out 32 colours, one bit each.
+  for (let base = 0; waiting.length > 0; base += 32) {
+    used.fill(0);
+    waiting = waiting.filter((item) => {
+      const members = particlesOf(item);
+      let taken = 0;
+      for (let i = 0; i < members.length; i++) taken |= used[members[i]];
+      if (taken === -1) return true;
+      const bit = ~taken & (taken + 1);
+      for (let i = 0; i < members.length; i++) used[members[i]] |= bit;
+      (sets[base + 31 - Math.clz32(bit)] ??= []).push(item);
+      return false;
+    });
+  }
+  return sets;
+}
+
+/** The items of each set, four at a time. A set's last group is filled with −1. */
+export function inFours(sets: number[][]): number[] {
+  const lanes: number[] = [];
+  for (const set of sets) {
+    for (const item of set) lanes.push(item);
+    while (lanes.length % 4 !== 0) lanes.push(-1);
+  }
+  return lanes;
+}

@@ -1,0 +1,66 @@
+import type { Sheet } from "./sheet.js";
+
+export interface Edges {
+  count: number;
+  /** Two particles an edge, in the winding order of its first triangle. */
+  ends: Uint32Array;
+  /** Two triangles an edge; the second is −1 on a boundary. A non-manifold edge lists its first two. */
+  faces: Int32Array;
+  /** The particle across the edge in each of `faces`, or −1. */
+  wings: Int32Array;
+  /** For each triangle corner, the edge from it to the next corner. */
+  ofCorner: Uint32Array;
+}
+
+/** The items of particle p are `items[start[p]]` up to `items[start[p + 1]]`. */
+export interface Incidence {
+  start: Uint32Array;
+  items: Uint32Array;
+}
+
+/** For each of `count` particles, the places in `indices` that name it. */
+export function incidence(indices: ArrayLike<number>, count: number): Incidence {
+  const start = new Uint32Array(count + 1);
+  for (let i = 0; i < indices.length; i++) start[indices[i] + 1]++;
+  for (let p = 0; p < count; p++) start[p + 1] += start[p];
+  const next = start.slice(0, count);
+  const items = new Uint32Array(indices.length);
+  for (let i = 0; i < indices.length; i++) items[next[indices[i]]++] = i;
+  return { start, items };
+}
+
+/** The corner after this one in its triangle. */
+export function nextCorner(corner: number): number {
+  return corner % 3 === 2 ? corner - 2 : corner + 1;
+}
+
+export function findEdges({ triangles, count: particles }: Pick<Sheet, "triangles" | "count">): Edges {
+  const lower = triangles.map((p, corner) => Math.min(p, triangles[nextCorner(corner)]));
+  const { start, items } = incidence(lower, particles);
+  const ends = new Uint32Array(2 * triangles.length);
+  const faces = new Int32Array(2 * triangles.length).fill(-1);
+  const wings = faces.slice();
+  const ofCorner = new Uint32Array(triangles.length);
+  const edgeTo = new Int32Array(particles).fill(-1);
+  let count = 0;
+  for (let p = 0; p < particles; p++) {
+    const firstEdge = count;
+    for (let i = start[p]; i < start[p + 1]; i++) {
+      const corner = items[i];
+      const next = nextCorner(corner);
+      const other = triangles[corner] + triangles[next] - p;
+      if (edgeTo[other] < firstEdge) {
+        ends[2 * count] = triangles[corner];
+        ends[2 * count + 1] = triangles[next];
+        edgeTo[other] = count++;
+      }
+      const edge = (ofCorner[corner] = edgeTo[other]);
+      const side = faces[2 * edge] < 0 ? 2 * edge : 2 * edge + 1;
+      if (faces[side] >= 0) continue;
+      faces[side] = Math.floor(corner / 3);
+      wings[side] = triangles[nextCorner(next)];
+    }
+  }
+  const used = 2 * count;
+  return { count, ends: ends.slice(0, used), faces: faces.slice(0, used), wings: wings.slice(0, used), ofCorner };
+}

@@ -1,0 +1,132 @@
+import { type Edges, findEdges, incidence } from "./edges.js";
+import { type Sheet, cosineAt } from "./sheet.js";
+
+/** Warp or weft: keeps its length. */
+export const THREAD = 0;
+/** Crosses a recovered quad: changes length as the quad shears. */
+export const DIAGONAL = 1;
+/** Lies between unpaired triangles: may shorten, since holding every edge locks a mesh (English and Bridson, §1). */
+export const LOOSE = 2;
+
+/** A quad's corners may be this far from square, as a cosine. Two equilateral triangles (0.5) are not a quad. */
+const MAX_SKEW = 0.48;
+/** A thread goes on through a particle where it turns by less than 60°. */
+const MAX_TURN = -0.5;
+
+/** How a triangle mesh is read as woven cloth. */
+export interface Weave {
+  edges: Edges;
+  /** `THREAD`, `DIAGONAL` or `LOOSE` for each edge. */
+  kinds: Uint8Array;
+  /** Four particles a quad, in winding order. The mesh's own diagonal joins the first and the third. */
+  quads: Uint32Array;
+  /** 1 for each triangle that is half of a quad. */
+  paired: Uint8Array;
+}
+
+/** Pairs triangles into quads, squarest first. The result is large and quick to compute, so it is not kept. */
+export function findWeave(sheet: Sheet): Weave {
+  const edges = findEdges(sheet);
+  const { ends, faces, wings } = edges;
+  const skew = new Float32Array(edges.count);
+  const candidates: number[] = [];
+  for (let e = 0; e < edges.count; e++) {
+    if (faces[2 * e + 1] < 0) continue;
+    skew[e] = quadSkew(sheet.rest, ends[2 * e], wings[2 * e + 1], ends[2 * e + 1], wings[2 * e]);
+    if (skew[e] < 0.8) candidates.push(e);
+  }
+  candidates.sort((a, b) => skew[a] - skew[b]);
+
+  const kinds = new Uint8Array(edges.count).fill(LOOSE);
+  const paired = new Uint8Array(sheet.triangles.length / 3);
+  const isFree = (e: number): boolean => !paired[faces[2 * e]] && !paired[faces[2 * e + 1]];
+  const pair = (e: number): void => {
+    for (let side = 2 * e; side < 2 * e + 2; side++) {
+      paired[faces[side]] = 1;
+      for (let corner = 0; corner < 3; corner++) kinds[edges.ofCorner[3 * faces[side] + corner]] = THREAD;
+    }
+    kinds[e] = DIAGONAL;
+  };
+  for (const e of candidates) if (skew[e] < MAX_SKEW && isFree(e)) pair(e);
+  // In a mesh that was modelled as quads, the skewed ones are quads too.
+  if (paired.reduce((sum, value) => sum + value, 0) > 0.75 * paired.length) {
+    for (const e of candidates) if (isFree(e)) pair(e);
+  }
+
+  const quads: number[] = [];
+  for (let e = 0; e < edges.count; e++) {
+    if (kinds[e] === DIAGONAL) quads.push(ends[2 * e], wings[2 * e + 1], ends[2 * e + 1], wings[2 * e]);
+  }
+  return { edges, kinds, quads: Uint32Array.from(quads), paired };
+}
+
+function quadSkew(rest: Float32Array, a: number, b: number, c: number, d: number): number {
+  return Math.max(
+    Math.abs(cosineAt(rest, d, a, b)),
+    Math.abs(cosineAt(rest, a, b, c)),
+    Math.abs(cosineAt(rest, b, c, d)),
+    Math.abs(cosineAt(rest, c, d, a)),
+  );
+}
+
+/** A path of edges: `edges[i]` joins `particles[i]` and `particles[i + 1]`. No particle repeats. */
+export interface Thread {
+  particles: number[];
+  edges: number[];
+}
+
+/** Chains every edge but the diagonals into the straightest paths. A ring is cut in two. */
+export function findThreads(sheet: Sheet, { edges, kinds }: Weave): Thread[] {
+  const { ends } = edges;
+  const onward = linkStraightest(sheet, ends, kinds);
+  const taken = kinds.map((kind) => Number(kind === DIAGONAL));
+  const lastThread = new Int32Array(sheet.count).fill(-1);
+  const threads: Thread[] = [];
+  const follow = (first: number): void => {
+    const thread: Thread = { particles: [ends[first]], edges: [] };
+    lastThread[ends[first]] = threads.length;
+    for (let end = first; end >= 0 && !taken[end >> 1]; end = onward[end ^ 1]) {
+      const particle = ends[end ^ 1];
+      if (lastThread[particle] === threads.length) break;
+      lastThread[particle] = threads.length;
+      taken[end >> 1] = 1;
+      thread.particles.push(particle);
+      thread.edges.push(end >> 1);
+    }
+    threads.push(thread);
+  };
+  for (let end = 0; end < ends.length; end++) if (onward[end] < 0 && !taken[end >> 1]) follow(end);
+  for (let end = 0; end < ends.length; end++) if (!taken[end >> 1]) follow(end);
+  return threads;
+}
+
+/** For each edge end, the end of the edge that continues it through the same particle, or −1. */
+function linkStraightest({ rest, count }: Sheet, ends: Uint32Array, kinds: Uint8Array): Int32Array {
+  const onward = new Int32Array(ends.length).fill(-1);
+  const { start, items } = incidence(ends, count);
+  const isOpen = (end: number): boolean => onward[end] < 0 && kinds[end >> 1] !== DIAGONAL;
+  for (let p = 0; p < count; p++) {
+    // The search is cubic in the edges at a particle, so the hub of a large fan links only its first few.
+    const last = Math.min(start[p + 1], start[p] + 12);
+    for (;;) {
+      let straightest = MAX_TURN;
+      let from = -1;
+      let to = -1;
+      for (let i = start[p]; i < last; i++) {
+        if (!isOpen(items[i])) continue;
+        for (let j = i + 1; j < last; j++) {
+          if (!isOpen(items[j])) continue;
+          const cosine = cosineAt(rest, ends[items[i] ^ 1], p, ends[items[j] ^ 1]);
+          if (cosine >= straightest) continue;
+          straightest = cosine;
+          from = items[i];
+          to = items[j];
+        }
+      }
+      if (from < 0) break;
+      onward[from] = to;
+      onward[to] = from;
+    }
+  }
+  return onward;
+}

@@ -1,0 +1,153 @@
+import { baseKernels } from "../kernels/generated/base.js";
+import { Block, scratch } from "../kernels/heap.js";
+import { cells } from "../mesh/cells.js";
+import type { SolverHost } from "../solvers/solver.js";
+
+/** The air and gravity that a world's cloths share, in SI units. */
+export class Weather {
+  readonly gravity = Float64Array.of(0, -9.81, 0);
+  readonly wind = new Float64Array(3);
+  /** How much the wind's speed swells and drops over seconds, as a share of it. */
+  gusts = 0.25;
+  /** The speed of eddies, as a share of the wind's. */
+  turbulence = 0.3;
+}
+
+/** Half the density of air, in kg/m³. */
+const HALF_AIR_DENSITY = 0.6;
+/** Drag along the surface, as a share of drag face on. It makes a flag stream out. */
+const SKIN_FRICTION = 0.06;
+/** Quadratic drag never stops slow motion; fibre friction does. In 1/s, for a drag coefficient of 1. */
+const SETTLING_RATE = 3;
+/** Eddies drift at this share of the wind's speed, so they travel along a flag as its waves do. */
+const EDDY_DRIFT = 0.55;
+/** The time over which the pins' velocity is averaged, in seconds. */
+const SMOOTHING = 0.2;
+
+/** Waves per metre downwind, sideways and upward; then sideways and upward speed. No two share a period. */
+const EDDIES = [
+  [0.83, 0.11, -0.37, 0.8, 0.1],
+  [1.51, -0.47, 0.53, 0.65, -0.3],
+  [0.29, 0.31, 0.13, 0.4, 0.35],
+  [2.39, 0.91, -1.13, 0.35, 0.45],
+];
+
+/** Follows sin 2πt, in arithmetic that gives the same bits in every JavaScript engine. */
+function wave(turns: number): number {
+  const t = turns - Math.round(turns);
+  return t * (8 - 16 * Math.abs(t));
+}
+
+/** Computes one cloth's external accelerations. */
+export class Air {
+  /** The speed of the wind past the pins, in m/s. */
+  speed = 0;
+  private readonly parameters = new Block(48 + 32 * EDDIES.length);
+  private readonly pinVelocity = new Float64Array(3);
+  /** How far the eddies have drifted, in metres. */
+  private drift = 0;
+  private time = 0;
+
+  /** Cloths with different seeds flutter out of step. */
+  constructor(
+    private readonly cloth: SolverHost,
+    private readonly weather: Weather,
+    private readonly seed: number,
+  ) {}
+
+  reset(): void {
+    this.pinVelocity.fill(0);
+    this.speed = this.drift = this.time = 0;
+  }
+
+  /** Moves the gusts and eddies on. */
+  advance(seconds: number): void {
+    const { pinned, particles } = this.cloth;
+    const velocity = particles.velocity.f32;
+    const share = seconds / (seconds + SMOOTHING);
+    let squared = 0;
+    for (let k = 0; k < 3; k++) {
+      const pin = pinned.length > 0 ? velocity[4 * pinned[pinned.length >> 1] + k] : 0;
+      this.pinVelocity[k] += (pin - this.pinVelocity[k]) * share;
+      const relative = this.weather.wind[k] - this.pinVelocity[k];
+      squared += relative * relative;
+    }
+    this.speed = Math.sqrt(squared);
+    this.drift += EDDY_DRIFT * this.speed * seconds;
+    this.time += seconds;
+  }
+
+  accelerate(seconds: number, damped: boolean): void {
+    const { particles, sheet, settings } = this.cloth;
+    const { position, velocity, acceleration, normal, padded } = particles;
+    const { drag, lift, damping } = settings.fabric;
+    const { gravity, wind, gusts } = this.weather;
+    const { data, quads, count } = sheet.derive(cells);
+    const flow = scratch(16 * padded);
+    const parameters = this.parameters.f32;
+    const swell = 1 + gusts * (0.6 * wave(0.137 * this.time) + 0.4 * wave(0.353 * this.time));
+    for (let k = 0; k < 3; k++) {
+      parameters[k] = gravity[k];
+      parameters[4 + k] = wind[k] * swell;
+    }
+    parameters[3] = seconds;
+    parameters[7] = damped ? damping : 0;
+    parameters[8] = HALF_AIR_DENSITY * drag;
+    parameters[9] = HALF_AIR_DENSITY * lift;
+    parameters[10] = HALF_AIR_DENSITY * drag * SKIN_FRICTION;
+    parameters[11] = SETTLING_RATE * drag;
+    const eddies = this.speed * this.weather.turbulence > 0.01 ? this.writeEddies() : 0;
+
+    const kernels = baseKernels();
+    flow.f32.fill(0, 0, 4 * padded);
+    kernels.clearNormals(normal.ptr, padded);
+    kernels.sumCells(normal.ptr, flow.ptr, position.ptr, velocity.ptr, data.ptr, quads, count);
+    kernels.normalize(normal.ptr, padded);
+    kernels.accelerate(
+      acceleration.ptr,
+      position.ptr,
+      velocity.ptr,
+      normal.ptr,
+      flow.ptr,
+      padded,
+      this.parameters.ptr,
+      eddies,
+    );
+  }
+
+  /** Eddies are laid out from a pin, in the frame of the wind that passes it, so a running cape flutters as a flag does. */
+  private writeEddies(): number {
+    const { pinned, particles } = this.cloth;
+    const { wind, turbulence } = this.weather;
+    const out = this.parameters.f32;
+    const position = particles.position.f32;
+    const anchor = pinned.length > 0 ? 4 * pinned[pinned.length >> 1] : 0;
+    const downX = (wind[0] - this.pinVelocity[0]) / this.speed;
+    const downY = (wind[1] - this.pinVelocity[1]) / this.speed;
+    const downZ = (wind[2] - this.pinVelocity[2]) / this.speed;
+    const level = Math.sqrt(downX * downX + downZ * downZ);
+    const sideX = level > 1e-6 ? -downZ / level : 1;
+    const sideZ = level > 1e-6 ? downX / level : 0;
+    const upX = -sideZ * downY;
+    const upY = sideZ * downX - sideX * downZ;
+    const upZ = sideX * downY;
+    const strength = turbulence * this.speed;
+    for (let e = 0, at = 12; e < EDDIES.length; e++, at += 8) {
+      const eddy = EDDIES[e];
+      out[at] = eddy[0] * downX + eddy[1] * sideX + eddy[2] * upX;
+      out[at + 1] = eddy[0] * downY + eddy[2] * upY;
+      out[at + 2] = eddy[0] * downZ + eddy[1] * sideZ + eddy[2] * upZ;
+      const atAnchor =
+        out[at] * position[anchor] + out[at + 1] * position[anchor + 1] + out[at + 2] * position[anchor + 2];
+      out[at + 3] = (eddy[0] * (7.3 * this.seed - this.drift) - atAnchor) % 1;
+      out[at + 4] = strength * (eddy[3] * sideX + eddy[4] * upX);
+      out[at + 5] = strength * eddy[4] * upY;
+      out[at + 6] = strength * (eddy[3] * sideZ + eddy[4] * upZ);
+    }
+    return EDDIES.length;
+  }
+
+  dispose(): void {
+    this.parameters.free();
+  }
+}

@@ -1,0 +1,311 @@
+import { ClothContacts } from "../collision/cloth-contacts.js";
+import type { Constraint, Substep } from "../collision/constraint.js";
+import { ObstacleContacts } from "../collision/contacts.js";
+import { baseKernels } from "../kernels/generated/base.js";
+import { Arena, type Block } from "../kernels/heap.js";
+import { Particles } from "../mesh/particles.js";
+import type { Sheet } from "../mesh/sheet.js";
+import { measureThreadStrain, threadBundles } from "../mesh/thread-bundles.js";
+import { Ornaments, type Patch } from "../solvers/ornaments/ornaments.js";
+import type { ClothMode, SolverHost } from "../solvers/solver.js";
+import { Air } from "./air.js";
+import { Clock } from "./clock.js";
+import { Pins } from "./pins.js";
+import type { Settings } from "./settings.js";
+import { SolverSwitch } from "./solver-switch.js";
+import { ClothSpace } from "./space.js";
+import type { World } from "./world.js";
+
+/** A cloth's state and cost. */
+export interface ClothStats {
+  particles: number;
+  /** Substeps per 1/60 s now in use. */
+  substeps: number;
+  /** The largest stretch of any warp or weft edge, as a fraction. */
+  maxStrain: number;
+  meanStrain: number;
+  /** The time that a recent frame took, in milliseconds. */
+  stepTime: number;
+  asleep: boolean;
+  /** False while `"inextensible"` or `"developable"` cannot hold `maxStrain`, as when pins are pulled apart. */
+  limitMet: boolean;
+}
+
+/**
+ * One cloth. In each frame its owner calls `space.carry` if it wants to, writes `pins.targets`, steps the world, and
+ * reads `drawn`.
+ */
+export class Simulation implements SolverHost {
+  readonly particles: Particles;
+  /** The positions to draw, in cloth space, laid out as `particles.position`. Always finite. */
+  readonly drawn: Block;
+  readonly bounds: Block;
+  readonly mass: Float32Array;
+  readonly space: ClothSpace;
+  readonly contacts: ObstacleContacts;
+  readonly clock = new Clock();
+  /** Applied in order, before self collision and obstacles. They are disposed with the cloth. */
+  readonly constraints: Constraint[] = [];
+  pins: Pins;
+  ornaments: Ornaments | undefined = undefined;
+  /** A paused cloth is not stepped. */
+  paused = false;
+  jumped = true;
+  /** The share of its substeps that the cloth takes, for level of detail. */
+  effort = 1;
+  /** How often the cloth blew up and was put back to its last good frame. */
+  recoveries = 0;
+  stepTime = 0;
+  private readonly arena = new Arena();
+  private readonly kernels = baseKernels();
+  private readonly air: Air;
+  private readonly solvers = new SolverSwitch(this);
+  private clothContacts: ClothContacts | undefined = undefined;
+  /** Every constraint, in the order of application. */
+  private stages: Constraint[] = [];
+  private substeps = 0;
+
+  /** The cloth starts at its sheet's rest positions. `World.add` makes it. */
+  constructor(
+    readonly world: World,
+    readonly sheet: Sheet,
+    public settings: Readonly<Settings>,
+    seed: number,
+  ) {
+    sheet.retain();
+    this.particles = new Particles(sheet.count);
+    this.drawn = this.arena.vectors(this.particles.padded);
+    this.bounds = this.arena.vectors(3);
+    this.mass = new Float32Array(sheet.count);
+    this.space = new ClothSpace(this);
+    this.air = new Air(this, world.weather, seed);
+    this.pins = new Pins(new Uint32Array(), this.drawn);
+    this.contacts = new ObstacleContacts(this);
+    this.contacts.sets.push(world.obstacles);
+    const normal = this.particles.normal.f32;
+    for (let p = 0; p < sheet.count; p++) normal[4 * p + 3] = sheet.area[p];
+    try {
+      this.configure(settings);
+      this.reset(sheet.rest, 3);
+    } catch (error) {
+      this.dispose();
+      throw error;
+    }
+  }
+
+  get origin(): Float64Array {
+    return this.space.origin;
+  }
+
+  get carried(): Block {
+    return this.space.carried;
+  }
+
+  get pinned(): Uint32Array {
+    return this.pins.particles;
+  }
+
+  get gravity(): Float64Array {
+    return this.world.weather.gravity;
+  }
+
+  get airSpeed(): number {
+    return this.air.speed;
+  }
+
+  get stats(): ClothStats {
+    const solver = this.solvers.current();
+    const strain = new Float64Array(2);
+    if (solver.measureStrain) solver.measureStrain(strain);
+    else measureThreadStrain(this.sheet.derive(threadBundles), this.particles.position.f32, strain);
+    return {
+      particles: this.sheet.count,
+      substeps: this.chooseSubsteps(),
+      maxStrain: strain[0],
+      meanStrain: strain[1],
+      stepTime: this.stepTime,
+      asleep: false,
+      limitMet: solver.limitMet ?? true,
+    };
+  }
+
+  /** If the mode cannot be set up, this throws and nothing changes. */
+  configure(settings: Readonly<Settings>): void {
+    const before = this.settings;
+    this.settings = settings;
+    try {
+      this.updateMasses();
+      this.solvers.select(settings.mode);
+    } catch (error) {
+      this.settings = before;
+      this.updateMasses();
+      throw error;
+    }
+    if (settings.selfCollision || settings.clothCollision) {
+      this.clothContacts ??= new ClothContacts(this, this.world.colliding);
+    } else {
+      this.clothContacts?.dispose();
+      this.clothContacts = undefined;
+    }
+    this.listStages();
+    this.world.regroup();
+  }
+
+  /** Does a mode's set-up now, so that a later swap to it does not stall a frame. */
+  prepare(mode: ClothMode): void {
+    this.solvers.prepare(mode);
+  }
+
+  /** Replaces the pins. Each holds its particle where it is drawn until `pins.targets` is written. */
+  setPins(particles: Uint32Array): void {
+    this.pins.dispose();
+    this.pins = new Pins(particles, this.drawn);
+    this.updateMasses();
+  }
+
+  setOrnaments(patches: readonly Patch[]): void {
+    const ornaments = patches.length > 0 ? new Ornaments(this, patches) : undefined;
+    this.ornaments?.dispose();
+    this.ornaments = ornaments;
+    this.updateMasses();
+  }
+
+  addConstraint(constraint: Constraint): void {
+    this.constraints.push(constraint);
+    this.listStages();
+  }
+
+  /** Also disposes of it. */
+  removeConstraint(constraint: Constraint): void {
+    const index = this.constraints.indexOf(constraint);
+    if (index >= 0) this.constraints.splice(index, 1)[0].dispose();
+    this.listStages();
+  }
+
+  /** Puts the cloth, at rest, in a pose given in cloth space with `stride` floats a particle. Pins hold there. */
+  reset(pose: ArrayLike<number>, stride: number): void {
+    const { position, previous, velocity, count } = this.particles;
+    const out = position.f32;
+    for (let p = 0; p < count; p++) for (let k = 0; k < 3; k++) out[4 * p + k] = pose[stride * p + k];
+    out.fill(0, 4 * count);
+    previous.f32.set(out);
+    this.drawn.f32.set(out);
+    velocity.f32.fill(0);
+    this.updateInverseMasses();
+    this.kernels.measureBounds(this.bounds.ptr, position.ptr, velocity.ptr, count);
+    this.pins.holdAt(position);
+    this.air.reset();
+    this.clock.behind = 0;
+    this.jumped = true;
+    for (let i = 0; i < this.stages.length; i++) this.stages[i].reset?.();
+    (this.ornaments as Constraint | undefined)?.reset?.();
+    this.solvers.restart();
+  }
+
+  /** Moves all that is kept in cloth space. `ClothSpace` calls it. */
+  transform(matrix: Block): void {
+    const { kernels, pins } = this;
+    const { position, previous, velocity, count } = this.particles;
+    kernels.transform(position.ptr, count, matrix.ptr, true);
+    kernels.transform(previous.ptr, count, matrix.ptr, true);
+    kernels.transform(this.drawn.ptr, count, matrix.ptr, true);
+    kernels.transform(velocity.ptr, count, matrix.ptr, false);
+    kernels.transform(pins.lastTargets.ptr, pins.particles.length, matrix.ptr, true);
+    kernels.measureBounds(this.bounds.ptr, position.ptr, velocity.ptr, count);
+    for (let i = 0; i < this.stages.length; i++) this.stages[i].carry?.(matrix);
+    (this.ornaments as Constraint | undefined)?.carry?.(matrix);
+    this.solvers.carry(matrix);
+  }
+
+  beginFrame(seconds: number): void {
+    const substeps = this.chooseSubsteps();
+    if (substeps !== this.substeps) {
+      this.substeps = substeps;
+      this.clock.step.seconds = 1 / (60 * substeps);
+      this.solvers.restart();
+    }
+    this.clock.beginFrame(seconds, this.solvers.current().interpolates ?? false);
+    for (let i = 0; i < this.stages.length; i++) this.stages[i].beginFrame?.(seconds);
+  }
+
+  substep(): void {
+    const step = this.clock.next();
+    this.air.advance(step.seconds);
+    this.solvers.current().step(step);
+  }
+
+  endFrame(seconds: number): void {
+    const { kernels, clock, drawn } = this;
+    const { position, previous, velocity, count } = this.particles;
+    if (kernels.measureBounds(this.bounds.ptr, position.ptr, velocity.ptr, count) && this.pins.areFinite()) {
+      kernels.project(drawn.ptr, position.ptr, previous.ptr, count, clock.behind / clock.step.seconds);
+      this.pins.move(drawn, 1);
+      this.pins.endFrame();
+      this.jumped = false;
+      for (let i = 0; i < this.stages.length; i++) this.stages[i].endFrame?.(seconds);
+    } else {
+      this.recoveries++;
+      this.reset(drawn.f32, 4);
+    }
+    this.space.endFrame();
+  }
+
+  accelerate(seconds: number, damped: boolean): void {
+    this.air.accelerate(seconds, damped);
+  }
+
+  predict(step: Substep): void {
+    const { position, previous, velocity, acceleration, padded } = this.particles;
+    this.kernels.predict(position.ptr, previous.ptr, velocity.ptr, acceleration.ptr, padded, step.seconds);
+    this.movePins(step);
+  }
+
+  movePins(step: Substep): void {
+    this.pins.move(this.particles.position, step.to);
+  }
+
+  collide(step: Substep): void {
+    for (let i = 0; i < this.stages.length; i++) this.stages[i].apply(step);
+  }
+
+  updateVelocities(step: Substep): void {
+    const { position, previous, velocity, padded } = this.particles;
+    this.kernels.updateVelocities(position.ptr, previous.ptr, velocity.ptr, padded, step.seconds);
+  }
+
+  dispose(): void {
+    if (this.arena.isEmpty) return;
+    this.world.remove(this);
+    this.solvers.dispose();
+    const parts = [...this.constraints, this.clothContacts, this.contacts, this.ornaments, this.pins, this.air];
+    for (const part of [...parts, this.space, this.particles, this.arena]) part?.dispose();
+    this.sheet.release();
+  }
+
+  private chooseSubsteps(): number {
+    const { substeps } = this.settings;
+    return Math.ceil(this.effort * (substeps === "auto" ? this.solvers.current().defaultSubsteps : substeps));
+  }
+
+  private listStages(): void {
+    this.stages = [...this.constraints, ...(this.clothContacts ? [this.clothContacts] : []), this.contacts];
+  }
+
+  private updateMasses(): void {
+    const { area, count, spacing } = this.sheet;
+    // A particle of slivers, with next to no mass, would be flung about by its neighbours.
+    const leastArea = 0.02 * spacing * spacing;
+    for (let p = 0; p < count; p++) this.mass[p] = this.settings.fabric.density * Math.max(area[p], leastArea);
+    this.ornaments?.addMass(this.mass);
+    this.updateInverseMasses();
+    this.ornaments?.refresh();
+    this.solvers.invalidate();
+  }
+
+  private updateInverseMasses(): void {
+    const position = this.particles.position.f32;
+    const { mass, pinned } = this;
+    for (let p = 0; p < mass.length; p++) position[4 * p + 3] = 1 / mass[p];
+    for (let i = 0; i < pinned.length; i++) position[4 * pinned[i] + 3] = 0;
+  }
+}

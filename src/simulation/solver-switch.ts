@@ -1,0 +1,62 @@
+import type { Block } from "../kernels/heap.js";
+import { missingFeature, solvers } from "../solvers/registry.js";
+import type { ClothMode, Solver, SolverHost } from "../solvers/solver.js";
+
+/** A cloth's solvers: the one in use, and those kept ready for a swap. */
+export class SolverSwitch {
+  private readonly prepared = new Map<ClothMode, Solver>();
+  private active: Solver | undefined = undefined;
+  private stale = true;
+  private interrupted = true;
+
+  constructor(private readonly host: SolverHost) {}
+
+  prepare(mode: ClothMode): Solver {
+    const solver = this.create(mode);
+    solver.refresh();
+    return solver;
+  }
+
+  select(mode: ClothMode): void {
+    const solver = this.create(mode);
+    if (solver === this.active) return;
+    this.active = solver;
+    this.stale = this.interrupted = true;
+  }
+
+  /** Settings, pins or masses changed. The solver hears of it once, when it is next needed. */
+  invalidate(): void {
+    this.stale = true;
+  }
+
+  restart(): void {
+    this.interrupted = true;
+  }
+
+  current(): Solver {
+    const solver = this.active!;
+    if (this.stale) solver.refresh();
+    if (this.interrupted) solver.restart();
+    this.stale = this.interrupted = false;
+    return solver;
+  }
+
+  carry(transform: Block): void {
+    if (!this.interrupted) this.active!.carry?.(transform);
+  }
+
+  dispose(): void {
+    for (const solver of this.prepared.values()) solver.dispose();
+    this.prepared.clear();
+  }
+
+  private create(mode: ClothMode): Solver {
+    let solver = this.prepared.get(mode);
+    if (!solver) {
+      const factory = solvers[mode];
+      if (!factory) throw missingFeature(`The mode "${mode}"`);
+      this.prepared.set(mode, (solver = factory(this.host)));
+    }
+    return solver;
+  }
+}

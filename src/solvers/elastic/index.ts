@@ -1,0 +1,5 @@
+import type { Solver, SolverHost } from "../solver.js";
+
+export function createElasticSolver(host: SolverHost): Solver {
+  throw new Error("PLACEHOLDER");
+}

@@ -1,0 +1,97 @@
+import type { Substep } from "../../collision/constraint.js";
+import { realtimeKernels } from "../../kernels/generated/realtime.js";
+import { scratch } from "../../kernels/heap.js";
+import { type ThreadBundles, threadBundles } from "../../mesh/thread-bundles.js";
+import type { Solver, SolverHost } from "../solver.js";
+import { type Groups, hingeGroups, shearGroups } from "./groups.js";
+import { Tethers } from "./tethers.js";
+
+/** The longest that air and bending forces are held, in seconds. */
+const MAX_HOLD = 1 / 60;
+/** The air may pass this many particles while its force is held. */
+const MAX_AIR_TRAVEL = 1.5;
+
+/** Small steps with tethers, and fast projection thread by thread. */
+export class RealtimeSolver implements Solver {
+  defaultSubsteps = 0;
+  private readonly kernels = realtimeKernels();
+  private readonly threads: ThreadBundles;
+  private readonly quads: Groups;
+  private readonly hinges: Groups;
+  private tethers: Tethers | undefined;
+  /** The longest hold at which the hinges still have the fabric's full stiffness. */
+  private bendHold = 0;
+  private substepsHeld = 0;
+
+  constructor(private readonly host: SolverHost) {
+    this.threads = host.sheet.derive(threadBundles);
+    this.quads = host.sheet.derive(shearGroups);
+    this.hinges = host.sheet.derive(hingeGroups);
+  }
+
+  refresh(): void {
+    const { sheet, pinned, settings } = this.host;
+    if (this.tethers?.pinned !== pinned) {
+      this.tethers?.dispose();
+      this.tethers = new Tethers(sheet, pinned);
+    }
+    const { bend, density } = settings.fabric;
+    this.bendHold = (sheet.spacing * sheet.spacing) / Math.sqrt((16 * bend) / density);
+    // A thread that carries n particles swings sideways at about √(n g / spacing) rad/s, and a substep must resolve that.
+    const load = Math.max(this.tethers.load, Math.sqrt(sheet.count));
+    const forTension = Math.sqrt((load * 9.81) / sheet.spacing) / 20;
+    const forBending = Math.min(MAX_HOLD / this.bendHold, 16);
+    this.defaultSubsteps = Math.ceil(Math.min(Math.max(forTension, forBending, 8), 64));
+    this.substepsHeld = 0;
+  }
+
+  restart(): void {
+    this.substepsHeld = 0;
+  }
+
+  step(step: Substep): void {
+    const { host, kernels, threads, quads } = this;
+    const { position } = host.particles;
+    const { fabric, passes } = host.settings;
+    if (this.substepsHeld-- <= 0) this.holdForces(step);
+    host.predict(step);
+    this.tethers!.apply(host.particles);
+    if (fabric.shear > 0)
+      kernels.solveShear(position.ptr, quads.data.ptr, quads.count, fabric.shear * step.seconds * step.seconds);
+    for (let pass = passes === "auto" ? 1 : passes; pass > 0; pass--) {
+      kernels.solveThreads(position.ptr, threads.data.ptr, threads.count, scratch(threads.workBytes).ptr);
+      host.ornaments?.apply(step);
+    }
+    host.collide(step);
+    host.updateVelocities(step);
+  }
+
+  /** Air, damping and bending are soft and costly, so they are computed once for several substeps. */
+  private holdForces(step: Substep): void {
+    const { host, hinges } = this;
+    const { acceleration, position, velocity, padded } = host.particles;
+    const airHold = (MAX_AIR_TRAVEL * host.sheet.spacing) / host.airSpeed;
+    const substeps = Math.max(1, Math.floor(Math.min(MAX_HOLD, this.bendHold, airHold) / step.seconds + 1e-6));
+    const seconds = substeps * step.seconds;
+    this.substepsHeld = substeps - 1;
+    host.accelerate(seconds, true);
+    const rigidity = host.settings.fabric.bend;
+    if (rigidity === 0) return;
+    const work = scratch(16 * padded).ptr;
+    this.kernels.bend(
+      acceleration.ptr,
+      position.ptr,
+      velocity.ptr,
+      padded,
+      hinges.data.ptr,
+      hinges.count,
+      rigidity,
+      seconds,
+      work,
+    );
+  }
+
+  dispose(): void {
+    this.tethers?.dispose();
+  }
+}
