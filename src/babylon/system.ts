@@ -5,6 +5,7 @@ import { checkNumber } from "../simulation/checks.js";
 import { World } from "../simulation/world.js";
 import type { Attachment } from "./attachment.js";
 import type { ClothComponent } from "./component.js";
+import { extensions } from "./extensions.js";
 import { type ClothCollider, type ClothColliderOptions, SceneObstacles } from "./obstacles/scene-obstacles.js";
 import { beginReading } from "./transforms.js";
 
@@ -143,6 +144,7 @@ export class ClothSystem {
 
   private _advance(seconds: number): void {
     const cloths = this._cloths;
+    extensions.beforeStep?.(this);
     if (cloths.length === 0) return;
     beginReading();
     this._readVector("wind", this.wind, this._world.weather.wind);

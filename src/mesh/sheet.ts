@@ -34,6 +34,9 @@ export class Sheet {
       total += area;
     }
     this.spacing = Math.sqrt((6 * total) / triangles.length);
+    // A particle of slivers, with next to no mass, would be flung about by its neighbours.
+    const least = 0.02 * this.spacing * this.spacing;
+    for (let p = 0; p < this.count; p++) this.area[p] = Math.max(this.area[p], least);
   }
 
   /** The result of `build`, computed once for this sheet. Blocks from its arena live as long as the sheet is in use. */

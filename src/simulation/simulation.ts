@@ -292,10 +292,8 @@ export class Simulation implements SolverHost {
   }
 
   private updateMasses(): void {
-    const { area, count, spacing } = this.sheet;
-    // A particle of slivers, with next to no mass, would be flung about by its neighbours.
-    const leastArea = 0.02 * spacing * spacing;
-    for (let p = 0; p < count; p++) this.mass[p] = this.settings.fabric.density * Math.max(area[p], leastArea);
+    const { area, count } = this.sheet;
+    for (let p = 0; p < count; p++) this.mass[p] = this.settings.fabric.density * area[p];
     this.ornaments?.addMass(this.mass);
     this.updateInverseMasses();
     this.ornaments?.refresh();

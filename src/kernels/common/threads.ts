@@ -1,13 +1,13 @@
 import { add, addMul, div, dotWide, lane0, lane1, lane2, lane3, mul, splat, splatW, sub, subMul } from "./vector";
 
 /** Added to the diagonal, as a share of it. A taut thread between two pins is singular without it. */
-const COMPLIANCE: f32 = 1e-3;
+const COMPLIANCE: f32 = 0.003;
 /**
- * The most that one edge may move its ends in a pass, beyond its own error, as a share of its length. A tension of
- * more than 2/3 overshoots sideways and the thread zig-zags; a large compression buckles it violently.
+ * The most that one edge may move its ends in a pass, beyond its own error, as a share of its length. It only bounds
+ * the violence of trapped cloth: a cap that is reached unbalances the thread and leaves spikes of strain.
  */
-const MAX_PULL: f32 = 0.6;
-const MAX_PUSH: f32 = 0.02;
+const MAX_PULL: f32 = 1;
+const MAX_PUSH: f32 = 0.5;
 
 function nudge(address: usize, impulse: v128): void {
   const p = v128.load(address);
@@ -33,6 +33,11 @@ function nudgeRow(position: usize, row: usize, x: v128, y: v128, z: v128): void 
  * `bundles` is laid out by mesh/thread-bundles.ts. `work` needs 112 bytes for each edge of the longest thread.
  */
 export function solveThreads(position: usize, bundles: usize, count: u32, work: usize): void {
+  solveSoftThreads(position, bundles, count, work, 0);
+}
+
+/** `solveThreads` with `give` added to the compliance. At 1, threads are about as soft as plain springs. */
+export function solveSoftThreads(position: usize, bundles: usize, count: u32, work: usize, give: f32): void {
   const zero = splat(0);
   for (let row = bundles; count > 0; count--) {
     const first = row;
@@ -81,7 +86,7 @@ export function solveThreads(position: usize, bundles: usize, count: u32, work: 
       const nz = v128.load(s, 32);
       const nextW = v128.load(s, 64);
       const coupling = mul(w, dotWide(nx, ny, nz, x, y, z));
-      const diagonal = addMul(splat(1e-9), add(w, nextW), splat(1 + COMPLIANCE));
+      const diagonal = addMul(splat(1e-9), add(w, nextW), splat(1 + COMPLIANCE + give));
       const factor = mul(coupling, inversePivot);
       inversePivot = div(splat(1), subMul(diagonal, mul(coupling, coupling), inversePivot));
       forward = addMul(v128.load(s, 48), factor, forward);

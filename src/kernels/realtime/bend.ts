@@ -1,143 +1,42 @@
-import {
-  add,
-  addMul,
-  at,
-  div,
-  dotWide,
-  lane0,
-  lane1,
-  lane2,
-  lane3,
-  mul,
-  splat,
-  splatW,
-  sub,
-  subMul,
-} from "../common/vector";
+import { add, addMul, at, cross, mul, splat, splatW, sub, subMul, xyz } from "../common/vector";
+
+/**
+ *     c      Let ĉ and d̂ be the unit vectors from the edge ab straight to each wing. While the cloth keeps its
+ *   a───b    lengths they are fixed sums of the four points, and with e the unit edge and θ₀ the rest angle,
+ *     d
+ *                C = ĉ + d̂ − tan(θ₀ / 2) · e × (ĉ − d̂)
+ *
+ * has the length 2 sin((θ − θ₀) / 2) / cos(θ₀ / 2). So a hinge needs no square root and no arc tangent.
+ *
+ * A hinge is 36 bytes: offsets of a, b, c and d; the weights of b, c and d in ĉ + d̂; tan(θ₀ / 2) / |ab|; and a
+ * stiffness. The weights are scaled so that a gain equal to the density removes the whole error in one pass.
+ */
+function relax(points: usize, hinge: usize, stiffness: v128, maxGain: v128): void {
+  const atA = points + load<usize>(hinge);
+  const atB = points + load<usize>(hinge, 4);
+  const atC = points + load<usize>(hinge, 8);
+  const atD = points + load<usize>(hinge, 12);
+  const a = v128.load(atA);
+  const b = v128.load(atB);
+  const c = v128.load(atC);
+  const d = v128.load(atD);
+  const weightB = v128.load32_splat(hinge, 16);
+  const weightC = v128.load32_splat(hinge, 20);
+  const weightD = v128.load32_splat(hinge, 24);
+  const edge = sub(b, a);
+  const wingC = mul(sub(c, a), weightC);
+  const wingD = mul(sub(d, a), weightD);
+  let error = addMul(add(wingC, wingD), edge, weightB);
+  if (load<u32>(hinge, 28)) error = subMul(error, cross(edge, sub(wingC, wingD)), v128.load32_splat(hinge, 28));
+  const impulse = mul(xyz(error), f32x4.pmin(mul(stiffness, v128.load32_splat(hinge, 32)), maxGain));
+  v128.store(atA, addMul(a, impulse, mul(add(add(weightB, weightC), weightD), splatW(a))));
+  v128.store(atB, subMul(b, impulse, mul(weightB, splatW(b))));
+  v128.store(atC, subMul(c, impulse, mul(weightC, splatW(c))));
+  v128.store(atD, subMul(d, impulse, mul(weightD, splatW(d))));
+}
 
 /** The most of a hinge's error that one pass removes. More is unstable when the result is held as an acceleration. */
 const MAX_SHARE: f32 = 0.5;
-
-function gather(points: usize, offset: usize): v128 {
-  return v128.load(points + load<usize>(offset));
-}
-
-function nudge(address: usize, impulse: v128): void {
-  const p = v128.load(address);
-  v128.store(address, addMul(p, impulse, splatW(p)));
-}
-
-function scatter(points: usize, offsets: usize, x: v128, y: v128, z: v128): void {
-  const zero = splat(0);
-  nudge(points + load<usize>(offsets), lane0(x, y, z, zero));
-  nudge(points + load<usize>(offsets, 4), lane1(x, y, z, zero));
-  nudge(points + load<usize>(offsets, 8), lane2(x, y, z, zero));
-  nudge(points + load<usize>(offsets, 12), lane3(x, y, z, zero));
-}
-
-/**
- *     c       Four hinges, with the energy k (θ − θ₀)² / 2. The gradient of θ at a wing is its triangle's normal over
- *   a───b     its height; the ends of the edge balance both.
- *     d       A group holds four offsets each for a, b, c and d, then tan(θ₀ / 2), then k / B.
- */
-function bendGroup(points: usize, g: usize, stiffness: v128): void {
-  const one = splat(1);
-  let p0 = gather(points, g);
-  let p1 = gather(points, g + 4);
-  let p2 = gather(points, g + 8);
-  let p3 = gather(points, g + 12);
-  const ax = lane0(p0, p1, p2, p3);
-  const ay = lane1(p0, p1, p2, p3);
-  const az = lane2(p0, p1, p2, p3);
-  const wa = lane3(p0, p1, p2, p3);
-  p0 = gather(points, g + 16);
-  p1 = gather(points, g + 20);
-  p2 = gather(points, g + 24);
-  p3 = gather(points, g + 28);
-  const ex = sub(lane0(p0, p1, p2, p3), ax);
-  const ey = sub(lane1(p0, p1, p2, p3), ay);
-  const ez = sub(lane2(p0, p1, p2, p3), az);
-  const wb = lane3(p0, p1, p2, p3);
-  const lengthSquared = add(dotWide(ex, ey, ez, ex, ey, ez), splat(1e-18));
-  const perLengthSquared = div(one, lengthSquared);
-
-  // Each wing is split into its share along the edge and its perpendicular.
-  p0 = gather(points, g + 32);
-  p1 = gather(points, g + 36);
-  p2 = gather(points, g + 40);
-  p3 = gather(points, g + 44);
-  let cx = sub(lane0(p0, p1, p2, p3), ax);
-  let cy = sub(lane1(p0, p1, p2, p3), ay);
-  let cz = sub(lane2(p0, p1, p2, p3), az);
-  const wc = lane3(p0, p1, p2, p3);
-  const alongC = mul(dotWide(cx, cy, cz, ex, ey, ez), perLengthSquared);
-  cx = subMul(cx, ex, alongC);
-  cy = subMul(cy, ey, alongC);
-  cz = subMul(cz, ez, alongC);
-  p0 = gather(points, g + 48);
-  p1 = gather(points, g + 52);
-  p2 = gather(points, g + 56);
-  p3 = gather(points, g + 60);
-  let dx = sub(lane0(p0, p1, p2, p3), ax);
-  let dy = sub(lane1(p0, p1, p2, p3), ay);
-  let dz = sub(lane2(p0, p1, p2, p3), az);
-  const wd = lane3(p0, p1, p2, p3);
-  const alongD = mul(dotWide(dx, dy, dz, ex, ey, ez), perLengthSquared);
-  dx = subMul(dx, ex, alongD);
-  dy = subMul(dy, ey, alongD);
-  dz = subMul(dz, ez, alongD);
-  const floor = mul(lengthSquared, splat(1e-6));
-  const perC = div(one, add(dotWide(cx, cy, cz, cx, cy, cz), floor));
-  const perD = div(one, add(dotWide(dx, dy, dz, dx, dy, dz), floor));
-  const perLength = f32x4.sqrt(perLengthSquared);
-  const perHeights = f32x4.sqrt(mul(perC, perD));
-
-  // Normals, of length edge · height.
-  let nx = subMul(mul(ey, cz), ez, cy);
-  let ny = subMul(mul(ez, cx), ex, cz);
-  let nz = subMul(mul(ex, cy), ey, cx);
-  let mx = subMul(mul(dy, ez), dz, ey);
-  let my = subMul(mul(dz, ex), dx, ez);
-  let mz = subMul(mul(dx, ey), dy, ex);
-  const sine = mul(mul(dotWide(nx, ny, nz, dx, dy, dz), perLength), perHeights);
-  const cosine = f32x4.neg(mul(dotWide(cx, cy, cz, dx, dy, dz), perHeights));
-  // With t = tan(θ₀ / 2), θ₀ has the sine 2t / (1 + t²) and the cosine (1 − t²) / (1 + t²).
-  const t = v128.load(g, 64);
-  const restSine = add(t, t);
-  const restCosine = subMul(one, t, t);
-  const restScale = addMul(one, t, t);
-  const errorSine = subMul(mul(sine, restCosine), cosine, restSine);
-  const errorCosine = addMul(mul(cosine, restCosine), sine, restSine);
-  // 3 sin / (2 + cos) follows the angle to fifth order, and needs no arc tangent.
-  const error = div(mul(errorSine, splat(3)), add(add(restScale, restScale), errorCosine));
-
-  const backC = sub(one, alongC);
-  const backD = sub(one, alongD);
-  // A bound on Σ w |∇θ|² that is exact when the hinge is flat.
-  const shared = mul(
-    add(perHeights, perHeights),
-    addMul(mul(wa, f32x4.abs(mul(backC, backD))), wb, f32x4.abs(mul(alongC, alongD))),
-  );
-  const weightC = mul(perC, addMul(addMul(wc, wa, mul(backC, backC)), wb, mul(alongC, alongC)));
-  const weightD = mul(perD, addMul(addMul(wd, wa, mul(backD, backD)), wb, mul(alongD, alongD)));
-  const limit = div(splat(MAX_SHARE), add(add(weightC, weightD), add(shared, splat(1e-9))));
-  const lambda = f32x4.neg(mul(mul(error, perLength), f32x4.pmin(mul(stiffness, v128.load(g, 80)), limit)));
-  const scaleC = mul(lambda, perC);
-  const scaleD = mul(lambda, perD);
-  nx = mul(nx, scaleC);
-  ny = mul(ny, scaleC);
-  nz = mul(nz, scaleC);
-  mx = mul(mx, scaleD);
-  my = mul(my, scaleD);
-  mz = mul(mz, scaleD);
-  scatter(points, g + 32, nx, ny, nz);
-  scatter(points, g + 48, mx, my, mz);
-  const bx = f32x4.neg(addMul(mul(nx, alongC), mx, alongD));
-  const by = f32x4.neg(addMul(mul(ny, alongC), my, alongD));
-  const bz = f32x4.neg(addMul(mul(nz, alongC), mz, alongD));
-  scatter(points, g + 16, bx, by, bz);
-  scatter(points, g, f32x4.neg(add(add(nx, mx), bx)), f32x4.neg(add(add(ny, my), by)), f32x4.neg(add(add(nz, mz), bz)));
-}
 
 /**
  * Adds bending to `acceleration`, to be held for `seconds`. The hinges are relaxed where the particles will be at the
@@ -148,9 +47,10 @@ export function bend(
   position: usize,
   velocity: usize,
   particles: u32,
-  groups: usize,
+  hinges: usize,
   count: u32,
   rigidity: f32,
+  density: f32,
   seconds: f32,
   work: usize,
 ): void {
@@ -159,7 +59,9 @@ export function bend(
   for (let i: usize = 0; i < end; i += 16)
     v128.store(work + i, addMul(v128.load(position + i), v128.load(velocity + i), h));
   const stiffness = splat(rigidity * seconds * seconds);
-  for (let g = groups, last = groups + 96 * count; g < last; g += 96) bendGroup(work, g, stiffness);
+  const maxGain = splat(MAX_SHARE * density);
+  for (let hinge = hinges, last = hinges + 36 * count; hinge < last; hinge += 36)
+    relax(work, hinge, stiffness, maxGain);
   const rate = splat(1 / (seconds * seconds));
   for (let i: usize = 0; i < end; i += 16) {
     const moved = sub(v128.load(work + i), addMul(v128.load(position + i), v128.load(velocity + i), h));

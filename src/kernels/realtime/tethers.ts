@@ -5,6 +5,7 @@ import {
   lane0,
   lane1,
   lane2,
+  mul,
   splat,
   splatW,
   splatX,
@@ -16,7 +17,7 @@ import {
 } from "../common/vector";
 
 /** Keeps each particle within reach of a pin. For every four particles, `tethers` holds four pin offsets and four lengths. */
-export function solveTethers(position: usize, tethers: usize, count: u32): void {
+export function solveTethers(position: usize, tethers: usize, count: u32, slack: f32): void {
   for (let p = position, end = at(position, count); p < end; p += 64, tethers += 32) {
     const a = sub(v128.load(p), v128.load(position + load<usize>(tethers)));
     const b = sub(v128.load(p, 16), v128.load(position + load<usize>(tethers, 4)));
@@ -25,7 +26,7 @@ export function solveTethers(position: usize, tethers: usize, count: u32): void 
     const x = lane0(a, b, c, d);
     const y = lane1(a, b, c, d);
     const z = lane2(a, b, c, d);
-    const reach = v128.load(tethers, 16);
+    const reach = mul(v128.load(tethers, 16), splat(slack));
     const length = f32x4.pmax(f32x4.sqrt(dotWide(x, y, z, x, y, z)), reach);
     const excess = sub(splat(1), div(reach, length));
     v128.store(p, subMul(v128.load(p), xyz(a), splatX(excess)));

@@ -10,6 +10,9 @@ import { Tethers } from "./tethers.js";
 const MAX_HOLD = 1 / 60;
 /** The air may pass this many particles while its force is held. */
 const MAX_AIR_TRAVEL = 1.5;
+/** Thread compliance for each unit of overpull, and its limit. */
+const GIVE = 12;
+const MAX_GIVE = 3;
 
 /** Small steps with tethers, and fast projection thread by thread. */
 export class RealtimeSolver implements Solver {
@@ -55,11 +58,15 @@ export class RealtimeSolver implements Solver {
     const { fabric, passes } = host.settings;
     if (this.substepsHeld-- <= 0) this.holdForces(step);
     host.predict(step);
-    this.tethers!.apply(host.particles);
+    const tethers = this.tethers!;
+    tethers.measurePull(host.particles);
+    tethers.apply(host.particles);
+    // Threads that cannot keep their length would thrash, so they turn to rubber while pins are pulled apart.
+    const give = Math.min(GIVE * tethers.overpull, MAX_GIVE);
     if (fabric.shear > 0)
       kernels.solveShear(position.ptr, quads.data.ptr, quads.count, fabric.shear * step.seconds * step.seconds);
     for (let pass = passes === "auto" ? 1 : passes; pass > 0; pass--) {
-      kernels.solveThreads(position.ptr, threads.data.ptr, threads.count, scratch(threads.workBytes).ptr);
+      kernels.solveSoftThreads(position.ptr, threads.data.ptr, threads.count, scratch(threads.workBytes).ptr, give);
       host.ornaments?.apply(step);
     }
     host.collide(step);
@@ -75,7 +82,7 @@ export class RealtimeSolver implements Solver {
     const seconds = substeps * step.seconds;
     this.substepsHeld = substeps - 1;
     host.accelerate(seconds, true);
-    const rigidity = host.settings.fabric.bend;
+    const { bend: rigidity, density } = host.settings.fabric;
     if (rigidity === 0) return;
     const work = scratch(16 * padded).ptr;
     this.kernels.bend(
@@ -86,6 +93,7 @@ export class RealtimeSolver implements Solver {
       hinges.data.ptr,
       hinges.count,
       rigidity,
+      density,
       seconds,
       work,
     );

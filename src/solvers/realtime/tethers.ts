@@ -4,12 +4,16 @@ import { nearestSources } from "../../mesh/geodesics.js";
 import type { Particles } from "../../mesh/particles.js";
 import type { Sheet } from "../../mesh/sheet.js";
 
-const UNLIMITED = 1e18;
+const UNLIMITED = 1e12;
 
 /** Limits on each particle's distance from its nearest pin, and from the nearest in another group of pins. */
 export class Tethers {
   /** The most cloth that hangs from one pin, in particles. */
   readonly load: number = 0;
+  /** How far the pins are pulled beyond the cloth's reach, as a fraction of it. Set by `measurePull`. */
+  overpull = 0;
+  /** For pins that are tethered to another group of pins: the two offsets into positions, then the length. */
+  private readonly spans: number[] = [];
   private readonly arena = new Arena();
   private readonly layers: Block[] = [];
 
@@ -22,6 +26,10 @@ export class Tethers {
     const reaches = nearestSources(sheet, pinned, 2);
     const hanging = new Uint32Array(sheet.count);
     for (const pin of reaches[0].source) if (pin >= 0) this.load = Math.max(this.load, ++hanging[pin]);
+    for (const pin of pinned) {
+      const { source, distance } = reaches[1];
+      if (source[pin] >= 0 && distance[pin] > 0) this.spans.push(4 * pin, 4 * source[pin], distance[pin]);
+    }
     for (const { source, distance } of reaches.reverse()) {
       if (source.every((pin) => pin < 0)) continue;
       const layer = this.arena.bytes(8 * padded);
@@ -36,9 +44,22 @@ export class Tethers {
     }
   }
 
+  measurePull({ position }: Particles): void {
+    const { spans } = this;
+    const p = position.f32;
+    let most = 1;
+    for (let i = 0; i < spans.length; i += 3) {
+      const x = p[spans[i]] - p[spans[i + 1]];
+      const y = p[spans[i] + 1] - p[spans[i + 1] + 1];
+      const z = p[spans[i] + 2] - p[spans[i + 1] + 2];
+      most = Math.max(most, Math.sqrt(x * x + y * y + z * z) / spans[i + 2]);
+    }
+    this.overpull = most - 1;
+  }
+
   apply({ position, padded }: Particles): void {
     for (let i = 0; i < this.layers.length; i++)
-      realtimeKernels().solveTethers(position.ptr, this.layers[i].ptr, padded);
+      realtimeKernels().solveTethers(position.ptr, this.layers[i].ptr, padded, 1 + 2 * this.overpull);
   }
 
   dispose(): void {
