@@ -2,3 +2,4 @@ export { solveSoftThreads, solveThreads } from "../common/threads";
 export { bend } from "./bend";
 export { solveShear } from "./shear";
 export { solveTethers } from "./tethers";
+export { copyVectors, splitForces } from "./hold";

@@ -25,6 +25,8 @@ export class RealtimeSolver implements Solver {
   /** The longest hold at which the hinges still have the fabric's full stiffness. */
   private bendHold = 0;
   private substepsHeld = 0;
+  /** Whether `acceleration` holds this solver's steady forces. */
+  private holding = false;
 
   constructor(private readonly host: SolverHost) {
     this.threads = host.sheet.derive(threadBundles);
@@ -45,10 +47,11 @@ export class RealtimeSolver implements Solver {
     const forTension = Math.sqrt((load * 9.81) / sheet.spacing) / 20;
     const forBending = Math.min(MAX_HOLD / this.bendHold, 16);
     this.defaultSubsteps = Math.ceil(Math.min(Math.max(forTension, forBending, 8), 64));
-    this.substepsHeld = 0;
+    this.restart();
   }
 
   restart(): void {
+    this.holding = false;
     this.substepsHeld = 0;
   }
 
@@ -75,28 +78,34 @@ export class RealtimeSolver implements Solver {
 
   /** Air, damping and bending are soft and costly, so they are computed once for several substeps. */
   private holdForces(step: Substep): void {
-    const { host, hinges } = this;
-    const { acceleration, position, velocity, padded } = host.particles;
+    const { host, hinges, kernels } = this;
+    const { acceleration, position, previous, velocity, padded } = host.particles;
     const airHold = (MAX_AIR_TRAVEL * host.sheet.spacing) / host.airSpeed;
     const substeps = Math.max(1, Math.floor(Math.min(MAX_HOLD, this.bendHold, airHold) / step.seconds + 1e-6));
     const seconds = substeps * step.seconds;
+    const split = substeps > 1 && this.holding;
     this.substepsHeld = substeps - 1;
+    this.holding = true;
+    // `previous` is free until the prediction that follows.
+    if (split) kernels.copyVectors(previous.ptr, acceleration.ptr, padded);
     host.accelerate(seconds, true);
-    const { bend: rigidity, density } = host.settings.fabric;
-    if (rigidity === 0) return;
-    const work = scratch(16 * padded).ptr;
-    this.kernels.bend(
-      acceleration.ptr,
-      position.ptr,
-      velocity.ptr,
-      padded,
-      hinges.data.ptr,
-      hinges.count,
-      rigidity,
-      density,
-      seconds,
-      work,
-    );
+    const { bend, density } = host.settings.fabric;
+    if (bend > 0) {
+      const work = scratch(16 * padded).ptr;
+      kernels.bend(
+        acceleration.ptr,
+        position.ptr,
+        velocity.ptr,
+        padded,
+        hinges.data.ptr,
+        hinges.count,
+        bend,
+        density,
+        seconds,
+        work,
+      );
+    }
+    if (split) kernels.splitForces(acceleration.ptr, previous.ptr, velocity.ptr, padded, seconds);
   }
 
   dispose(): void {
