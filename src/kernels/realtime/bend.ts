@@ -36,7 +36,7 @@ function relax(points: usize, hinge: usize, stiffness: v128, maxGain: v128): voi
 }
 
 /** The most of a hinge's error that one pass removes. More is unstable when the result is held as an acceleration. */
-const MAX_SHARE: f32 = 0.5;
+const MAX_SHARE: f32 = 0.3;
 
 /**
  * Adds bending to `acceleration`, to be held for `seconds`. The hinges are relaxed where the particles will be at the

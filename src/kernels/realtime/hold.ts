@@ -1,7 +1,7 @@
 import { addMul, at, lerp, splat, sub } from "../common/vector";
 
 /** The share of a change in force that joins the held part each time. */
-const UPTAKE: f32 = 0.25;
+const UPTAKE: f32 = 0.35;
 
 export function copyVectors(to: usize, from: usize, count: u32): void {
   memory.copy(to, from, at(0, count));

@@ -41,7 +41,7 @@ export class RealtimeSolver implements Solver {
       this.tethers = new Tethers(sheet, pinned);
     }
     const { bend, density } = settings.fabric;
-    this.bendHold = (sheet.spacing * sheet.spacing) / Math.sqrt((16 * bend) / density);
+    this.bendHold = (sheet.spacing * sheet.spacing) / Math.sqrt((32 * bend) / density);
     // A thread that carries n particles swings sideways at about √(n g / spacing) rad/s, and a substep must resolve that.
     const load = Math.max(this.tethers.load, Math.sqrt(sheet.count));
     const forTension = Math.sqrt((load * 9.81) / sheet.spacing) / 20;

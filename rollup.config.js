@@ -1,0 +1,68 @@
+import { transform } from "esbuild";
+import { existsSync, readFileSync, rmSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { dts } from "rollup-plugin-dts";
+import buildKernels from "./scripts/build-kernels.js";
+
+const input = Object.fromEntries(
+  Object.entries({
+    index: "src/index.ts",
+    realtime: "src/realtime.ts",
+    core: "src/core/index.ts",
+    autoload: "src/autoload.ts",
+    editor: "src/editor/index.ts",
+  }).filter(([, file]) => existsSync(file)),
+);
+const external = [/^@babylonjs\//, "babylonjs-editor-tools"];
+const tsconfigRaw = readFileSync("tsconfig.json", "utf8");
+
+/** Strips types; `npm run typecheck` checks them. */
+const typescript = {
+  name: "typescript",
+  resolveId: (id, importer) =>
+    id.startsWith(".") && importer ? resolve(dirname(importer), id.replace(/\.js$/, ".ts")) : null,
+  transform: (code, id) =>
+    transform(code, { loader: "ts", target: "es2022", tsconfigRaw, sourcefile: id }).then((result) => ({
+      code: result.code,
+    })),
+};
+
+/** The Babylon.js Editor redirects an import to its own Babylon only if it is double-quoted and alone on its line. */
+const doubleQuotedImports = {
+  name: "double-quoted-imports",
+  renderChunk: (code) => code.replace(/^((?:import|export) (?:.* from )?)'([^']+)';$/gm, '$1"$2";'),
+};
+
+const minify = { name: "minify", renderChunk: async (code) => (await transform(code, { minify: true })).code };
+
+rmSync("dist", { recursive: true, force: true });
+await buildKernels();
+
+export default [
+  {
+    input,
+    external,
+    plugins: [typescript, doubleQuotedImports],
+    output: {
+      dir: "dist",
+      chunkFileNames: "chunks/[name].js",
+      hoistTransitiveImports: false,
+      minifyInternalExports: false,
+    },
+  },
+  existsSync("src/global.ts") && {
+    input: "src/global.ts",
+    external,
+    plugins: [typescript, minify],
+    output: {
+      file: "dist/babylon-cloth.global.js",
+      format: "iife",
+      name: "BabylonCloth",
+      // So that the file also works when it is imported as a module.
+      footer: "globalThis.BabylonCloth = BabylonCloth;",
+      // Rollup also asks for the bundle's own name, which must not be answered with BABYLON.
+      globals: (id) => (id.startsWith("@babylonjs/") ? "BABYLON" : undefined),
+    },
+  },
+  { input, external, plugins: [dts()], output: { dir: "dist", chunkFileNames: "chunks/[name].d.ts" } },
+].filter(Boolean);
