@@ -1,7 +1,9 @@
 // "babylon-cloth/realtime": the real-time mode alone, for the smallest download.
 export { ClothComponent } from "./babylon/component.js";
 export { ClothSystem } from "./babylon/system.js";
-export type { ClothCollider, ClothColliderOptions } from "./babylon/obstacles/scene-obstacles.js";
+export * from "./babylon/binding/public.js";
+export * from "./babylon/character/public.js";
+export * from "./babylon/obstacles/public.js";
 export type { ClothOptions } from "./babylon/options.js";
 export type { ClothPin, PinGroup, PinOption, PinRule } from "./babylon/pins/options.js";
 export type { FabricOption, FabricPreset } from "./simulation/fabrics.js";

@@ -1,0 +1,2 @@
+// What this folder adds to the public API.
+export {};
