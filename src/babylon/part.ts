@@ -10,5 +10,7 @@ export interface Part {
   write?(): void;
   /** The cloth was put back in its unsimulated pose. */
   reset?(): void;
+  /** The cloth was not read for some frames, and has been carried to where its pins are now. */
+  resume?(): void;
   dispose(): void;
 }

@@ -46,6 +46,8 @@ export interface ClothState {
 export interface Constraint {
   /** Called once a frame, after the inputs are set and before any substep. A frame may have no substeps. */
   beginFrame?(seconds: number): void;
+  /** Whether, as of `beginFrame`, something that it holds the cloth to has moved. It wakes a sleeping cloth. */
+  readonly disturbed?: boolean;
   /** Corrects `position`; `previous` holds the substep's start. A solver may call it several times in a substep. */
   apply(step: Substep): void;
   endFrame?(seconds: number): void;

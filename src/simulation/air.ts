@@ -2,16 +2,7 @@ import { baseKernels } from "../kernels/generated/base.js";
 import { Block, scratch } from "../kernels/heap.js";
 import { cells } from "../mesh/cells.js";
 import type { SolverHost } from "../solvers/solver.js";
-
-/** The air and gravity that a world's cloths share, in SI units. */
-export class Weather {
-  readonly gravity = Float64Array.of(0, -9.81, 0);
-  readonly wind = new Float64Array(3);
-  /** How much the wind's speed swells and drops over seconds, as a share of it. */
-  gusts = 0.25;
-  /** The speed of eddies, as a share of the wind's. */
-  turbulence = 0.3;
-}
+import type { Weather } from "./weather.js";
 
 /** Half the density of air, in kg/m³. */
 const HALF_AIR_DENSITY = 0.6;

@@ -48,6 +48,11 @@ export class Pins {
     return Number.isFinite(sum);
   }
 
+  /** Whether a target is more than `slack` from its last one along an axis, or is not a number. */
+  moved(slack: number): boolean {
+    return !baseKernels().areClose(this.targets.ptr, this.lastTargets.ptr, this.particles.length, slack);
+  }
+
   endFrame(): void {
     this.lastTargets.f32.set(this.targets.f32);
   }

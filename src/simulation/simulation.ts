@@ -12,6 +12,7 @@ import { Air } from "./air.js";
 import { Clock } from "./clock.js";
 import { Pins } from "./pins.js";
 import type { Settings } from "./settings.js";
+import { Sleep } from "./sleep.js";
 import { SolverSwitch } from "./solver-switch.js";
 import { ClothSpace } from "./space.js";
 import type { World } from "./world.js";
@@ -24,8 +25,9 @@ export interface ClothStats {
   /** The largest stretch of any warp or weft edge, as a fraction. */
   maxStrain: number;
   meanStrain: number;
-  /** The time that a recent frame took, in milliseconds. */
+  /** The time that simulating a frame takes, in milliseconds, averaged over about ten. */
   stepTime: number;
+  /** Whether the cloth is not being simulated: at rest, unseen or too small to see. */
   asleep: boolean;
   /** False while `"inextensible"` or `"developable"` cannot hold `maxStrain`, as when pins are pulled apart. */
   limitMet: boolean;
@@ -44,6 +46,7 @@ export class Simulation implements SolverHost {
   readonly space: ClothSpace;
   readonly contacts: ObstacleContacts;
   readonly clock = new Clock();
+  readonly sleep = new Sleep(this);
   /** Applied in order, before self collision and obstacles. They are disposed with the cloth. */
   readonly constraints: Constraint[] = [];
   pins: Pins;
@@ -55,6 +58,9 @@ export class Simulation implements SolverHost {
   effort = 1;
   /** How often the cloth blew up and was put back to its last good frame. */
   recoveries = 0;
+  /** Whether the latest frame changed `drawn`. */
+  stepped = false;
+  /** Smoothed over about ten frames, in milliseconds. */
   stepTime = 0;
   private readonly arena = new Arena();
   private readonly kernels = baseKernels();
@@ -123,8 +129,8 @@ export class Simulation implements SolverHost {
       substeps: this.chooseSubsteps(),
       maxStrain: strain[0],
       meanStrain: strain[1],
-      stepTime: this.stepTime,
-      asleep: false,
+      stepTime: this.stepped ? this.stepTime : 0,
+      asleep: this.paused || (!this.stepped && this.sleep.asleep),
       limitMet: solver.limitMet ?? true,
     };
   }
@@ -148,7 +154,7 @@ export class Simulation implements SolverHost {
       this.clothContacts = undefined;
     }
     this.listStages();
-    this.world.regroup();
+    if (settings.clothCollision !== before.clothCollision) this.world.regroup();
   }
 
   /** Does a mode's set-up now, so that a later swap to it does not stall a frame. */
@@ -197,6 +203,7 @@ export class Simulation implements SolverHost {
     this.air.reset();
     this.clock.behind = 0;
     this.jumped = true;
+    this.sleep.wake();
     for (let i = 0; i < this.stages.length; i++) this.stages[i].reset?.();
     (this.ornaments as Constraint | undefined)?.reset?.();
     this.solvers.restart();
@@ -217,7 +224,16 @@ export class Simulation implements SolverHost {
     this.solvers.carry(matrix);
   }
 
+  /** Sets `stepped`. If it is false the cloth sleeps through the frame, and takes no substeps. */
   beginFrame(seconds: number): void {
+    const { stages, sleep } = this;
+    if (sleep.asleep) sleep.check();
+    for (let i = 0; i < stages.length; i++) {
+      stages[i].beginFrame?.(seconds);
+      if (sleep.asleep && stages[i].disturbed) sleep.wake();
+    }
+    this.stepped = !sleep.asleep;
+    if (sleep.asleep) return;
     const substeps = this.chooseSubsteps();
     if (substeps !== this.substeps) {
       this.substeps = substeps;
@@ -225,7 +241,6 @@ export class Simulation implements SolverHost {
       this.solvers.restart();
     }
     this.clock.beginFrame(seconds, this.solvers.current().interpolates ?? false);
-    for (let i = 0; i < this.stages.length; i++) this.stages[i].beginFrame?.(seconds);
   }
 
   substep(): void {
@@ -237,8 +252,11 @@ export class Simulation implements SolverHost {
   endFrame(seconds: number): void {
     const { kernels, clock, drawn } = this;
     const { position, previous, velocity, count } = this.particles;
-    if (kernels.measureBounds(this.bounds.ptr, position.ptr, velocity.ptr, count) && this.pins.areFinite()) {
-      kernels.project(drawn.ptr, position.ptr, previous.ptr, count, clock.behind / clock.step.seconds);
+    if (!this.stepped) {
+      for (let i = 0; i < this.stages.length; i++) this.stages[i].endFrame?.(seconds);
+    } else if (kernels.measureBounds(this.bounds.ptr, position.ptr, velocity.ptr, count) && this.pins.areFinite()) {
+      const moved = kernels.project(drawn.ptr, position.ptr, previous.ptr, count, clock.behind / clock.step.seconds);
+      this.sleep.observe(moved, seconds);
       this.pins.move(drawn, 1);
       this.pins.endFrame();
       this.jumped = false;
@@ -289,6 +307,7 @@ export class Simulation implements SolverHost {
 
   private listStages(): void {
     this.stages = [...this.constraints, ...(this.clothContacts ? [this.clothContacts] : []), this.contacts];
+    this.sleep.wake();
   }
 
   private updateMasses(): void {
@@ -298,6 +317,7 @@ export class Simulation implements SolverHost {
     this.updateInverseMasses();
     this.ornaments?.refresh();
     this.solvers.invalidate();
+    this.sleep.wake();
   }
 
   private updateInverseMasses(): void {

@@ -1,9 +1,9 @@
 import { ObstacleSet } from "../collision/obstacle.js";
 import type { Sheet } from "../mesh/sheet.js";
-import { Weather } from "./air.js";
 import { MAX_FRAME } from "./clock.js";
 import type { Settings } from "./settings.js";
 import { Simulation } from "./simulation.js";
+import { Weather } from "./weather.js";
 
 /** Cloths, and the air and obstacles that they share. */
 export class World {
@@ -28,7 +28,7 @@ export class World {
   remove(cloth: Simulation): void {
     const index = this.cloths.indexOf(cloth);
     if (index >= 0) this.cloths.splice(index, 1);
-    this.regroup();
+    if (this.colliding.includes(cloth)) this.regroup();
   }
 
   regroup(): void {
@@ -37,31 +37,60 @@ export class World {
 
   step(elapsed: number): void {
     const { cloths, obstacleSets } = this;
+    this.weather.beginFrame();
     for (let i = 0; i < obstacleSets.length; i++) obstacleSets[i].beginFrame();
     for (let i = 0; i < cloths.length; i++) {
       const cloth = cloths[i];
-      if (cloth.paused || cloth.settings.clothCollision) continue;
-      try {
-        begin(cloth, elapsed);
-        while (cloth.clock.remaining > 0) cloth.substep();
-        cloth.endFrame(Math.min(elapsed, MAX_FRAME));
-      } catch (error) {
-        this.fail(cloth, error);
-      }
+      if (cloth.paused) cloth.stepped = false;
+      else if (!cloth.settings.clothCollision) this.stepAlone(cloth, elapsed);
     }
     if (this.colliding.length > 0) this.stepTogether(elapsed);
     for (let i = 0; i < obstacleSets.length; i++) obstacleSets[i].endFrame();
   }
 
-  /** Cloths that collide take turns, the one furthest behind first, so that none is more than a substep ahead. */
+  private stepAlone(cloth: Simulation, elapsed: number): void {
+    try {
+      const start = cloth.sleep.asleep ? -1 : performance.now();
+      begin(cloth, elapsed);
+      while (cloth.clock.remaining > 0) cloth.substep();
+      cloth.endFrame(Math.min(elapsed, MAX_FRAME));
+      if (start >= 0) recordTime(cloth, performance.now() - start);
+    } catch (error) {
+      this.fail(cloth, error);
+    }
+  }
+
+  /** Cloths that collide take turns, so that none is more than a substep ahead of another. */
   private stepTogether(elapsed: number): void {
     const { colliding } = this;
+    const start = performance.now();
+    const seconds = Math.min(elapsed, MAX_FRAME);
     let cloth = colliding[0];
+    let shortest = Infinity;
+    let work = 1;
     try {
-      for (let i = 0; i < colliding.length; i++) if (!(cloth = colliding[i]).paused) begin(cloth, elapsed);
-      for (let next = furthestBehind(colliding); next; next = furthestBehind(colliding)) (cloth = next).substep();
-      for (let i = 0; i < colliding.length; i++)
-        if (!(cloth = colliding[i]).paused) cloth.endFrame(Math.min(elapsed, MAX_FRAME));
+      for (let i = 0; i < colliding.length; i++) {
+        if ((cloth = colliding[i]).paused) continue;
+        if (cloth.sleep.asleep && touchesRestless(cloth, colliding)) cloth.sleep.asleep = false;
+        begin(cloth, elapsed);
+        shortest = Math.min(shortest, cloth.clock.step.seconds);
+        if (cloth.stepped) work += cloth.sheet.count / cloth.clock.step.seconds;
+      }
+      for (let left = seconds - shortest / 2, more = true; more; left -= shortest) {
+        more = false;
+        for (let i = 0; i < colliding.length; i++) {
+          const { clock, paused } = (cloth = colliding[i]);
+          if (paused || clock.remaining === 0) continue;
+          if (clock.behind > left) cloth.substep();
+          more = true;
+        }
+      }
+      const rate = (performance.now() - start) / work;
+      for (let i = 0; i < colliding.length; i++) {
+        if ((cloth = colliding[i]).paused) continue;
+        cloth.endFrame(seconds);
+        if (cloth.stepped) recordTime(cloth, (rate * cloth.sheet.count) / cloth.clock.step.seconds);
+      }
     } catch (error) {
       this.fail(cloth, error);
     }
@@ -79,11 +108,26 @@ function begin(cloth: Simulation, elapsed: number): void {
   cloth.beginFrame(Math.min(elapsed, MAX_FRAME));
 }
 
-function furthestBehind(cloths: readonly Simulation[]): Simulation | undefined {
-  let found: Simulation | undefined;
-  for (let i = 0; i < cloths.length; i++) {
-    const { clock, paused } = cloths[i];
-    if (!paused && clock.remaining > 0 && (!found || clock.behind > found.clock.behind)) found = cloths[i];
+/** Browsers round their timer to 0.1 ms or more, so only an average over frames means anything. */
+function recordTime(cloth: Simulation, milliseconds: number): void {
+  cloth.stepTime += (milliseconds - cloth.stepTime) * (cloth.stepTime === 0 ? 1 : 0.1);
+}
+
+/** How near moving cloth must come to wake a sleeping one, in metres. */
+const WAKING_DISTANCE = 0.1;
+
+function touchesRestless(cloth: Simulation, others: readonly Simulation[]): boolean {
+  const box = cloth.bounds.f32;
+  for (let i = 0; i < others.length; i++) {
+    const other = others[i];
+    if (!other.sleep.restless || other.paused) continue;
+    const otherBox = other.bounds.f32;
+    let gap = -Infinity;
+    for (let k = 0; k < 3; k++) {
+      const shift = other.origin[k] - cloth.origin[k];
+      gap = Math.max(gap, otherBox[k] + shift - box[4 + k], box[k] - otherBox[4 + k] - shift);
+    }
+    if (gap < WAKING_DISTANCE + otherBox[8] / 30) return true;
   }
-  return found;
+  return false;
 }

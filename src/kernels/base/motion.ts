@@ -50,13 +50,28 @@ export function movePins(position: usize, pinned: usize, from: usize, to: usize,
   }
 }
 
-/** out = position + (position − previous) · steps: the cloth a fraction of a substep later, or earlier. */
-export function project(out: usize, position: usize, previous: usize, count: u32, steps: f32): void {
+/**
+ * out = position + (position − previous) · steps: the cloth a fraction of a substep later, or earlier. Returns a bound on
+ * how far any point of `out` moved.
+ */
+export function project(out: usize, position: usize, previous: usize, count: u32, steps: f32): f32 {
   const share = f32x4(steps, steps, steps, 0);
+  let furthest = splat(0);
   for (let i: usize = 0, end = at(0, count); i < end; i += 16) {
     const x = v128.load(position + i);
-    v128.store(out + i, addMul(x, sub(x, v128.load(previous + i)), share));
+    const drawn = addMul(x, sub(x, v128.load(previous + i)), share);
+    furthest = f32x4.pmax(furthest, f32x4.abs(sub(drawn, v128.load(out + i))));
+    v128.store(out + i, drawn);
   }
+  return f32x4.extract_lane(f32x4.sqrt(dot(furthest, furthest)), 0);
+}
+
+/** Whether two lists of points are within `slack` of each other along every axis. */
+export function areClose(first: usize, second: usize, count: u32, slack: f32): bool {
+  let close = i32x4.splat(-1);
+  for (let i: usize = 0, end = at(0, count); i < end; i += 16)
+    close = v128.and(close, f32x4.le(f32x4.abs(xyz(sub(v128.load(first + i), v128.load(second + i)))), splat(slack)));
+  return i32x4.all_true(close);
 }
 
 /** Moves points, or turns directions, in place. w is kept. */
