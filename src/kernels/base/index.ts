@@ -1,4 +1,4 @@
 // What every mode needs: integration, pins, normals, air and bounds.
 export { accelerate } from "./air";
-export { measureBounds, movePins, predict, project, transform, updateVelocities } from "./motion";
+export { areClose, measureBounds, movePins, predict, project, transform, updateVelocities } from "./motion";
 export { clearNormals, normalize, sumCells, sumNormals } from "./normals";

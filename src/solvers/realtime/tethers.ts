@@ -6,21 +6,16 @@ import type { Sheet } from "../../mesh/sheet.js";
 
 const UNLIMITED = 1e12;
 
-/** Limits on each particle's distance from its nearest pin, and from the nearest in another group of pins. */
-export class Tethers {
-  /** The most cloth that hangs from one pin, in particles. */
+/** The tethers of one sheet with one set of pins. Clones share them. */
+class Layout {
+  users = 0;
   readonly load: number = 0;
-  /** How far the pins are pulled beyond the cloth's reach, as a fraction of it. Set by `measurePull`. */
-  overpull = 0;
   /** For pins that are tethered to another group of pins: the two offsets into positions, then the length. */
-  private readonly spans: number[] = [];
-  private readonly arena = new Arena();
-  private readonly layers: Block[] = [];
+  readonly spans: number[] = [];
+  readonly arena = new Arena();
+  readonly layers: Block[] = [];
 
-  constructor(
-    sheet: Sheet,
-    readonly pinned: Uint32Array,
-  ) {
+  constructor(sheet: Sheet, pinned: Uint32Array) {
     if (pinned.length === 0) return;
     const padded = (sheet.count + 4) & ~3;
     const reaches = nearestSources(sheet, pinned, 2);
@@ -43,9 +38,34 @@ export class Tethers {
       this.layers.push(layer);
     }
   }
+}
+
+const layoutsInUse = (): Map<string, Layout> => new Map();
+
+/** Limits on each particle's distance from its nearest pin, and from the nearest in another group of pins. */
+export class Tethers {
+  /** The most cloth that hangs from one pin, in particles. */
+  readonly load: number;
+  /** How far the pins are pulled beyond the cloth's reach, as a fraction of it. Set by `measurePull`. */
+  overpull = 0;
+  private readonly layout: Layout;
+  private readonly layouts: Map<string, Layout>;
+
+  constructor(
+    sheet: Sheet,
+    readonly pinned: Uint32Array,
+  ) {
+    const key = pinned.join();
+    this.layouts = sheet.derive(layoutsInUse);
+    this.layout = this.layouts.get(key) ?? new Layout(sheet, pinned);
+    this.layouts.set(key, this.layout);
+    this.layout.users++;
+    this.load = this.layout.load;
+  }
 
   measurePull({ position }: Particles): void {
-    const { spans } = this;
+    const { spans } = this.layout;
+    if (spans.length === 0) return;
     const p = position.f32;
     let most = 1;
     for (let i = 0; i < spans.length; i += 3) {
@@ -58,11 +78,14 @@ export class Tethers {
   }
 
   apply({ position, padded }: Particles): void {
-    for (let i = 0; i < this.layers.length; i++)
-      realtimeKernels().solveTethers(position.ptr, this.layers[i].ptr, padded, 1 + 2 * this.overpull);
+    const { layers } = this.layout;
+    for (let i = 0; i < layers.length; i++)
+      realtimeKernels().solveTethers(position.ptr, layers[i].ptr, padded, 1 + 2 * this.overpull);
   }
 
   dispose(): void {
-    this.arena.dispose();
+    if (--this.layout.users > 0) return;
+    this.layout.arena.dispose();
+    this.layouts.delete(this.pinned.join());
   }
 }
