@@ -74,10 +74,4 @@ export function worldPositions(mesh) {
 
 export const pointOf = (positions, vertex) => Vector3.FromArray(positions, 3 * vertex);
 
-/** The furthest that any vertex is between two sets of positions. */
-export function largestMove(a, b) {
-  let largest = 0;
-  for (let i = 0; i < a.length; i += 3)
-    largest = Math.max(largest, Math.hypot(a[i] - b[i], a[i + 1] - b[i + 1], a[i + 2] - b[i + 2]));
-  return largest;
-}
+export { largestMove } from "./simulation.js";

@@ -3,7 +3,7 @@ import { checkIndices } from "../../simulation/checks.js";
 import type { Attachment } from "../attachment.js";
 import { type PinRule, isList } from "./options.js";
 
-function selectVertices({ binding }: Attachment, rule: Exclude<PinRule, string>, name: string): ArrayLike<number> {
+export function selectVertices({ binding }: Attachment, rule: Exclude<PinRule, string>, name: string): ArrayLike<number> {
   const { vertexCount, vertexPositions } = binding;
   if (isList(rule)) {
     checkIndices(name, rule, vertexCount);

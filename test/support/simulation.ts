@@ -1,0 +1,53 @@
+import { onTestFinished } from "vitest";
+import { createSimulation } from "../../bench/simulation.js";
+
+export const VACUUM = { drag: 0, lift: 0, damping: 0 };
+
+export const range = (count) => Array.from({ length: count }, (_, i) => i);
+
+/** A grid in the form of a bench scene. `place` takes u across and v down, each from 0 to 1. */
+export function grid(columns, rows, place, pinned = []) {
+  const at = (i) => place((i % columns) / (columns - 1), Math.floor(i / columns) / (rows - 1));
+  const indices = range(columns * (rows - 1))
+    .filter((i) => i % columns < columns - 1)
+    .flatMap((i) => [i, i + columns, i + 1, i + 1, i + columns, i + columns + 1]);
+  const positions = Float32Array.from(range(columns * rows).flatMap(at));
+  return { columns, rows, positions, indices: Uint32Array.from(indices), pinned };
+}
+
+/** A 1.5 m by 1 m flag, pinned along x = 0. */
+export const flag = (columns, rows = columns) =>
+  grid(
+    columns,
+    rows,
+    (u, v) => [1.5 * u, -v, 0],
+    range(rows).map((row) => row * columns),
+  );
+
+/** A scene on the core alone, in air unless the options say otherwise. It is disposed when the test ends. */
+export function simulate(scene, options = {}) {
+  const simulation = createSimulation(scene, { fabric: "cotton", ...options });
+  onTestFinished(simulation.dispose);
+  const run = (seconds, each?) => {
+    for (let frame = 0; frame < Math.round(60 * seconds); frame++) {
+      simulation.step(1 / 60);
+      each?.(frame);
+    }
+    return simulation.positions().slice();
+  };
+  return { ...simulation, run };
+}
+
+export function centreOf(positions) {
+  const sum = [0, 0, 0];
+  positions.forEach((value, i) => (sum[i % 3] += (3 * value) / positions.length));
+  return sum;
+}
+
+/** The furthest that any vertex is between two sets of positions. */
+export function largestMove(a, b) {
+  let largest = 0;
+  for (let i = 0; i < a.length; i += 3)
+    largest = Math.max(largest, Math.hypot(a[i] - b[i], a[i + 1] - b[i + 1], a[i + 2] - b[i + 2]));
+  return largest;
+}
