@@ -74,11 +74,9 @@ export class Attachment {
 
   /** Reads the scene. `binding.read()` comes first, and the world's step next. */
   read(seconds: number): void {
-    const { parts, wearer } = this;
     this.cloth.space.recentre();
-    // The wearer may carry the cloth or move its origin, which all other reading depends on.
-    wearer.read(seconds);
-    for (let i = 0; i < parts.length; i++) if (parts[i] !== wearer) parts[i].read?.(seconds);
+    // The wearer takes the carrier's motion from the pins, and may then move the origin that later parts read about.
+    for (let i = 0; i < this.parts.length; i++) this.parts[i].read?.(seconds);
   }
 
   write(): void {

@@ -14,6 +14,10 @@ export function beginReading(): void {
   reading = (reading + 1) & 0xfffffff;
 }
 
+export function currentReading(): number {
+  return reading;
+}
+
 /** Brings a skeleton to this frame's pose, once a reading. Babylon does so later, and only for meshes on screen. */
 export function prepareSkeleton(skeleton: Skeleton): void {
   if (prepared.get(skeleton) === reading) return;
