@@ -1,4 +1,5 @@
 import type { ClothState, Constraint, Substep } from "../../collision/constraint.js";
+import type { Block } from "../../kernels/heap.js";
 
 export interface Patch {
   particles: Uint32Array;
@@ -21,6 +22,9 @@ export class Ornaments implements Constraint {
 
   /** Makes each patch rigid. */
   apply(step: Substep): void {}
+
+  /** Makes each patch rigid in any block of positions. */
+  match(position: Block): void {}
 
   dispose(): void {}
 }

@@ -1,0 +1,2 @@
+export { factor, spread } from "./factor";
+export { solve, solveVectors } from "./solve";
