@@ -12,7 +12,10 @@ export interface SimulationOptions {
   maxStrain?: number;
   /** Steps per 1/60 s. Cost rises in proportion, and stretch falls. By default it is chosen from the mesh. */
   substeps?: number | "auto";
-  /** Solver passes in a substep, in `"realtime"` and `"elastic"`. More substeps are usually the better buy. */
+  /**
+   * Solver passes in a substep, in `"realtime"` and `"elastic"`. By default `"realtime"` makes one and repeats it on
+   * strained threads; a number makes its cost fixed. More substeps are usually the better buy.
+   */
   passes?: number | "auto";
   /** The distance kept from obstacles and other cloth, in metres. Default 0.005. */
   thickness?: number;

@@ -19,6 +19,8 @@ import type { World } from "./world.js";
 
 /** A cloth's state and cost. */
 export interface ClothStats {
+  /** The solver now in use, which `closeUp` may have swapped. */
+  mode: ClothMode;
   particles: number;
   /** Substeps per 1/60 s now in use. */
   substeps: number;
@@ -56,6 +58,8 @@ export class Simulation implements SolverHost {
   jumped = true;
   /** The share of its substeps that the cloth takes, for level of detail. */
   effort = 1;
+  /** Makes the next frame only take up stretch and overlap: the cloth gains no speed in it. */
+  calming = false;
   /** How often the cloth blew up and was put back to its last good frame. */
   recoveries = 0;
   /** Whether the latest frame changed `drawn`. */
@@ -119,12 +123,19 @@ export class Simulation implements SolverHost {
     return this.air.speed;
   }
 
+  /** Substeps per 1/60 s at full effort. */
+  get fullSubsteps(): number {
+    const { substeps } = this.settings;
+    return substeps === "auto" ? this.solvers.current().defaultSubsteps : substeps;
+  }
+
   get stats(): ClothStats {
     const solver = this.solvers.current();
     const strain = new Float64Array(2);
     if (solver.measureStrain) solver.measureStrain(strain);
     else measureThreadStrain(this.sheet.derive(threadBundles), this.particles.position.f32, strain);
     return {
+      mode: this.settings.mode,
       particles: this.sheet.count,
       substeps: this.chooseSubsteps(),
       maxStrain: strain[0],
@@ -247,6 +258,10 @@ export class Simulation implements SolverHost {
     const step = this.clock.next();
     this.air.advance(step.seconds);
     this.solvers.current().step(step);
+    if (this.calming) {
+      this.particles.velocity.f32.fill(0);
+      this.solvers.restart();
+    }
   }
 
   endFrame(seconds: number): void {
@@ -258,8 +273,9 @@ export class Simulation implements SolverHost {
       const moved = kernels.project(drawn.ptr, position.ptr, previous.ptr, count, clock.behind / clock.step.seconds);
       this.sleep.observe(moved, seconds);
       this.pins.move(drawn, 1);
+      this.solvers.current().present?.(drawn);
       this.pins.endFrame();
-      this.jumped = false;
+      this.jumped = this.calming = false;
       for (let i = 0; i < this.stages.length; i++) this.stages[i].endFrame?.(seconds);
     } else {
       this.recoveries++;
@@ -301,8 +317,7 @@ export class Simulation implements SolverHost {
   }
 
   private chooseSubsteps(): number {
-    const { substeps } = this.settings;
-    return Math.ceil(this.effort * (substeps === "auto" ? this.solvers.current().defaultSubsteps : substeps));
+    return Math.ceil(this.effort * this.fullSubsteps);
   }
 
   private listStages(): void {

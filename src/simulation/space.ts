@@ -3,6 +3,7 @@ import { Block } from "../kernels/heap.js";
 import type { Simulation } from "./simulation.js";
 
 const IDENTITY = Float32Array.of(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0);
+const CENTRES = new Float64Array(8);
 /** The origin moves when the cloth's centre is this far from it along an axis, in metres. */
 const MAX_DRIFT = 1;
 
@@ -48,6 +49,45 @@ export class ClothSpace {
       if (i % 4 < 3) matrix[12 + (i % 4)] += (share * (targets.f32[i] - lastTargets.f32[i])) / particles.length;
     }
     this.applyCarry();
+  }
+
+  /**
+   * Takes the cloth to its pins' targets after frames in which it was not stepped. It turns only about the vertical, so
+   * that what hung still hangs. Returns how far the worst pin is still from its target, in metres. The origin moves, so
+   * the targets must be written again.
+   */
+  catchUp(): number {
+    const { particles, targets, lastTargets } = this.cloth.pins;
+    if (particles.length === 0 || !this.cloth.pins.areFinite()) return 0;
+    const from = lastTargets.f32;
+    const to = targets.f32;
+    const centres = CENTRES.fill(0);
+    for (let i = 0; i < 4 * particles.length; i++) {
+      centres[i & 3] += from[i] / particles.length;
+      centres[4 + (i & 3)] += to[i] / particles.length;
+    }
+    // A trace of the unturned pose decides for pins in a vertical line.
+    let cos = 1e-6;
+    let sin = 0;
+    for (let i = 0; i < 4 * particles.length; i += 4) {
+      const x = from[i] - centres[0];
+      const z = from[i + 2] - centres[2];
+      cos += x * (to[i] - centres[4]) + z * (to[i + 2] - centres[6]);
+      sin += x * (to[i + 2] - centres[6]) - z * (to[i] - centres[4]);
+    }
+    const length = Math.sqrt(cos * cos + sin * sin);
+    const matrix = this.matrix.f32;
+    matrix.set(IDENTITY);
+    matrix[0] = matrix[10] = cos / length;
+    matrix[8] = -(matrix[2] = sin / length);
+    for (let k = 0; k < 3; k += 2) matrix[12 + k] = centres[k] - centres[0] * matrix[k] - centres[2] * matrix[8 + k];
+    this.cloth.transform(this.matrix);
+    this.teleport(centres[4] - centres[0], centres[5] - centres[1], centres[6] - centres[2]);
+    let worst = 0;
+    for (let i = 0; i < 4 * particles.length; i++) {
+      if (i % 4 < 3) worst = Math.max(worst, Math.abs(to[i] - centres[4 + (i & 3)] - from[i] + centres[i & 3]));
+    }
+    return worst;
   }
 
   /** Brings the origin back to the cloth. Call it before anything of this frame is written in cloth space. */

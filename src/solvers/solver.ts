@@ -44,6 +44,8 @@ export interface SolverHost extends ClothState {
   readonly gravity: Float64Array;
   /** The speed of the wind past the pins, in m/s. */
   readonly airSpeed: number;
+  /** The share of its usual work that the cloth is given, for level of detail. */
+  readonly effort: number;
   readonly contacts: ObstacleContacts;
   readonly ornaments: Ornaments | undefined;
   /** Fills `acceleration` with gravity, air and, if `damped`, relative damping. Stable when held for `seconds`. */
@@ -71,6 +73,8 @@ export interface Solver {
   restart(): void;
   /** Advances the shared `previous`, `position` and `velocity`. */
   step(step: Substep): void;
+  /** Corrects the frame about to be drawn, whose pins are in place. */
+  present?(drawn: Block): void;
   /** Moves private state by a rigid transform, laid out as `ClothState.carried`. */
   carry?(transform: Block): void;
   /** Writes the largest and the mean strain, for a mode whose own elements are not the mesh's threads. */

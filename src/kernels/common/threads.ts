@@ -38,89 +38,136 @@ export function solveThreads(position: usize, bundles: usize, count: u32, work: 
 
 /** `solveThreads` with `give` added to the compliance. At 1, threads are about as soft as plain springs. */
 export function solveSoftThreads(position: usize, bundles: usize, count: u32, work: usize, give: f32): void {
-  const zero = splat(0);
-  for (let row = bundles; count > 0; count--) {
-    const first = row;
-    const last = first + 32 * load<usize>(first, 16);
-    let a = v128.load(position + load<usize>(row));
-    let b = v128.load(position + load<usize>(row, 4));
-    let c = v128.load(position + load<usize>(row, 8));
-    let d = v128.load(position + load<usize>(row, 12));
-    let x = lane0(a, b, c, d);
-    let y = lane1(a, b, c, d);
-    let z = lane2(a, b, c, d);
-    let w = lane3(a, b, c, d);
-    let slot = work;
-    // Directions first: without the factorisation's long dependency chain, these steps overlap.
-    while (row < last) {
-      row += 32;
-      a = v128.load(position + load<usize>(row));
-      b = v128.load(position + load<usize>(row, 4));
-      c = v128.load(position + load<usize>(row, 8));
-      d = v128.load(position + load<usize>(row, 12));
-      const dx = sub(lane0(a, b, c, d), x);
-      const dy = sub(lane1(a, b, c, d), y);
-      const dz = sub(lane2(a, b, c, d), z);
-      x = lane0(a, b, c, d);
-      y = lane1(a, b, c, d);
-      z = lane2(a, b, c, d);
-      const length = f32x4.sqrt(add(dotWide(dx, dy, dz, dx, dy, dz), splat(1e-24)));
-      const signedRest = v128.load(row, 16);
-      const error = sub(length, f32x4.abs(signedRest));
-      const active = v128.or(f32x4.gt(signedRest, zero), f32x4.lt(mul(signedRest, error), zero));
-      const scale = v128.and(div(splat(1), length), active);
-      v128.store(slot, mul(dx, scale));
-      v128.store(slot, mul(dy, scale), 16);
-      v128.store(slot, mul(dz, scale), 32);
-      v128.store(slot, v128.and(error, active), 48);
-      v128.store(slot, lane3(a, b, c, d), 64);
-      slot += 112;
-    }
+  for (let bundle = bundles; count > 0; count--, bundle = nextBundle(bundle))
+    solveBundle(position, bundle, work, give, 0, true);
+}
 
-    x = y = z = zero;
-    let inversePivot = zero;
-    let forward = zero;
-    for (let s = work; s < slot; s += 112) {
-      const nx = v128.load(s);
-      const ny = v128.load(s, 16);
-      const nz = v128.load(s, 32);
-      const nextW = v128.load(s, 64);
-      const coupling = mul(w, dotWide(nx, ny, nz, x, y, z));
-      const diagonal = addMul(splat(1e-9), add(w, nextW), splat(1 + COMPLIANCE + give));
-      const factor = mul(coupling, inversePivot);
-      inversePivot = div(splat(1), subMul(diagonal, mul(coupling, coupling), inversePivot));
-      forward = addMul(v128.load(s, 48), factor, forward);
-      v128.store(s, div(splat(1), diagonal), 64);
-      v128.store(s, mul(forward, inversePivot), 80);
-      v128.store(s, factor, 96);
-      x = nx;
-      y = ny;
-      z = nz;
-      w = nextW;
-    }
-
-    x = y = z = zero;
-    let carried = zero;
-    while (row > first) {
-      slot -= 112;
-      const exact = add(v128.load(slot, 80), carried);
-      carried = mul(exact, v128.load(slot, 96));
-      const rest = f32x4.abs(v128.load(row, 16));
-      const error = v128.load(slot, 48);
-      const mass = v128.load(slot, 64);
-      const most = mul(addMul(f32x4.pmax(error, zero), rest, splat(MAX_PULL)), mass);
-      const least = mul(subMul(f32x4.pmin(error, zero), rest, splat(MAX_PUSH)), mass);
-      const lambda = f32x4.pmax(f32x4.pmin(exact, most), least);
-      const fx = mul(lambda, v128.load(slot));
-      const fy = mul(lambda, v128.load(slot, 16));
-      const fz = mul(lambda, v128.load(slot, 32));
-      nudgeRow(position, row, sub(x, fx), sub(y, fy), sub(z, fz));
-      x = fx;
-      y = fy;
-      z = fz;
-      row -= 32;
-    }
-    nudgeRow(position, first, x, y, z);
-    row = last + 32;
+/**
+ * `solveThreads`, then more passes over the bundles that it found stretched by more than `tolerance`, until none is
+ * or about `visits` bundles have been looked at again.
+ * Strain gathers in the few threads that carry the load, so this costs far less than more passes over all of them.
+ * `strained` needs 4 bytes a bundle.
+ */
+export function solveThreadsWithin(
+  position: usize,
+  bundles: usize,
+  count: u32,
+  work: usize,
+  strained: usize,
+  tolerance: f32,
+  visits: i32,
+): void {
+  let end = strained;
+  for (let bundle = bundles; count > 0; count--, bundle = nextBundle(bundle)) {
+    store<usize>(end, bundle);
+    if (solveBundle(position, bundle, work, 0, tolerance, true)) end += 4;
   }
+  while (end > strained && visits > 0) {
+    let kept = strained;
+    for (let i = strained; i < end; i += 4, visits--) {
+      // The low bit marks a bundle that was within tolerance last time. The threads that cross it may yet disturb it.
+      const entry = load<usize>(i);
+      const bundle = entry & ~1;
+      const stretched = solveBundle(position, bundle, work, 0, tolerance, false);
+      store<usize>(kept, stretched ? bundle : bundle | 1);
+      if (stretched || entry == bundle) kept += 4;
+    }
+    end = kept;
+  }
+}
+
+function nextBundle(bundle: usize): usize {
+  return bundle + 32 * load<usize>(bundle, 16) + 32;
+}
+
+/** Returns whether an edge was stretched by more than `tolerance`. If none was, it is solved only with `always`. */
+function solveBundle(position: usize, first: usize, work: usize, give: f32, tolerance: f32, always: bool): bool {
+  const zero = splat(0);
+  let worst = zero;
+  let row = first;
+  const last = first + 32 * load<usize>(first, 16);
+  let a = v128.load(position + load<usize>(row));
+  let b = v128.load(position + load<usize>(row, 4));
+  let c = v128.load(position + load<usize>(row, 8));
+  let d = v128.load(position + load<usize>(row, 12));
+  let x = lane0(a, b, c, d);
+  let y = lane1(a, b, c, d);
+  let z = lane2(a, b, c, d);
+  let w = lane3(a, b, c, d);
+  let slot = work;
+  // Directions first: without the factorisation's long dependency chain, these steps overlap.
+  while (row < last) {
+    row += 32;
+    a = v128.load(position + load<usize>(row));
+    b = v128.load(position + load<usize>(row, 4));
+    c = v128.load(position + load<usize>(row, 8));
+    d = v128.load(position + load<usize>(row, 12));
+    const dx = sub(lane0(a, b, c, d), x);
+    const dy = sub(lane1(a, b, c, d), y);
+    const dz = sub(lane2(a, b, c, d), z);
+    x = lane0(a, b, c, d);
+    y = lane1(a, b, c, d);
+    z = lane2(a, b, c, d);
+    const length = f32x4.sqrt(add(dotWide(dx, dy, dz, dx, dy, dz), splat(1e-24)));
+    const signedRest = v128.load(row, 16);
+    const error = sub(length, f32x4.abs(signedRest));
+    const active = v128.or(f32x4.gt(signedRest, zero), f32x4.lt(mul(signedRest, error), zero));
+    const scale = v128.and(div(splat(1), length), active);
+    worst = f32x4.pmax(worst, mul(error, scale));
+    v128.store(slot, mul(dx, scale));
+    v128.store(slot, mul(dy, scale), 16);
+    v128.store(slot, mul(dz, scale), 32);
+    v128.store(slot, v128.and(error, active), 48);
+    v128.store(slot, lane3(a, b, c, d), 64);
+    slot += 112;
+  }
+
+  const stretched = v128.any_true(f32x4.gt(worst, splat(tolerance)));
+  if (!stretched && !always) return false;
+
+  x = y = z = zero;
+  let inversePivot = zero;
+  let forward = zero;
+  for (let s = work; s < slot; s += 112) {
+    const nx = v128.load(s);
+    const ny = v128.load(s, 16);
+    const nz = v128.load(s, 32);
+    const nextW = v128.load(s, 64);
+    const coupling = mul(w, dotWide(nx, ny, nz, x, y, z));
+    const diagonal = addMul(splat(1e-9), add(w, nextW), splat(1 + COMPLIANCE + give));
+    const factor = mul(coupling, inversePivot);
+    inversePivot = div(splat(1), subMul(diagonal, mul(coupling, coupling), inversePivot));
+    forward = addMul(v128.load(s, 48), factor, forward);
+    v128.store(s, div(splat(1), diagonal), 64);
+    v128.store(s, mul(forward, inversePivot), 80);
+    v128.store(s, factor, 96);
+    x = nx;
+    y = ny;
+    z = nz;
+    w = nextW;
+  }
+
+  x = y = z = zero;
+  let carried = zero;
+  while (row > first) {
+    slot -= 112;
+    const exact = add(v128.load(slot, 80), carried);
+    carried = mul(exact, v128.load(slot, 96));
+    const rest = f32x4.abs(v128.load(row, 16));
+    const error = v128.load(slot, 48);
+    const mass = v128.load(slot, 64);
+    const most = mul(addMul(f32x4.pmax(error, zero), rest, splat(MAX_PULL)), mass);
+    const least = mul(subMul(f32x4.pmin(error, zero), rest, splat(MAX_PUSH)), mass);
+    const lambda = f32x4.pmax(f32x4.pmin(exact, most), least);
+    const fx = mul(lambda, v128.load(slot));
+    const fy = mul(lambda, v128.load(slot, 16));
+    const fz = mul(lambda, v128.load(slot, 32));
+    nudgeRow(position, row, sub(x, fx), sub(y, fy), sub(z, fz));
+    x = fx;
+    y = fy;
+    z = fz;
+    row -= 32;
+  }
+  nudgeRow(position, first, x, y, z);
+  return stretched;
 }

@@ -13,6 +13,9 @@ const MAX_AIR_TRAVEL = 1.5;
 /** Thread compliance for each unit of overpull, and its limit. */
 const GIVE = 12;
 const MAX_GIVE = 3;
+/** Threads that are stretched by more than this are solved again, at a cost of up to `MAX_REPEATS` whole passes. */
+const TOLERANCE = 0.004;
+const MAX_REPEATS = 6;
 
 /** Small steps with tethers, and fast projection thread by thread. */
 export class RealtimeSolver implements Solver {
@@ -56,7 +59,7 @@ export class RealtimeSolver implements Solver {
   }
 
   step(step: Substep): void {
-    const { host, kernels, threads, quads } = this;
+    const { host, kernels, quads } = this;
     const { position } = host.particles;
     const { fabric, passes } = host.settings;
     if (this.substepsHeld-- <= 0) this.holdForces(step);
@@ -64,16 +67,29 @@ export class RealtimeSolver implements Solver {
     const tethers = this.tethers!;
     tethers.measurePull(host.particles);
     tethers.apply(host.particles);
-    // Threads that cannot keep their length would thrash, so they turn to rubber while pins are pulled apart.
-    const give = Math.min(GIVE * tethers.overpull, MAX_GIVE);
     if (fabric.shear > 0)
       kernels.solveShear(position.ptr, quads.data.ptr, quads.count, fabric.shear * step.seconds * step.seconds);
     for (let pass = passes === "auto" ? 1 : passes; pass > 0; pass--) {
-      kernels.solveSoftThreads(position.ptr, threads.data.ptr, threads.count, scratch(threads.workBytes).ptr, give);
+      this.solveThreads();
       host.ornaments?.apply(step);
     }
     host.collide(step);
     host.updateVelocities(step);
+  }
+
+  private solveThreads(): void {
+    const { particles, settings, effort } = this.host;
+    const { data, count, workBytes } = this.threads;
+    const position = particles.position.ptr;
+    const work = scratch(workBytes + 4 * count).ptr;
+    // Threads that cannot keep their length would thrash, so they turn to rubber while pins are pulled apart.
+    const give = Math.min(GIVE * this.tethers!.overpull, MAX_GIVE);
+    if (give > GIVE * TOLERANCE || settings.passes !== "auto") {
+      this.kernels.solveSoftThreads(position, data.ptr, count, work, give);
+    } else {
+      const visits = effort < 1 ? count : MAX_REPEATS * count;
+      this.kernels.solveThreadsWithin(position, data.ptr, count, work, work + workBytes, TOLERANCE / effort, visits);
+    }
   }
 
   /** Air, damping and bending are soft and costly, so they are computed once for several substeps. */
