@@ -4,6 +4,7 @@ import type { Settings } from "../simulation/settings.js";
 import type { Simulation } from "../simulation/simulation.js";
 import { MeshBinding } from "./binding/binding.js";
 import { Wearer } from "./character/wearer.js";
+import { Detail } from "./detail/detail.js";
 import { BodyLink } from "./obstacles/body-link.js";
 import { type ClothOptions, OPTION_NAMES } from "./options.js";
 import { OrnamentNodes } from "./ornament-nodes.js";
@@ -11,6 +12,9 @@ import type { Part } from "./part.js";
 import { PinSet } from "./pins/pin-set.js";
 import type { ClothSystem } from "./system.js";
 import { beginReading, worldMatrixOf } from "./transforms.js";
+
+/** Cloth whose pins have changed their layout by more than this many edges starts again from the mesh's pose. */
+const MAX_GAP = 4;
 
 /** A component's live state on a node: its mesh, its simulation, and the parts that tie them to the scene. */
 export class Attachment {
@@ -20,12 +24,17 @@ export class Attachment {
   readonly cloth!: Simulation;
   readonly pins!: PinSet;
   readonly wearer!: Wearer;
+  readonly detail!: Detail;
+  /** Whether the mesh must be written although the cloth has not moved. */
+  stale = true;
   /** While true the system leaves the cloth alone, because a drape or a bake is driving it. */
   busy = false;
   /** Whether the cloth has been stepped. Until then it follows wherever the mesh is put. */
   started = false;
   disposed = false;
   private readonly parts: Part[] = [];
+  /** The cloth's revision when the mesh was last written. */
+  private written = -1;
 
   /** Leaves the mesh as it is, whether or not it throws. `binding.takeOver()` comes next. */
   constructor(
@@ -43,7 +52,9 @@ export class Attachment {
       this.parts.push((this.pins = new PinSet(this)));
       this.parts.push((this.wearer = new Wearer(this)));
       this.parts.push(new OrnamentNodes(this), new BodyLink(this));
+      this.parts.push((this.detail = new Detail(this)));
       this.configure(options, new Set(OPTION_NAMES));
+      system._planner.attachments.push(this);
     } catch (error) {
       this.dispose();
       throw error;
@@ -69,7 +80,20 @@ export class Attachment {
       throw new Error("The mesh's transform or skeleton holds NaN or Infinity. Fix the value that was assigned to it.");
     }
     cloth.reset(pose.f32, 4);
-    for (const part of this.parts) part.reset?.();
+    for (let i = 0; i < this.parts.length; i++) this.parts[i].reset?.();
+    // Pins on a node keep their hold, wherever the mesh's own pose is.
+    if (this.started && !this.pins.followMesh) this.resume();
+  }
+
+  /** Brings the cloth to its pins, calmly, after frames in which it did not follow them. */
+  resume(): void {
+    const { binding, cloth, pins } = this;
+    binding.read();
+    pins.read(0);
+    const gap = cloth.space.catchUp();
+    if (gap > MAX_GAP * cloth.sheet.spacing && pins.followMesh) return this.reset();
+    cloth.calming = gap > 1e-3;
+    for (let i = 0; i < this.parts.length; i++) this.parts[i].resume?.();
   }
 
   /** Reads the scene. `binding.read()` comes first, and the world's step next. */
@@ -79,7 +103,13 @@ export class Attachment {
     for (let i = 0; i < this.parts.length; i++) this.parts[i].read?.(seconds);
   }
 
+  get needsWriting(): boolean {
+    return this.started && !this.busy && (this.stale || this.written !== this.cloth.revision);
+  }
+
   write(): void {
+    this.stale = false;
+    this.written = this.cloth.revision;
     this.binding.write(this.cloth);
     for (let i = 0; i < this.parts.length; i++) this.parts[i].write?.();
   }
@@ -87,6 +117,8 @@ export class Attachment {
   dispose(): void {
     if (this.disposed) return;
     this.disposed = true;
+    const { attachments } = this.system._planner;
+    if (attachments.includes(this)) attachments.splice(attachments.indexOf(this), 1);
     for (const part of this.parts) part.dispose();
     this.cloth?.dispose();
     this.binding.dispose();

@@ -153,12 +153,14 @@ export class ClothComponent implements Behavior<TransformNode> {
   /** Settles the cloth over its pins and obstacles at once, without simulating the fall. */
   async drape(options?: DrapeOptions): Promise<DrapeResult> {
     if (!extensions.drape) throw missingFeature("drape()");
+    this._attachment?.detail.restore();
     return extensions.drape(this, options);
   }
 
   /** Records the cloth, with the scene's animation, as an animation that plays without a solver. */
   async bake(options: BakeOptions): Promise<BakeResult> {
     if (!extensions.bake) throw missingFeature("bake()");
+    this._attachment?.detail.restore();
     return extensions.bake(this, options);
   }
 

@@ -2,13 +2,14 @@ import { checkKeys } from "../simulation/checks.js";
 import { SETTING_NAMES, type SimulationOptions } from "../simulation/settings.js";
 import { MESH_DEFAULTS, type MeshOptions, checkMeshOptions } from "./binding/options.js";
 import { CHARACTER_DEFAULTS, type CharacterOptions, checkCharacterOptions } from "./character/options.js";
+import { DETAIL_DEFAULTS, type DetailOptions, checkDetailOptions } from "./detail/options.js";
 import { OBSTACLE_DEFAULTS, type ObstacleOptions, checkObstacleOptions } from "./obstacles/options.js";
 import { ORNAMENT_DEFAULTS, type OrnamentOptions, checkOrnamentOptions } from "./ornament-nodes.js";
 import { type PinOption, pinGroups } from "./pins/options.js";
 
 /** All that can be set on a cloth. Each option is also a live property of `ClothComponent`. */
 export interface ClothOptions
-  extends SimulationOptions, MeshOptions, CharacterOptions, ObstacleOptions, OrnamentOptions {
+  extends SimulationOptions, MeshOptions, CharacterOptions, ObstacleOptions, OrnamentOptions, DetailOptions {
   /** The vertices that hold the cloth up. By default there are none, and it falls. */
   pin?: PinOption;
 }
@@ -20,6 +21,7 @@ export const SCENE_DEFAULTS: Readonly<ClothOptions> = {
   ...CHARACTER_DEFAULTS,
   ...OBSTACLE_DEFAULTS,
   ...ORNAMENT_DEFAULTS,
+  ...DETAIL_DEFAULTS,
 };
 
 export const OPTION_NAMES = [...SETTING_NAMES, ...Object.keys(SCENE_DEFAULTS)] as (keyof ClothOptions)[];
@@ -32,4 +34,5 @@ export function checkOptions(options: ClothOptions): void {
   checkCharacterOptions(options);
   checkObstacleOptions(options);
   checkOrnamentOptions(options);
+  checkDetailOptions(options);
 }

@@ -1,10 +1,11 @@
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { Logger } from "@babylonjs/core/Misc/logger.js";
 import type { Scene } from "@babylonjs/core/scene.js";
-import { checkNumber } from "../simulation/checks.js";
+import { badValue, checkNumber } from "../simulation/checks.js";
 import { World } from "../simulation/world.js";
 import type { Attachment } from "./attachment.js";
 import type { ClothComponent } from "./component.js";
+import { Planner } from "./detail/planner.js";
 import { extensions } from "./extensions.js";
 import { type ClothCollider, type ClothColliderOptions, SceneObstacles } from "./obstacles/scene-obstacles.js";
 import { beginReading } from "./transforms.js";
@@ -23,11 +24,16 @@ export class ClothSystem {
   readonly _world = new World();
   /** @internal */
   readonly _obstacles: SceneObstacles;
+  /** @internal */
+  readonly _planner: Planner;
   private readonly _cloths: ClothComponent[] = [];
   private readonly _unhook: () => void;
   private _unitsPerMeter = 1;
   private _timeScale = 1;
+  private _levelOfDetail: boolean | "auto" = "auto";
   private _lastFrame = -1;
+  /** Milliseconds spent since the meshes were last written. */
+  private _spent = 0;
   private _warned = false;
 
   /** The scene's one system, made on first use. */
@@ -39,6 +45,7 @@ export class ClothSystem {
 
   private constructor(readonly scene: Scene) {
     this._obstacles = new SceneObstacles(scene, this._world);
+    this._planner = new Planner(scene);
     this._world.onFailure = (cloth, error) =>
       this._cloths.find((component) => component._attachment?.cloth === cloth)?._fail(error);
     const engine = scene.getEngine();
@@ -107,6 +114,33 @@ export class ClothSystem {
     this._obstacles.usePhysics = value;
   }
 
+  /**
+   * Whether unseen cloth pauses, small cloth gets less work, and `frameBudget` and `closeUp` apply. The default, `"auto"`,
+   * is on unless you step by hand or in lockstep, where the result should not depend on a camera.
+   */
+  get levelOfDetail(): boolean | "auto" {
+    return this._levelOfDetail;
+  }
+
+  set levelOfDetail(value: boolean | "auto") {
+    if (value !== "auto" && typeof value !== "boolean") throw badValue("levelOfDetail", value, 'true, false or "auto"');
+    this._levelOfDetail = value;
+  }
+
+  /** Milliseconds that all cloth may take in a frame. The least visible gives way first. Default Infinity. */
+  get frameBudget(): number {
+    return this._planner.budget;
+  }
+
+  set frameBudget(value: number) {
+    this._planner.budget = checkNumber("frameBudget", value, 0, Infinity, "milliseconds");
+  }
+
+  /** Milliseconds that all cloth takes in a frame, reading and writing included, averaged over about 15. */
+  get frameTime(): number {
+    return this._planner.frameTime;
+  }
+
   /** Adds an obstacle for all cloth, in scene units. */
   addCollider(options: ClothColliderOptions): ClothCollider {
     return this._obstacles.add(options);
@@ -146,6 +180,9 @@ export class ClothSystem {
     const cloths = this._cloths;
     extensions.beforeStep?.(this);
     if (cloths.length === 0) return;
+    const start = performance.now();
+    const byCamera = this.autoStep && !this.scene.getEngine().isDeterministicLockStep();
+    this._planner.plan(this._levelOfDetail === "auto" ? byCamera : this._levelOfDetail, seconds);
     beginReading();
     this._readVector("wind", this.wind, this._world.weather.wind);
     this._readVector("gravity", this.gravity, this._world.weather.gravity);
@@ -159,13 +196,15 @@ export class ClothSystem {
     }
     this._world.step(seconds);
     this._obstacles.write(this._unitsPerMeter);
+    this._spent += performance.now() - start;
   }
 
   private _read(component: ClothComponent, seconds: number): void {
     let attachment = component._attachment!;
-    attachment.cloth.paused = attachment.busy;
-    if (attachment.busy) return;
+    attachment.cloth.paused = attachment.busy || !attachment.detail.beginFrame(seconds);
+    if (attachment.cloth.paused) return;
     attachment.binding.read();
+    attachment.stale ||= attachment.binding.moved;
     if (attachment.unitsPerMeter !== this._unitsPerMeter || attachment.binding.rescaled) {
       component._rebuild();
       attachment = component._attachment!;
@@ -179,14 +218,18 @@ export class ClothSystem {
 
   private _write(): void {
     const cloths = this._cloths;
+    if (cloths.length === 0) return;
+    const start = performance.now();
     for (let i = 0; i < cloths.length; i++) {
       try {
         const attachment = cloths[i]._attachment!;
-        if (attachment.started && !attachment.cloth.paused) attachment.write();
+        if (attachment.needsWriting) attachment.write();
       } catch (error) {
         cloths[i--]._fail(error);
       }
     }
+    this._planner.record(this._spent + performance.now() - start);
+    this._spent = 0;
   }
 
   private _readVector(name: string, from: Vector3, to: Float64Array): void {

@@ -64,6 +64,8 @@ export class Simulation implements SolverHost {
   recoveries = 0;
   /** Whether the latest frame changed `drawn`. */
   stepped = false;
+  /** Goes up whenever `drawn` changes. */
+  revision = 0;
   /** Smoothed over about ten frames, in milliseconds. */
   stepTime = 0;
   private readonly arena = new Arena();
@@ -213,6 +215,7 @@ export class Simulation implements SolverHost {
     this.pins.holdAt(position);
     this.air.reset();
     this.clock.behind = 0;
+    this.revise();
     this.jumped = true;
     this.sleep.wake();
     for (let i = 0; i < this.stages.length; i++) this.stages[i].reset?.();
@@ -233,6 +236,7 @@ export class Simulation implements SolverHost {
     for (let i = 0; i < this.stages.length; i++) this.stages[i].carry?.(matrix);
     (this.ornaments as Constraint | undefined)?.carry?.(matrix);
     this.solvers.carry(matrix);
+    this.revise();
   }
 
   /** Sets `stepped`. If it is false the cloth sleeps through the frame, and takes no substeps. */
@@ -275,6 +279,7 @@ export class Simulation implements SolverHost {
       this.pins.move(drawn, 1);
       this.solvers.current().present?.(drawn);
       this.pins.endFrame();
+      this.revise();
       this.jumped = this.calming = false;
       for (let i = 0; i < this.stages.length; i++) this.stages[i].endFrame?.(seconds);
     } else {
@@ -314,6 +319,10 @@ export class Simulation implements SolverHost {
     const parts = [...this.constraints, this.clothContacts, this.contacts, this.ornaments, this.pins, this.air];
     for (const part of [...parts, this.space, this.particles, this.arena]) part?.dispose();
     this.sheet.release();
+  }
+
+  private revise(): void {
+    this.revision = (this.revision + 1) & 0xfffffff;
   }
 
   private chooseSubsteps(): number {

@@ -33,6 +33,10 @@ export class Anchor {
     this.grab();
   }
 
+  get followsMesh(): boolean {
+    return !this.node && !this.point;
+  }
+
   /** Takes hold of the particles where they are drawn. */
   grab(): void {
     const { cloth, binding, unitsPerMeter } = this.attachment;
@@ -91,7 +95,7 @@ export class Anchor {
 
   /** After a reset. Pins on the mesh start from it afresh; the others keep their hold. */
   reset(): void {
-    if (!this.node && !this.point) this.gap = 0;
+    if (this.followsMesh) this.gap = 0;
   }
 
   dispose(): void {

@@ -17,6 +17,12 @@ export class PinSet implements Part {
 
   constructor(private readonly attachment: Attachment) {}
 
+  /** Whether there are pins, and all of them follow the mesh's own pose. */
+  get followMesh(): boolean {
+    for (let a = 0; a < this.anchors.length; a++) if (!this.anchors[a].followsMesh) return false;
+    return this.anchors.length > 0;
+  }
+
   configure(options: Readonly<ClothOptions>, changed: ReadonlySet<string>): void {
     if (!changed.has("pin")) return;
     const groups = pinGroups(options.pin);

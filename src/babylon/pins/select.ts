@@ -3,7 +3,11 @@ import { checkIndices } from "../../simulation/checks.js";
 import type { Attachment } from "../attachment.js";
 import { type PinRule, isList } from "./options.js";
 
-export function selectVertices({ binding }: Attachment, rule: Exclude<PinRule, string>, name: string): ArrayLike<number> {
+export function selectVertices(
+  { binding }: Attachment,
+  rule: Exclude<PinRule, string>,
+  name: string,
+): ArrayLike<number> {
   const { vertexCount, vertexPositions } = binding;
   if (isList(rule)) {
     checkIndices(name, rule, vertexCount);
