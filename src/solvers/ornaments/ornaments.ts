@@ -1,5 +1,6 @@
-import type { ClothState, Constraint, Substep } from "../../collision/constraint.js";
+import type { ClothState, Constraint } from "../../collision/constraint.js";
 import type { Block } from "../../kernels/heap.js";
+import { RigidPatch } from "./rigid-patch.js";
 
 export interface Patch {
   particles: Uint32Array;
@@ -7,24 +8,99 @@ export interface Patch {
   mass: number;
 }
 
-/** Rigid patches embedded in a cloth. PLACEHOLDER */
+/** A pin's weight in a fit, and that of a particle that was pushed, in masses of the whole body. */
+const PINNED = 1e6;
+const PUSHED = 30;
+
+/** Rigid patches embedded in a cloth. They keep nothing from one step to the next. */
 export class Ornaments implements Constraint {
+  /** Patches that share a particle are one body. */
+  readonly bodies: RigidPatch[];
+  /** Where `apply` last put each body's particles: one mix of their coordinates is enough to see a push. */
+  private readonly placed: Float64Array[];
+  private readonly masses: Float64Array;
+
   constructor(
     private readonly cloth: ClothState,
     readonly patches: readonly Patch[],
-  ) {}
+  ) {
+    let groups: Set<number>[] = [];
+    for (const { particles } of patches) {
+      const joined = groups.filter((group) => particles.some((p) => group.has(p)));
+      groups = groups.filter((group) => !joined.includes(group));
+      groups.push(new Set([...particles, ...joined.flatMap((group) => [...group])]));
+    }
+    this.bodies = groups.map((group) => new RigidPatch(cloth.sheet, Uint32Array.from(group)));
+    this.placed = groups.map((group) => new Float64Array(group.size));
+    this.masses = new Float64Array(groups.length);
+  }
 
-  /** Adds the patches' mass to the particles'. */
-  addMass(mass: Float32Array): void {}
+  /** Spreads each patch's mass over its particles, by area. */
+  addMass(mass: Float32Array): void {
+    const { area } = this.cloth.sheet;
+    for (const patch of this.patches) {
+      const total = patch.particles.reduce((sum, p) => sum + area[p], 0);
+      for (const p of patch.particles) mass[p] += (patch.mass * area[p]) / total;
+    }
+  }
 
   /** Masses or pins changed. */
-  refresh(): void {}
+  refresh(): void {
+    const { mass, sheet } = this.cloth;
+    this.bodies.forEach((body, b) => {
+      this.masses[b] = body.particles.reduce((sum, p) => sum + mass[p], 0);
+      body.leastInertia = this.masses[b] * sheet.spacing * sheet.spacing;
+    });
+  }
 
-  /** Makes each patch rigid. */
-  apply(step: Substep): void {}
+  /** Makes each patch rigid, keeping its momentum. */
+  apply(): void {
+    this.match(this.cloth.particles.position);
+  }
 
-  /** Makes each patch rigid in any block of positions. */
-  match(position: Block): void {}
+  /** Makes each patch rigid in any block laid out as the positions are. */
+  match(position: Block): void {
+    const points = position.f32;
+    for (let b = 0; b < this.bodies.length; b++) {
+      const body = this.fit(b, points);
+      body.place(points);
+      for (let i = 0; i < body.particles.length; i++) {
+        const at = 4 * body.particles[i];
+        this.placed[b][i] = points[at] + 1.3 * points[at + 1] + 1.7 * points[at + 2];
+      }
+    }
+  }
+
+  /** Moves each patch after those of its particles that were pushed since `apply`. Matching again would sink them back. */
+  followPushes(): void {
+    const points = this.cloth.particles.position.f32;
+    for (let b = 0; b < this.bodies.length; b++) {
+      const body = this.bodies[b];
+      let pushed = false;
+      for (let i = 0; i < body.particles.length; i++) {
+        const at = 4 * body.particles[i];
+        if (this.placed[b][i] === points[at] + 1.3 * points[at + 1] + 1.7 * points[at + 2]) continue;
+        body.weights[i] += PUSHED * this.masses[b];
+        pushed = true;
+      }
+      if (!pushed) continue;
+      body.fit(points);
+      body.place(points);
+    }
+  }
+
+  /** Fits body `b` to `points` by mass, and moves nothing. */
+  fit(b: number, points: Float32Array): RigidPatch {
+    const body = this.bodies[b];
+    const { mass, particles } = this.cloth;
+    const position = particles.position.f32;
+    for (let i = 0; i < body.particles.length; i++) {
+      const p = body.particles[i];
+      body.weights[i] = position[4 * p + 3] === 0 ? PINNED * this.masses[b] : mass[p];
+    }
+    body.fit(points);
+    return body;
+  }
 
   dispose(): void {}
 }
