@@ -1,5 +1,140 @@
+import type { Substep } from "../../collision/constraint.js";
+import { realtimeKernels } from "../../kernels/generated/realtime.js";
+import { type Block, scratch } from "../../kernels/heap.js";
+import { type Groups, hingeGroups } from "../realtime/groups.js";
 import type { Solver, SolverHost } from "../solver.js";
+import { SpringNetwork } from "./network.js";
+import { MAX_RATIO, chebyshevWeights, plainWeights, squaredRates, typical } from "./passes.js";
+import { type Springs, type Stiffness, findSprings, springStiffness } from "./springs.js";
+
+/** The time over which stretch left by another mode, or by a softer fabric, is taken up, in seconds. */
+const TAKE_UP = 0.2;
+/** The largest ratio of stiffness to mass in a step that float32 resolves. */
+const MAX_RESOLVED = 2e4;
+/** A particle's block has a norm of up to √2 times its ratio at rest, and more when stretched. */
+const TRUST = 1.6;
+/** The springs at a particle of a grid. */
+const NEIGHBOURS = 8;
+
+/** Kang and Cho's implicit springs, solved by block Jacobi passes. */
+class ElasticSolver implements Solver {
+  defaultSubsteps = 0;
+  private readonly springs: Springs;
+  private readonly hinges: Groups;
+  private readonly network: SpringNetwork;
+  private stiffness!: Stiffness;
+  private rates!: Float64Array;
+  /** The substep that the network is tuned for, or 0. */
+  private tunedFor = 0;
+  /** The typical K / m that the network was last given, in 1/s². */
+  private rate = 0;
+  /** When this solver's latest substep ended, and how much of the take-up is left, in seconds. */
+  private time = NaN;
+  private takeUp = 0;
+
+  constructor(private readonly host: SolverHost) {
+    this.springs = host.sheet.derive(findSprings);
+    this.hinges = host.sheet.derive(hingeGroups);
+    this.network = new SpringNetwork(this.springs, host.particles);
+  }
+
+  refresh(): void {
+    const { sheet, particles, settings } = this.host;
+    const { stretch, shear, bend, density } = settings.fabric;
+    this.stiffness = springStiffness(sheet, this.springs, stretch, shear);
+    this.rates = squaredRates(sheet, this.springs, this.stiffness.taut, particles.position.f32);
+    this.tunedFor = 0;
+    // The hinges are relaxed once a substep, which must be short enough for them to reach the fabric's rigidity.
+    const forBending = Math.sqrt((32 * bend) / density) / (60 * sheet.spacing * sheet.spacing);
+    const forSprings = Math.sqrt(typical(this.rates)) / 360;
+    this.defaultSubsteps = Math.ceil(Math.max(4, Math.min(forBending, 12), Math.min(forSprings, 8)));
+  }
+
+  restart(): void {
+    this.network.forget();
+  }
+
+  carry(transform: Block): void {
+    this.network.carry(transform);
+  }
+
+  step(step: Substep): void {
+    const { host, network } = this;
+    const { seconds } = step;
+    if (seconds !== this.tunedFor) this.tune(seconds);
+    // If the last substep was not ours, the cloth's stretch stores no energy yet and must not spring back.
+    if (!(Math.abs(step.time - seconds - this.time) < 1e-6)) this.loosen(0);
+    this.time = step.time;
+    this.takeUp = Math.max(0, this.takeUp - seconds);
+    const left = this.takeUp / TAKE_UP;
+    network.slackShare = left * left * (3 - 2 * left);
+
+    host.accelerate(seconds, false);
+    this.bend(seconds);
+    host.predict(step);
+    network.solve(seconds);
+    host.ornaments?.apply(step);
+    host.collide(step);
+    host.updateVelocities(step);
+  }
+
+  dispose(): void {
+    this.network.dispose();
+  }
+
+  private loosen(keep: number): void {
+    this.network.loosen(keep);
+    this.takeUp = TAKE_UP;
+  }
+
+  /** Chooses the passes. Springs too stiff for them are softened, since the cloth would otherwise move in slow motion. */
+  private tune(seconds: number): void {
+    const { network, rates } = this;
+    const { mass, settings, sheet } = this.host;
+    const { ends } = this.springs;
+    const automatic = settings.passes === "auto";
+    const most = automatic ? MAX_RATIO : MAX_RESOLVED;
+    const perDamping = (NEIGHBOURS * seconds) / (settings.fabric.density * sheet.spacing * sheet.spacing);
+    network.damping = Math.min(settings.fabric.damping, most / (2 * perDamping));
+    const viscous = network.damping * perDamping;
+    const squared = seconds * seconds;
+    const wanted = typical(rates);
+    const share = Math.min(1, (most - viscous) / (squared * wanted));
+    network.setMaterial(this.stiffness, mass, (spring) =>
+      Math.min(share, MAX_RESOLVED / (squared * Math.max(rates[ends[2 * spring]], rates[ends[2 * spring + 1]]))),
+    );
+
+    const rate = share * wanted;
+    const ratio = squared * rate + viscous;
+    network.weights = automatic ? chebyshevWeights(ratio) : plainWeights(settings.passes as number);
+    network.trusted = automatic ? TRUST * Math.max(ratio, 0.2) : 0;
+    // Stiffer springs keep their force, not their extension.
+    if (this.rate > 0 && rate > 1.01 * this.rate) this.loosen(this.rate / rate);
+    this.rate = rate;
+    this.tunedFor = seconds;
+  }
+
+  private bend(seconds: number): void {
+    const { acceleration, position, velocity, padded } = this.host.particles;
+    const { bend, density } = this.host.settings.fabric;
+    if (bend === 0) return;
+    const { data, count } = this.hinges;
+    const work = scratch(16 * padded).ptr;
+    realtimeKernels().bend(
+      acceleration.ptr,
+      position.ptr,
+      velocity.ptr,
+      padded,
+      data.ptr,
+      count,
+      bend,
+      density,
+      seconds,
+      work,
+    );
+  }
+}
 
 export function createElasticSolver(host: SolverHost): Solver {
-  throw new Error("PLACEHOLDER");
+  return new ElasticSolver(host);
 }
