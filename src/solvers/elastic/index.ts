@@ -52,6 +52,7 @@ class ElasticSolver implements Solver {
 
   restart(): void {
     this.network.forget();
+    if (this.host.jumped) this.time = NaN;
   }
 
   carry(transform: Block): void {

@@ -45,7 +45,14 @@ export class SpringNetwork {
   /** Gives the springs slack, so that they keep only the share `keep` of their extension. */
   loosen(keep: number): void {
     const { packed, groups } = this.springs;
-    this.kernels.loosenSprings(this.particles.position.ptr, packed.ptr, this.material.ptr, groups, this.slackShare, keep);
+    this.kernels.loosenSprings(
+      this.particles.position.ptr,
+      packed.ptr,
+      this.material.ptr,
+      groups,
+      this.slackShare,
+      keep,
+    );
     this.slackShare = 1;
   }
 

@@ -48,7 +48,7 @@ export function chebyshevWeights(ratio: number): number[] {
   const radius = ratio / (1 + ratio);
   const weights = [1];
   let residue = radius;
-  for (let weight = 2; weights.length % 2 === 1 || (residue > RESIDUE && weights.length <= MAX_PASSES); ) {
+  for (let weight = 2; weights.length % 2 === 1 || (residue > RESIDUE && weights.length <= MAX_PASSES);) {
     weight = 1 / (1 - (radius * radius * weight) / 4);
     weights.push(weight);
     residue *= (weight * radius) / 2;
