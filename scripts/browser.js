@@ -39,6 +39,8 @@ export async function bundle(entry, options = {}) {
     bundle: true,
     format: "esm",
     write: false,
+    // Through a linked node_modules, Babylon's list of files with side effects matches nothing.
+    ignoreAnnotations: true,
     alias,
     loader,
     external: ["node:*"],

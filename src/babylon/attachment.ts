@@ -9,6 +9,7 @@ import { BodyLink } from "./obstacles/body-link.js";
 import { type ClothOptions, OPTION_NAMES } from "./options.js";
 import { OrnamentNodes } from "./ornament-nodes.js";
 import type { Part } from "./part.js";
+import { Orientation } from "./pins/orientation.js";
 import { PinSet } from "./pins/pin-set.js";
 import type { ClothSystem } from "./system.js";
 import { beginReading, worldMatrixOf } from "./transforms.js";
@@ -51,7 +52,7 @@ export class Attachment {
       this.reset();
       this.parts.push((this.pins = new PinSet(this)));
       this.parts.push((this.wearer = new Wearer(this)));
-      this.parts.push(new OrnamentNodes(this), new BodyLink(this));
+      this.parts.push(new Orientation(this), new OrnamentNodes(this), new BodyLink(this));
       this.parts.push((this.detail = new Detail(this)));
       this.configure(options, new Set(OPTION_NAMES));
       system._planner.attachments.push(this);

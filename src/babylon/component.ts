@@ -17,6 +17,9 @@ import { type ClothPin, type PinGroup, type PinRule, pinGroups } from "./pins/op
 import { ClothSystem } from "./system.js";
 import { beginReading } from "./transforms.js";
 
+/** The options that decide which sheet is simulated. */
+const REBUILDING = [...Object.keys(MESH_DEFAULTS), "character"] as (keyof ClothOptions)[];
+
 type SimpleSettings = Omit<Settings, "fabric">;
 
 // Each option is a live property; the loop after the class defines them.
@@ -107,7 +110,9 @@ export class ClothComponent implements Behavior<TransformNode> {
     const merged = { ...before.options, ...options };
     const settings = resolveSettings(merged);
     const attachment = this._attachment;
-    if (attachment && Object.keys(MESH_DEFAULTS).some((name) => changed.has(name))) {
+    const differs = (name: keyof ClothOptions): boolean =>
+      name in options && (options[name] ?? SCENE_DEFAULTS[name] ?? null) !== (this[name] ?? null);
+    if (attachment && REBUILDING.some(differs)) {
       this._rebuild(merged, settings);
     } else if (attachment) {
       beginReading();

@@ -41,7 +41,16 @@ function findSkinnedMesh(skeleton: Skeleton): AbstractMesh | undefined {
 
 /** The world matrix of a node or bone as of now; Babylon's cached one can be a frame old. Valid until the next call. */
 export function worldMatrixOf(node: Node): Matrix {
-  if (!isBone(node)) return node.computeWorldMatrix(true);
+  if (!isBone(node)) {
+    // Under `attachToBone`, even a forced computation takes the bone and its mesh as they were last frame.
+    for (let child = node, parent = node.parent; parent; child = parent, parent = parent.parent) {
+      if (!isBone(parent)) continue;
+      prepareSkeleton(parent.getSkeleton());
+      (child as unknown as { _transformToBoneReferal?: Node })._transformToBoneReferal?.computeWorldMatrix(true);
+      break;
+    }
+    return node.computeWorldMatrix(true);
+  }
   const linked = node.getTransformNode();
   if (linked) return linked.computeWorldMatrix(true);
   const skeleton = node.getSkeleton();

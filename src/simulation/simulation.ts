@@ -47,6 +47,7 @@ export class Simulation implements SolverHost {
   readonly mass: Float32Array;
   readonly space: ClothSpace;
   readonly contacts: ObstacleContacts;
+  readonly orientation = Float64Array.of(1, 0, 0, 0, 1, 0, 0, 0, 1);
   readonly clock = new Clock();
   readonly sleep = new Sleep(this);
   /** Applied in order, before self collision and obstacles. They are disposed with the cloth. */

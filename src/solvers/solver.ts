@@ -40,6 +40,8 @@ export interface SolverHost extends ClothState {
   readonly settings: Readonly<SolverSettings>;
   /** The pinned particles. Replaced whole when they change. */
   readonly pinned: Uint32Array;
+  /** The images of x, y and z under the rotation from `sheet.rest` to the mesh's pose. Kept up only for `clampPins`. */
+  readonly orientation: Float64Array;
   /** In m/s². */
   readonly gravity: Float64Array;
   /** The speed of the wind past the pins, in m/s. */

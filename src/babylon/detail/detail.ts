@@ -50,7 +50,7 @@ export class Detail implements Part {
     const { attachment } = this;
     const { binding, cloth } = attachment;
     if (this.effort > 0) {
-      if (this.stopped) this.resume();
+      if (this.stopped) this.start();
       if (binding.blend < 1) this.fade(seconds);
       if (this.closeUp) this.chooseMode();
       cloth.effort = this.effort;
@@ -64,7 +64,7 @@ export class Detail implements Part {
 
   /** Brings the cloth to full quality at once, for work that drives it directly. */
   restore(): void {
-    if (this.stopped) this.resume();
+    if (this.stopped) this.start();
     this.attachment.binding.blend = this.attachment.cloth.effort = this.effort = 1;
     this.attachment.cloth.paused = false;
   }
@@ -108,7 +108,7 @@ export class Detail implements Part {
     }
   }
 
-  private resume(): void {
+  private start(): void {
     this.stopped = false;
     if (this.attachment.binding.blend === 0) this.attachment.reset();
     else this.attachment.resume();

@@ -15,7 +15,9 @@ export class PinSet implements Part {
   /** For each anchor, the place of each of its particles among the simulation's pins. */
   private slots: Uint32Array[] = [];
 
-  constructor(private readonly attachment: Attachment) {}
+  constructor(private readonly attachment: Attachment) {
+    this.hold(new Uint32Array());
+  }
 
   /** Whether there are pins, and all of them follow the mesh's own pose. */
   get followMesh(): boolean {
@@ -32,10 +34,14 @@ export class PinSet implements Part {
     this.update();
   }
 
-  /** Pins these particles to the mesh's pose besides the user's, as a max distance of 0 asks. Replaces the last call's. */
+  /**
+   * Pins these particles to the mesh's pose besides the user's, as a max distance of 0 asks, and those that join the
+   * rest of the mesh. Replaces the last call's.
+   */
   hold(particles: Uint32Array): void {
     for (const anchor of this.held) anchor.dispose();
-    this.held = particles.length > 0 ? [new Anchor(this.attachment, particles, undefined)] : [];
+    const lists = [this.attachment.binding.held ?? [], particles].filter((list) => list.length > 0);
+    this.held = lists.map((list) => new Anchor(this.attachment, list, undefined));
     this.update();
   }
 
