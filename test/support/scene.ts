@@ -7,7 +7,7 @@ import { Logger } from "@babylonjs/core/Misc/logger.js";
 import { Scene } from "@babylonjs/core/scene.js";
 import "@babylonjs/core/Materials/standardMaterial.js";
 import { onTestFinished } from "vitest";
-import { ClothSystem } from "../../src/index.js";
+import { ClothComponent, ClothSystem } from "../../src/index.js";
 
 Logger.LogLevels = Logger.WarningLogLevel | Logger.ErrorLogLevel;
 
@@ -75,3 +75,9 @@ export function worldPositions(mesh) {
 export const pointOf = (positions, vertex) => Vector3.FromArray(positions, 3 * vertex);
 
 export { largestMove } from "./simulation.js";
+
+export function addCloth(mesh, options = {}) {
+  const cloth = new ClothComponent(options);
+  mesh.addBehavior(cloth, true);
+  return cloth;
+}
