@@ -17,13 +17,16 @@ function fingerprint(name) {
   return hash.digest("hex");
 }
 
-/** Inlines every function that has no loop. AssemblyScript's own `@inline` is not valid TypeScript, so it cannot be linted. */
+/**
+ * Inlines every function that has no loop and no comment "Not inlined".
+ * AssemblyScript's own `@inline` is not valid TypeScript, so it cannot be linted.
+ */
 function inliner({ DecoratorFlags, ElementKind }) {
   return {
     afterInitialize(program) {
       for (const element of program.elementsByName.values()) {
         if (element.kind !== ElementKind.FunctionPrototype || element.isDeclaredInLibrary) continue;
-        if (!/\b(for|while) \(/.test(element.declaration.range.toString()))
+        if (!/\b(for|while) \(|Not inlined/.test(element.declaration.range.toString()))
           element.decoratorFlags |= DecoratorFlags.Inline;
       }
     },

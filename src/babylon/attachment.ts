@@ -70,6 +70,7 @@ export class Attachment {
   reset(): void {
     const { binding, cloth } = this;
     const pose = scratch(16 * cloth.particles.padded);
+    pose.f32.fill(0, 0, 4 * cloth.particles.padded);
     const { m } = worldMatrixOf(binding.meshes[0]);
     binding.read();
     // The first pose finds the cloth, which may be far from its mesh's origin; the second is precise.

@@ -1,3 +1,4 @@
+import { FreeCamera } from "@babylonjs/core/Cameras/freeCamera.js";
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { CreatePlane } from "@babylonjs/core/Meshes/Builders/planeBuilder.js";
 import { Mesh } from "@babylonjs/core/Meshes/mesh.js";
@@ -233,7 +234,7 @@ describe("the clock", () => {
 
   test("several cameras step the cloth once, and timeScale slows it", () => {
     const { scene, camera, system, render } = createScene();
-    scene.activeCameras = [camera, camera.clone("second")];
+    scene.activeCameras = [camera, new FreeCamera("second", Vector3.Zero(), scene)];
     const mesh = createGrid(scene, 4);
     addCloth(mesh, { fabric: VACUUM });
     system.timeScale = 0.5;
