@@ -1,27 +1,222 @@
+import * as layout from "../kernels/contact/layout.js";
+import { contactKernels } from "../kernels/generated/contact.js";
+import { Arena, Block } from "../kernels/heap.js";
+import { nearestSources } from "../mesh/geodesics.js";
+import { findClusters } from "./clusters.js";
 import type { ClothState, Constraint, Substep } from "./constraint.js";
+import { lendLists, listsOverflowed, releaseLists, retainLists, slices } from "./contact-lists.js";
+import type { Neighbour } from "./neighbour.js";
+import { Neighbourhood } from "./neighbourhood.js";
 import type { ObstacleSet } from "./obstacle.js";
 
-/** Keeps one cloth out of obstacles. PLACEHOLDER */
+/** Obstacles are watched from this distance, plus what the cloth covers in a frame with this much more speed. */
+const WATCH_DISTANCE = 0.05;
+const WATCH_SPEED = 10;
+/** Contacts are listed from this share of the particle spacing, plus what this speed covers in a substep. */
+const MARGIN_SHARE = 0.1;
+const MARGIN_SPEED = 1;
+/** The speed at which cloth that is inside an obstacle comes out, in m/s. */
+const EASE_SPEED = 0.5;
+/** Cloth rises from a sunken pin at this slope. */
+const RISE = 0.5;
+const MAX_SLICES = 16;
+
+/** The cloth whose contacts the shared lists hold. */
+let owner = 0;
+
+/** Keeps one cloth out of obstacles. */
 export class ObstacleContacts implements Constraint {
   /** The world's obstacles, and any others that this cloth meets. */
   readonly sets: ObstacleSet[] = [];
+  readonly neighbourhood: Neighbourhood;
+  private readonly kernels = contactKernels();
+  private readonly arena = new Arena();
+  private readonly job = this.arena.bytes(layout.JOB_BYTES);
+  /** For `allowSinking`, and the pins that it is for. */
+  private nearestPins: Block | undefined = undefined;
+  private pinned: Uint32Array | undefined = undefined;
+  private sinking = false;
+  private seconds = 0;
+  /** Seconds of frames that have passed with no substep. */
+  private idle = 0;
+  /** Whether the neighbours' records are of this frame. A sleeping cloth never needs them. */
+  private written = false;
+  /** The substep that the obstacles were last advanced to, by its time. */
+  private time = -1;
+  /** Whether that substep's contacts have been resolved at least once. */
+  private resolved = false;
 
-  constructor(private readonly cloth: ClothState) {}
-
-  /** Finds the obstacles near the cloth. */
-  beginFrame(seconds: number): void {}
+  constructor(private readonly cloth: ClothState & { readonly pinned: Uint32Array }) {
+    this.neighbourhood = new Neighbourhood(cloth);
+    retainLists();
+  }
 
   /** Whether any obstacle is near in this frame. */
   get near(): boolean {
-    return false;
+    return this.neighbourhood.count > 0;
   }
 
   /** Whether a near obstacle moved, appeared or went away in this frame. It wakes a sleeping cloth. */
   get disturbed(): boolean {
-    return false;
+    return this.neighbourhood.disturbed;
   }
 
-  apply(step: Substep): void {}
+  /** A new list of the obstacles near the cloth. */
+  get nearby(): Neighbour[] {
+    return this.neighbourhood.items.slice(0, this.neighbourhood.count);
+  }
 
-  dispose(): void {}
+  /** Finds the obstacles near the cloth. */
+  beginFrame(seconds: number): void {
+    const { neighbourhood } = this;
+    neighbourhood.reach = WATCH_DISTANCE + (1.5 * this.cloth.bounds.f32[8] + WATCH_SPEED) * seconds;
+    neighbourhood.gather(this.sets);
+    // Motion that no substep saw cannot be made up for in one.
+    if (seconds === 0 || this.idle > 0.05) this.reset();
+    this.idle += this.seconds = seconds;
+    this.written = false;
+  }
+
+  /** For work outside of frames: finds the obstacles within `reach` of the cloth's bounds, and holds them still. */
+  hold(reach: number): void {
+    for (const set of this.sets) set.beginFrame();
+    this.neighbourhood.reach = reach;
+    this.neighbourhood.gather(this.sets);
+    this.seconds = 0;
+    this.written = false;
+  }
+
+  apply(step: Substep): void {
+    if (!this.near) return;
+    if (step.time !== this.time || owner !== this.job.ptr) this.find(step);
+    this.kernels.resolve(this.job.ptr, !this.resolved);
+    this.resolved = true;
+  }
+
+  /** Lists the substep's contacts afresh. The first `apply` of a substep calls it. */
+  find(step: Substep): void {
+    if (!this.near) return;
+    const { job, kernels } = this;
+    const { previous, position, padded } = this.cloth.particles;
+    this.prepare(previous, position);
+    if (step.time !== this.time) {
+      kernels.advance(job.ptr, step.to);
+      this.time = step.time;
+      this.idle = 0;
+      this.resolved = false;
+    }
+    job.f32[layout.MARGIN / 4] = MARGIN_SHARE * this.cloth.sheet.spacing + MARGIN_SPEED * step.seconds;
+    job.f32[layout.EASE / 4] = EASE_SPEED * step.seconds;
+    this.list(0, 1);
+    // A plane stands for a curved or sharp surface only over a short way, so fast motion is taken in slices.
+    const count = Math.min(Math.ceil(job.f32[layout.SLICES / 4]), MAX_SLICES);
+    for (let i = 0; count > 1 && i < count; i++) {
+      if (i > 0) kernels.resolve(job.ptr, false);
+      kernels.slice(job.ptr, slices.reserve(32 * padded).ptr, count, i === 0);
+      this.list(i, count);
+    }
+  }
+
+  /**
+   * After `apply`: writes for each particle the normal of its strongest contact, and in w how far it was pushed in this
+   * substep; all 0 if it touches nothing. Returns how many particles touch.
+   */
+  readNormals(out: Block): number {
+    if (this.near && owner === this.job.ptr) return this.kernels.readNormals(this.job.ptr, out.ptr);
+    out.f32.fill(0);
+    return 0;
+  }
+
+  /**
+   * Writes for each of the particles' `points` the outward normal of the nearest surface, and in w the signed distance
+   * to it: 0, 0, 0, `reach` if none is nearer. `at` is a time between last frame's poses (0) and this frame's (1).
+   */
+  measure(points: Block, out: Block, reach: number, at = 1): void {
+    const { job } = this;
+    this.prepare(points, points);
+    job.f32[layout.MARGIN / 4] = reach;
+    lendLists(job, this.cloth.sheet.count);
+    this.kernels.measure(job.ptr, out.ptr, at, reach);
+    owner = 0;
+  }
+
+  endFrame(): void {
+    if (!this.written) return;
+    const sunk = this.job.u32[layout.PINS_SUNK / 4] > 0;
+    if (sunk || this.sinking) this.kernels.allowSinking(this.job.ptr, this.findNearestPins().ptr);
+    this.job.u32[layout.PINS_SUNK / 4] = 0;
+    this.sinking = sunk;
+  }
+
+  carry(transform: Block): void {
+    const { items, count } = this.neighbourhood;
+    for (let i = 0; i < count; i++) if (items[i].unbroken) items[i].carry(transform.f32);
+  }
+
+  reset(): void {
+    const { items, count } = this.neighbourhood;
+    for (let i = 0; i < count; i++) items[i].unbroken = false;
+  }
+
+  dispose(): void {
+    this.neighbourhood.dispose();
+    this.nearestPins?.free();
+    this.arena.dispose();
+    releaseLists();
+  }
+
+  private list(slice: number, of: number): void {
+    const { job } = this;
+    do {
+      lendLists(job, this.cloth.sheet.count);
+      this.kernels.find(job.ptr, slice / of, (slice + 1) / of);
+    } while (listsOverflowed(job));
+    owner = job.ptr;
+  }
+
+  private prepare(start: Block, end: Block): void {
+    const { job, cloth } = this;
+    // Cloth that never meets an obstacle pays for none of this.
+    if (job.u32[layout.COUNT / 4] === 0) this.setUp();
+    if (!this.written) {
+      const { items, count } = this.neighbourhood;
+      let next = 0;
+      for (let i = count - 1; i >= 0; i--) {
+        items[i].write(cloth, this.seconds);
+        items[i].record.u32[layout.NEXT / 4] = next;
+        next = items[i].record.ptr;
+      }
+      job.u32[layout.FIRST_OBSTACLE / 4] = next;
+      job.f32[layout.THICKNESS / 4] = cloth.settings.thickness;
+      this.written = true;
+    }
+    const words = job.u32;
+    words[layout.PREVIOUS / 4] = words[layout.START / 4] = start.ptr;
+    words[layout.POSITION / 4] = end.ptr;
+  }
+
+  private setUp(): void {
+    const { sheet, particles } = this.cloth;
+    const { members } = sheet.derive(findClusters);
+    const allowance = this.arena.bytes(4 * particles.padded);
+    const pinDepth = this.arena.bytes(4 * particles.padded);
+    const words = this.job.u32;
+    words[layout.COUNT / 4] = sheet.count;
+    words[layout.MEMBERS / 4] = members.ptr;
+    words[layout.ALLOWANCE / 4] = allowance.ptr;
+    words[layout.PIN_DEPTH / 4] = pinDepth.ptr;
+  }
+
+  private findNearestPins(): Block {
+    const { sheet, pinned } = this.cloth;
+    const block = (this.nearestPins ??= new Block(8 * sheet.count));
+    if (this.pinned !== pinned) {
+      const [{ source, distance }] = nearestSources(sheet, (this.pinned = pinned));
+      for (let p = 0; p < sheet.count; p++) {
+        block.u32[2 * p] = Math.max(source[p], 0);
+        block.f32[2 * p + 1] = RISE * distance[p];
+      }
+    }
+    return block;
+  }
 }

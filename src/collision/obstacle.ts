@@ -1,11 +1,18 @@
+import { poseToMap } from "./pose.js";
+
 /** Shapes are in metres, about the obstacle's position. */
 export type Shape =
   | { kind: "sphere"; radius: number }
   /** Two spheres on the y axis, at −halfLength (`radius`) and +halfLength (`topRadius`), and the cone between. */
   | { kind: "capsule"; halfLength: number; radius: number; topRadius: number }
+  /** Along the y axis. */
+  | { kind: "cylinder"; halfLength: number; radius: number }
   | { kind: "box"; halfX: number; halfY: number; halfZ: number }
   /** Solid below y = 0. */
   | { kind: "plane" };
+
+/** A plane is a box this big, in metres. */
+const ENDLESS = 1e9;
 
 /** A rigid solid in world space. Its owner sets `pose`, and may change the shape's sizes, before each step. */
 export class Obstacle {
@@ -16,13 +23,71 @@ export class Obstacle {
   layers = 1;
   /** Replaces the cloth's own coefficient. */
   friction: number | undefined = undefined;
+  /** The coefficient while the cloth does not slip, if it is higher. */
+  staticFriction: number | undefined = undefined;
   enabled = true;
+
+  // The rest is derived by `update`.
+  /** `pose` as a map. */
+  readonly map = new Float64Array(16);
+  /** The box round the shape in its own space: least x, y, z, then greatest. */
+  readonly box = new Float64Array(6);
+  /** The radius of a sphere about the position that holds the shape. */
+  extent = 0;
+  /** How far the position moved in this frame, and a bound on the angle that it turned. */
+  shift = 0;
+  turn = 0;
+  /** Whether the pose or the size changed in this frame. */
+  moved = false;
+  /** Rises by one a frame while the motion is unbroken. */
+  frame = 0;
 
   constructor(readonly shape: Shape) {}
 
   /** Makes the present pose the last one too, so that the obstacle is not swept to it. */
   settle(): void {
     this.lastPose.set(this.pose);
+    this.frame++;
+  }
+
+  update(): void {
+    const { pose, lastPose, box } = this;
+    let shift = 0;
+    let same = 0;
+    let opposite = 0;
+    for (let k = 0; k < 3; k++) shift += (pose[k] - lastPose[k]) * (pose[k] - lastPose[k]);
+    for (let k = 3; k < 7; k++) {
+      same += (pose[k] - lastPose[k]) * (pose[k] - lastPose[k]);
+      opposite += (pose[k] + lastPose[k]) * (pose[k] + lastPose[k]);
+    }
+    this.shift = Math.sqrt(shift);
+    this.turn = 2 * Math.sqrt(Math.min(same, opposite));
+    const before = this.extent;
+    this.measure();
+    let extent = 0;
+    for (let k = 0; k < 3; k++) extent += Math.max(box[k] * box[k], box[3 + k] * box[3 + k]);
+    this.extent = Math.sqrt(extent);
+    // Matrices are float32, so sizes that come from them flicker in their last digits.
+    this.moved = this.shift > 1e-6 || this.turn > 1e-6 || Math.abs(this.extent - before) > 1e-6;
+    poseToMap(pose, this.map);
+    this.frame++;
+  }
+
+  private measure(): void {
+    const { shape, box } = this;
+    if (shape.kind === "plane") {
+      box.fill(ENDLESS, 3);
+    } else if (shape.kind === "box") {
+      box[3] = shape.halfX;
+      box[4] = shape.halfY;
+      box[5] = shape.halfZ;
+    } else {
+      box.fill(shape.kind === "capsule" ? Math.max(shape.radius, shape.topRadius) : shape.radius, 3);
+      if (shape.kind === "capsule") box[4] += shape.halfLength;
+      if (shape.kind === "cylinder") box[4] = shape.halfLength;
+    }
+    for (let k = 0; k < 3; k++) box[k] = -box[3 + k];
+    if (shape.kind === "plane") box[4] = 0;
   }
 }
 
@@ -41,10 +106,12 @@ export class ObstacleSet {
   }
 
   /** Called once a frame, after poses are set and before any cloth steps. */
-  beginFrame(): void {}
+  beginFrame(): void {
+    for (let i = 0; i < this.items.length; i++) this.items[i].update();
+  }
 
   /** Called once a frame, after all cloth has stepped. */
   endFrame(): void {
-    for (let i = 0; i < this.items.length; i++) this.items[i].settle();
+    for (let i = 0; i < this.items.length; i++) this.items[i].lastPose.set(this.items[i].pose);
   }
 }

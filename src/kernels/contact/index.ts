@@ -1,0 +1,4 @@
+// Cloth against obstacles: contact planes are found once in a substep, and can then be resolved any number of times.
+export { find, measure } from "./find";
+export { advance } from "./job";
+export { allowSinking, readNormals, resolve, slice } from "./resolve";

@@ -1,0 +1,86 @@
+// The records that TypeScript and the contact kernels share, as byte offsets. Lengths are in metres, in cloth space.
+
+// A job: one cloth, and the lists that its contacts go in.
+export const POSITION = 0;
+export const PREVIOUS = 4;
+/** Where the particles start from: PREVIOUS, or a copy while a substep is taken in slices. */
+export const START = 8;
+export const COUNT = 12;
+/** From collision/clusters.ts. */
+export const MEMBERS = 16;
+export const CLUSTERS = 20;
+/** For each particle, how far it may sink into obstacles. */
+export const ALLOWANCE = 24;
+/** For each pin, by particle, the deepest that it was found inside an obstacle. */
+export const PIN_DEPTH = 28;
+export const FIRST_OBSTACLE = 32;
+/** Working memory: WORK_BYTES, then a sphere for each cluster, then 32 bytes a particle. */
+export const WORK = 36;
+export const QUADS = 40;
+export const QUAD_ROOM = 44;
+export const QUAD_COUNT = 48;
+export const SPANS = 52;
+export const SPAN_ROOM = 56;
+export const SPAN_COUNT = 60;
+export const THICKNESS = 64;
+/** Contacts that are this near to touching are listed too. */
+export const MARGIN = 68;
+/** The most depth that one substep removes. */
+export const EASE = 72;
+/** Set by the kernel: how many slices the substep needs. */
+export const SLICES = 76;
+/** Set by the kernel if any pin is inside an obstacle. */
+export const PINS_SUNK = 80;
+export const JOB_BYTES = 96;
+export const WORK_BYTES = 1024;
+
+// An obstacle as one cloth sees it. A pose is a position, then a quaternion.
+export const LAST_POSE = 0;
+export const POSE = 32;
+/** The poses at the two ends of the latest substep. */
+export const START_POSE = 64;
+export const END_POSE = 96;
+/** A box's or cylinder's corners. A capsule has bottom, top, middle radius; then sine and tangent of its taper. */
+export const LOW = 128;
+export const HIGH = 144;
+/** No point of it that the cloth can meet is further than this from its position. */
+export const EXTENT = 156;
+export const KIND = 160;
+export const NEXT = 164;
+export const FRICTION = 168;
+export const STATIC_FRICTION = 172;
+/** A lower bound on the distance to the cloth, less the margin. */
+export const CLEARANCE = 176;
+/** Cloth edges longer than this could cut the surface while their ends stay outside. */
+export const SAFE_EDGE = 180;
+/** The longest motion that one contact plane can stand for. */
+export const SAFE_MOTION = 184;
+/** Whether the sums below are wanted. */
+export const YIELDS = 188;
+/** Σ mass × push on the cloth, with Σ mass in w; then its moment about the obstacle's position. */
+export const PUSH = 192;
+export const TWIST = 208;
+/** How far the cloth has pushed and turned the obstacle from its given pose. */
+export const SHIFT = 224;
+export const TURN = 240;
+export const OBSTACLE_BYTES = 256;
+
+export const CAPSULE = 0;
+export const BOX = 1;
+export const CYLINDER = 2;
+
+// A quad: the contacts of four particles with one obstacle, a lane each. It starts with the particles' offsets.
+export const QUAD_NORMAL = 16;
+/** A particle is clear at the substep's start if normal · position is at least this. */
+export const QUAD_LEVEL = 64;
+/** How far the surface moves in the substep. */
+export const QUAD_MOTION = 80;
+/** The push so far, along the normal and by friction. */
+export const QUAD_PUSH = 128;
+export const QUAD_DRAG = 144;
+export const QUAD_OBSTACLE = 192;
+export const QUAD_BYTES = 208;
+
+/** A cluster's record: its longest edge, then where its triangles start and end. */
+export const CLUSTER_BYTES = 16;
+export const SPAN_BYTES = 80;
