@@ -1,0 +1,27 @@
+import { readFileSync, readdirSync } from "node:fs";
+import { expect, test } from "vitest";
+import { shipped } from "../../bench/bundle.js";
+
+test("a real-time game ships at most 60 kB of ours", async () => {
+  const { kilobytes } = await shipped('import { ClothComponent, ClothSystem } from "babylon-cloth/realtime";');
+  expect(kilobytes).toBeLessThan(60);
+});
+
+test("the core imports nothing of Babylon", async () => {
+  const { code } = await shipped('import { ClothWorld } from "babylon-cloth/core";');
+  expect(code).toContain("WebAssembly");
+  expect(code).not.toContain("@babylonjs");
+});
+
+test("an import that is not used leaves no kernel behind", async () => {
+  const { code } = await shipped('import { createFlag } from "babylon-cloth";');
+  expect(code).not.toContain("0061736d");
+});
+
+test("Babylon imports are double-quoted and one to a line, as the Editor needs", () => {
+  const modules = readdirSync("dist", { recursive: true }).filter((file) => /(?<!global)\.js$/.test(file));
+  const lines = modules.flatMap((file) => readFileSync(`dist/${file}`, "utf8").split("\n"));
+  const imports = lines.filter((line) => /^(import|export).*@babylonjs/.test(line));
+  expect(imports.length).toBeGreaterThan(0);
+  for (const line of imports) expect(line).toMatch(/^import [^"']*"@babylonjs\/core\/[^"]+\.js";$/);
+});
