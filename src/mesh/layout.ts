@@ -1,0 +1,108 @@
+import { incidence } from "./edges.js";
+import { findPieces } from "./pieces.js";
+import { type Points, gather, indicesWhere, mapPoints, norm } from "./points.js";
+import { asProxy, coarseProxy, embedder, suppliedProxy, thinProxy } from "./proxy.js";
+import { type Surface, refine } from "./refine.js";
+import { type Choice, SIMULATED, selectCloth, weldSimulated } from "./select.js";
+import { Sheet } from "./sheet.js";
+import { type Stencil, buildStencil } from "./stencil.js";
+import { type Welded, weld } from "./weld.js";
+
+/** On a character, a garment with fewer particles than this is refined, to at least twice as many. */
+const COARSE = 128;
+/** A mesh with more particles than this, unless it is a plain grid, is driven by about `PROXY`. */
+const DENSE = 6000;
+const PROXY = 2500;
+
+/** What a sheet is made from. All points are in the mesh's local space. */
+export interface Design extends Choice, Pick<Surface, "positions" | "indices" | "vertexStarts"> {
+  /** The linear map from local space to metres, and its inverse. */
+  toMetres: Float64Array;
+  toLocal: Float64Array;
+  /** As the `simulationMesh` option. */
+  simulated: "auto" | "exact" | number | { positions: Points; indices: Uint32Array };
+  worn: boolean;
+}
+
+/** How a mesh is simulated and drawn. "Vertices" are the drawn ones. */
+export interface Layout extends Pick<Surface, "positions" | "vertexStarts" | "parents" | "children"> {
+  sheet: Sheet;
+  /** The drawn triangles, if they are not the authored ones. */
+  indices: Uint32Array | undefined;
+  /** Where each particle is in local space, and the vertex that it takes its skin and its painted values from. */
+  points: Float32Array;
+  vertexOf: Uint32Array;
+  /** `POSED`, `SIMULATED` or `RIDING` for each vertex. */
+  roles: Uint8Array;
+  /** The particle that stands for each vertex, or −1. */
+  ownerOf: Int32Array;
+  /** The particles on the join with what is posed, and the vertices that are drawn from the pose. */
+  held: Uint32Array;
+  posed: Uint32Array;
+  /** Each vertex as a mix of particles; index `sheet.count + i` is `posed[i]`. Undefined if each is simply its owner. */
+  embedding: Stencil | undefined;
+}
+
+export function layOut(design: Design): Layout {
+  const { toMetres, simulated } = design;
+  let points = mapPoints(design.positions, toMetres);
+  const selection = selectCloth(points, design.indices, { ...design, neighbours: mapPoints(design.neighbours, toMetres) });
+  let surface: Surface = { ...design, ...selection };
+  let { welded } = selection;
+  for (const least = leastParticles(design, welded); welded.vertexOf.length < least; ) {
+    const before = welded.vertexOf.length;
+    surface = refine(surface);
+    points = mapPoints(surface.positions, toMetres);
+    welded = weldSimulated(points, surface.indices, surface.roles);
+    if (welded.vertexOf.length <= before) break;
+  }
+
+  const { positions, indices, joined } = surface;
+  const roles = new Uint8Array(joined.length);
+  for (let i = 0; i < indices.length; i++) roles[indices[i]] ||= surface.roles[Math.floor(i / 3)];
+  let proxy = asProxy(welded, points);
+  if (typeof simulated === "object") {
+    const supplied = weld(mapPoints(simulated.positions, toMetres), simulated.indices);
+    proxy = suppliedProxy(supplied, points, indicesWhere(roles.length, (v) => roles[v] === SIMULATED));
+  } else if (simulated !== "exact") {
+    proxy = thinProxy(proxy, points);
+    const count = proxy.vertexOf.length;
+    const most = simulated !== "auto" ? simulated : count > DENSE && !isPlainGrid(proxy, 0.8) ? PROXY : count;
+    const stride = Math.round(Math.sqrt(count / most));
+    if (stride > 1) proxy = coarseProxy(proxy, points, stride);
+  }
+  const { vertexOf, particleOf } = proxy;
+  const isMoved = gather(points, vertexOf, 3).some((value, i) => value !== proxy.rest[i]);
+  const local = isMoved ? new Float32Array(mapPoints(proxy.rest, design.toLocal)) : gather(positions, vertexOf, 3);
+  // About its first particle, the rest shape is precise even if the mesh is far from its own origin.
+  const sheet = new Sheet(new Float32Array(mapPoints(Float64Array.from(local, (value, i) => value - local[i % 3]), toMetres)), proxy.triangles);
+
+  const ownerOf = Int32Array.from(roles, (role, v) => (role || joined[v] ? proxy.near(v) : -1));
+  const posed = indicesWhere(roles.length, (v) => !roles[v] || joined[v]);
+  const held = new Uint8Array(sheet.count);
+  for (const v of posed) if (joined[v]) held[ownerOf[v]] = 1;
+  let embedding: Stencil | undefined;
+  if (isMoved || posed.length > 0 || roles.some((_, v) => particleOf[v] < 0)) {
+    const embed = embedder(proxy, points);
+    let next = 0;
+    embedding = buildStencil(roles.length, (v, add) => (posed[next] === v ? add(sheet.count + next++, 1) : embed(v, add)));
+  }
+  const { vertexStarts, parents, children } = surface;
+  const drawn = { positions, vertexStarts, parents, children, indices: parents && indices };
+  return { ...drawn, sheet, points: local, vertexOf, roles, ownerOf, held: indicesWhere(sheet.count, (p) => held[p]), posed, embedding };
+}
+
+function leastParticles({ simulated, worn }: Design, welded: Welded): number {
+  if (typeof simulated === "number") return simulated / 2;
+  const count = welded.vertexOf.length;
+  // Whoever generated a grid of 8 by 8 or more chose its size.
+  return simulated === "auto" && worn && count < COARSE && !(count >= 64 && isPlainGrid(welded, 0)) ? 2 * COARSE : 0;
+}
+
+/** Whether nearly every particle has the triangles that it would in a grid, and every piece is at least this flat. */
+function isPlainGrid(welded: Welded, flatness: number): boolean {
+  const count = welded.vertexOf.length;
+  const { start } = incidence(welded.triangles, count);
+  const odd = indicesWhere(count, (p) => ![2, 3, 4, 6, 8].includes(start[p + 1] - start[p])).length;
+  return odd <= 4 + 0.01 * count && findPieces(welded)[0].every(({ facing }) => norm(facing) >= flatness);
+}

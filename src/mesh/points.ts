@@ -1,0 +1,95 @@
+// Set-up arithmetic on arrays of x, y, z.
+
+export type Points = ArrayLike<number>;
+
+/** The dot product of vector `i` of `a` and vector `j` of `b`. */
+export function dot(a: Points, i: number, b: Points, j: number): number {
+  return a[3 * i] * b[3 * j] + a[3 * i + 1] * b[3 * j + 1] + a[3 * i + 2] * b[3 * j + 2];
+}
+
+export function norm(vectors: Points, i = 0): number {
+  return Math.sqrt(dot(vectors, i, vectors, i));
+}
+
+/** Adds a multiple of vector `j` of `from` to vector `i` of `to`. */
+export function addScaled(to: { [index: number]: number }, i: number, from: Points, j: number, scale: number): void {
+  for (let k = 0; k < 3; k++) to[3 * i + k] += scale * from[3 * j + k];
+}
+
+/** In place. A vector of no length stays so. */
+export function normalizeAll<Vectors extends Float32Array | Float64Array | number[]>(vectors: Vectors): Vectors {
+  for (let i = 0; i < vectors.length / 3; i++) {
+    const length = norm(vectors, i) || 1;
+    for (let k = 0; k < 3; k++) vectors[3 * i + k] /= length;
+  }
+  return vectors;
+}
+
+/** `map` holds the images of x, y and z, then the translation, four numbers each. */
+export function mapPoints(points: Points, map: ArrayLike<number>): Float64Array {
+  const out = new Float64Array(points.length);
+  for (let i = 0; i < out.length; i += 3) {
+    for (let k = 0; k < 3; k++) {
+      out[i + k] = points[i] * map[k] + points[i + 1] * map[4 + k] + points[i + 2] * map[8 + k] + map[12 + k];
+    }
+  }
+  return out;
+}
+
+/** The chosen items of an array that has `width` numbers for each. */
+export function gather(values: ArrayLike<number>, items: ArrayLike<number>, width: number): Float32Array {
+  const out = new Float32Array(width * items.length);
+  for (let i = 0; i < items.length; i++) {
+    for (let k = 0; k < width; k++) out[width * i + k] = values[width * items[i] + k];
+  }
+  return out;
+}
+
+/** The numbers below `count` that pass the test. */
+export function indicesWhere(count: number, test: (index: number) => unknown): Uint32Array {
+  const found = new Uint32Array(count);
+  let size = 0;
+  for (let i = 0; i < count; i++) if (test(i)) found[size++] = i;
+  return found.slice(0, size);
+}
+
+/** The corners of the triangles that pass the test. */
+export function trianglesWhere(triangles: Uint32Array, test: (triangle: number) => unknown): Uint32Array {
+  return indicesWhere(triangles.length, (corner) => test(Math.floor(corner / 3))).map((corner) => triangles[corner]);
+}
+
+/** (b − a) × (c − a) / 2 of each triangle: its length is the area. */
+export function faceNormals(points: Points, triangles: ArrayLike<number>): Float64Array {
+  const normals = new Float64Array(triangles.length);
+  for (let t = 0; t < triangles.length; t += 3) {
+    const a = 3 * triangles[t];
+    const b = 3 * triangles[t + 1];
+    const c = 3 * triangles[t + 2];
+    for (let k = 0, i = 1, j = 2; k < 3; i = j, j = k++) {
+      const forward = (points[b + i] - points[a + i]) * (points[c + j] - points[a + j]);
+      normals[t + k] = (forward - (points[b + j] - points[a + j]) * (points[c + i] - points[a + i])) / 2;
+    }
+  }
+  return normals;
+}
+
+export function faceCentres(points: Points, triangles: ArrayLike<number>): Float64Array {
+  const centres = new Float64Array(triangles.length);
+  for (let i = 0; i < triangles.length; i++) addScaled(centres, Math.floor(i / 3), points, triangles[i], 1 / 3);
+  return centres;
+}
+
+/** Unit normals, weighted by area. */
+export function vertexNormals(points: Points, triangles: ArrayLike<number>): Float32Array {
+  const faces = faceNormals(points, triangles);
+  const normals = new Float32Array(points.length);
+  for (let i = 0; i < triangles.length; i++) addScaled(normals, triangles[i], faces, Math.floor(i / 3), 1);
+  return normalizeAll(normals);
+}
+
+export function squaredGap(a: Points, i: number, b: Points, j: number): number {
+  const x = a[3 * i] - b[3 * j];
+  const y = a[3 * i + 1] - b[3 * j + 1];
+  const z = a[3 * i + 2] - b[3 * j + 2];
+  return x * x + y * y + z * z;
+}

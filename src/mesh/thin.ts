@@ -1,0 +1,65 @@
+import { findEdges } from "./edges.js";
+import { nearestAmong } from "./nearest.js";
+import { findPieces, groupItems, isSlab } from "./pieces.js";
+import { addScaled, dot, faceCentres, faceNormals, norm, normalizeAll, trianglesWhere, vertexNormals } from "./points.js";
+import type { Sheet } from "./sheet.js";
+
+type Shape = Pick<Sheet, "rest" | "triangles">;
+
+/**
+ * Replaces each solidified piece with its larger face, moved to the middle of its thickness. The particles of the other
+ * face and of the rim are left unused. Returns undefined if no piece is solidified.
+ */
+export function thin(shape: Shape): Shape | undefined {
+  const { rest, triangles } = shape;
+  const [pieces, pieceOf] = findPieces(shape);
+  if (!pieces.some(isSlab)) return undefined;
+  const normals = faceNormals(rest, triangles);
+  const areas = Float64Array.from({ length: triangles.length / 3 }, (_, t) => norm(normals, t));
+  normalizeAll(normals);
+  const centres = faceCentres(rest, triangles);
+  const nearest = nearestAmong(centres);
+
+  // A face's triangles have one close behind them that faces the other way. The rim's have none: NaN.
+  const thickness = areas.map((area, t) => {
+    const piece = pieceOf[triangles[3 * t]];
+    if (!isSlab(piece)) return NaN;
+    const most = 6 * Math.abs(piece.depth) + 0.05 * Math.sqrt(area);
+    const behind = (other: number): number => dot(normals, t, centres, t) - dot(normals, t, centres, other);
+    const isBack = (other: number): boolean =>
+      dot(normals, t, normals, other) < -0.7 && Math.abs(behind(other)) < most && pieceOf[triangles[3 * other]] === piece;
+    const back = nearest(centres, t, most + 2 * Math.sqrt(area), isBack);
+    return back < 0 ? NaN : behind(back);
+  });
+  const { faces } = findEdges({ triangles, count: rest.length / 3 });
+  const faceOf = groupItems(areas.length, (join) => {
+    for (let i = 0; i < faces.length; i += 2) {
+      const [a, b] = [faces[i], faces[i + 1]];
+      if (!isNaN(thickness[a] + thickness[b]) && dot(normals, a, normals, b) > 0) join(a, b);
+    }
+  });
+  const faceAreas = new Float64Array(areas.length);
+  faceOf.forEach((face, t) => (faceAreas[face] += areas[t]));
+  const fronts = new Map<unknown, number>();
+  faceAreas.forEach((area, face) => {
+    const piece = pieceOf[triangles[3 * face]];
+    const isFace = !isNaN(thickness[face]) && area > 0.3 * piece.area && area < 0.7 * piece.area;
+    if (isFace && !(faceAreas[fronts.get(piece)!] >= area)) fronts.set(piece, face);
+  });
+  if (fronts.size === 0) return undefined;
+
+  const frontOf = (t: number): number | undefined => fronts.get(pieceOf[triangles[3 * t]]);
+  const kept = trianglesWhere(triangles, (t) => (frontOf(t) ?? faceOf[t]) === faceOf[t]);
+  const sums = new Float64Array(rest.length / 3);
+  const weights = sums.slice();
+  triangles.forEach((p, corner) => {
+    const t = Math.floor(corner / 3);
+    if (frontOf(t) !== faceOf[t]) return;
+    sums[p] += areas[t] * thickness[t];
+    weights[p] += areas[t];
+  });
+  const outward = vertexNormals(rest, kept);
+  const middle = rest.slice();
+  sums.forEach((sum, p) => addScaled(middle, p, outward, p, sum && -sum / (2 * weights[p])));
+  return { rest: middle, triangles: kept };
+}
