@@ -6,8 +6,8 @@
 // what the method remembers: the last two accelerations.
 import { add, addMul, at, div, dot, mul, splat, splatW, sub, subMul, xyz } from "../common/vector";
 
-/** A remembered change may differ from the last one by this share of it, beyond the `allowance`. */
-const GROWTH: f32 = 0.25;
+/** A remembered change may be this many times the last one's part along it, plus the `allowance`. */
+const GROWTH: f32 = 1.1;
 
 /** Leaves u* in `velocity`, and c* in `older`. `forceStep` is the factor of F/m in c*. */
 export function predict(
@@ -38,7 +38,7 @@ export function predict(
  * Takes what moved the particles since `predict` into their velocities, and leaves cₙ₊₁ in `older`.
  *
  * Remembering an impact would repeat it: a particle that a floor stops leaves at up to 1.25 times its speed. So the
- * remembered change may only move by `allowance` (m/s) and `GROWTH` in a step. The rest acts once, as in backward Euler.
+ * remembered change may only grow by `allowance` (m/s) and `GROWTH` in a step. The rest acts once, as in backward Euler.
  * `gain` is 2 after a first step, whose change covers half a step.
  */
 export function finish(
@@ -54,16 +54,16 @@ export function finish(
 ): void {
   const h = splat(seconds);
   const rate = xyz(splat(1 / seconds));
-  const floor = splat(allowance * allowance);
   for (let i: usize = 0, end = at(0, count); i < end; i += 16) {
     const x = v128.load(position + i);
     const mean = v128.load(velocity + i);
     const correction = mul(sub(x, addMul(v128.load(previous + i), mean, h)), rate);
-    const last = v128.load(latest + i);
-    const jolt = sub(mul(add(v128.load(older + i), correction), splat(gain)), last);
-    const most = addMul(floor, dot(last, last), splat(GROWTH * GROWTH));
-    const share = div(most, f32x4.pmax(dot(jolt, jolt), most));
-    const change = v128.and(addMul(last, jolt, share), f32x4.gt(splatW(x), splat(0)));
+    const whole = mul(add(v128.load(older + i), correction), splat(gain));
+    const squared = add(dot(whole, whole), splat(1e-30));
+    const expected = f32x4.pmax(dot(whole, v128.load(latest + i)), splat(0));
+    const most = addMul(mul(f32x4.sqrt(squared), splat(allowance)), expected, splat(GROWTH));
+    const share = v128.and(f32x4.pmin(div(most, squared), splat(1)), f32x4.gt(splatW(x), splat(0)));
+    const change = mul(whole, share);
     v128.store(older + i, change);
     v128.store(velocity + i, addMul(add(mean, correction), change, splat(0.5)));
   }
