@@ -1,0 +1,119 @@
+import type { Bone } from "@babylonjs/core/Bones/bone.js";
+import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
+import type { Node } from "@babylonjs/core/node.js";
+import {
+  type BodyMesh,
+  type Part,
+  SAMPLES,
+  jointOf,
+  sampleBody,
+  scalesOf,
+  transformPoint,
+  worldMatrixOfPart,
+} from "./body-surface.js";
+import { type Capsule, type Point, fitCapsules, offset } from "./capsule-fit.js";
+
+/** A capsule in terms that hold for every clone of a character. */
+export interface FittedCapsule {
+  /** Its place in the list of body meshes. */
+  mesh: number;
+  /** Its place in that mesh's `skeleton.bones`, or −1 for a rigid mesh. */
+  bone: number;
+  /** In the local space of the bone, or else of the mesh. */
+  shape: Capsule;
+}
+
+// Lengths here are shares of the body's size, the root of its area: about 1.5 m for a person.
+/** A bone's part joins its parent's if it has less than this share of the area and is also shorter than `SMALL_REACH`. */
+const SMALL_AREA = 0.01;
+const SMALL_REACH = 0.11;
+const TOLERANCE = 0.015;
+const MAX_PARTS = 28;
+const FEWEST_POINTS = 12;
+const MOST_POINTS = 160;
+
+const cache = new WeakMap<object, Map<string, FittedCapsule[]>>();
+
+const scaled = (p: Point, scales: Point): Point => p.map((value, k) => value * scales[k]);
+const depthOf = (bone: Bone | null | undefined): number => (bone ? 1 + depthOf(bone.getParent()) : 0);
+
+/** Folds fingers, toes and face bones into the part that they grow from, as they lie in the bind pose. */
+function mergeSmallParts(parts: Map<Node, Part>, size: number): void {
+  for (const part of [...parts.values()].sort((a, b) => depthOf(b.bone) - depthOf(a.bone))) {
+    const { bone, points } = part;
+    if (!bone || points.length > SMALL_AREA * SAMPLES) continue;
+    const scales = scalesOf(worldMatrixOfPart(part));
+    const reach = scales.map((scale, k) => {
+      const along = points.map((p) => p[k]);
+      return scale * (Math.max(...along) - Math.min(...along));
+    });
+    let parent = bone.getParent();
+    while (parent && !parts.has(jointOf(parent))) parent = parent.getParent();
+    if (!parent || (Math.max(...reach) > SMALL_REACH * size && points.length >= FEWEST_POINTS)) continue;
+    const toParent = bone
+      .getAbsoluteInverseBindMatrix()
+      .clone()
+      .invert()
+      .multiply(parent.getAbsoluteInverseBindMatrix());
+    parts.get(jointOf(parent))!.points.push(...points.map((p) => transformPoint(p, toParent)));
+    parts.delete(jointOf(bone));
+  }
+}
+
+function fitPart(part: Part, size: number, isProp: boolean): Capsule[] {
+  const scales = offset([0, 0, 0], scalesOf(worldMatrixOfPart(part)), 1 / size);
+  const { length } = part.points;
+  const count = Math.min(length, MOST_POINTS);
+  const points = Array.from({ length: count }, (_, i) => scaled(part.points[Math.floor((i * length) / count)], scales));
+  const { capsules, error, extents } = fitCapsules(points, isProp ? Infinity : TOLERANCE);
+  const [long, wide, thin] = extents;
+  // Blades, shields, staffs, hair cards and loose garments are flat or slender, or no capsule fits them.
+  const solid = isProp
+    ? thin > 0.5 * wide && thin > 0.25 * long && error < 0.45 * thin
+    : thin > 0.25 * wide && thin > 0.06 * long;
+  const mean = (scales[0] + scales[1] + scales[2]) / 3;
+  return solid ? capsules.map((capsule) => capsule.map((value, i) => value / (scales[i % 4] ?? mean))) : [];
+}
+
+function fit(meshes: readonly BodyMesh[], excluded: readonly Node[]): FittedCapsule[] {
+  const { parts, area } = sampleBody(meshes);
+  const size = Math.sqrt(area);
+  for (const [key, { bone }] of parts) {
+    for (let above = bone ?? null; above; above = above.getParent()) {
+      if (excluded.includes(above) || excluded.includes(jointOf(above))) parts.delete(key);
+    }
+  }
+  mergeSmallParts(parts, size);
+  const skinned = [...parts.values()].reduce((sum, { bone, points }) => sum + (bone ? points.length : 0), 0);
+  const largest = [...parts.values()].sort((a, b) => b.points.length - a.points.length).slice(0, MAX_PARTS);
+  return [...parts.values()]
+    .filter((part) => largest.includes(part) && part.points.length >= FEWEST_POINTS)
+    .flatMap((part) =>
+      fitPart(part, size, !part.bone && skinned > SAMPLES / 4).map((shape) => ({
+        mesh: meshes.findIndex(({ mesh }) => mesh === part.mesh),
+        bone: part.bone?.getSkeleton().bones.indexOf(part.bone) ?? -1,
+        shape,
+      })),
+    );
+}
+
+/** Capsules for a body, without the `excluded` bones and those below them. Clones get the very same array. */
+export function fitBody(meshes: readonly BodyMesh[], excluded: readonly Node[]): FittedCapsule[] {
+  // Cloth has a geometry of its own, so a mesh that is partly cloth is known by a sum of its vertices.
+  const geometries = meshes.map(({ mesh }) => (mesh as Mesh).geometry);
+  const key = JSON.stringify([
+    excluded.map((node) => node.name),
+    meshes.map(({ mesh, garment }, i) => [
+      garment?.isCloth.reduce((sum, isCloth, v) => sum + (isCloth ? v : garment.positions[3 * v + 1]), 0) ??
+        geometries[i]?.uniqueId,
+      mesh.skeleton?.bones.length ?? mesh.scaling.asArray(),
+    ]),
+  ]);
+  const owner = geometries.find((geometry, i) => geometry && !meshes[i].garment) ?? meshes[0]?.mesh ?? cache;
+  if (!cache.has(owner)) cache.set(owner, new Map());
+  const fits = cache.get(owner)!;
+  const result = fits.get(key) ?? fit(meshes, excluded);
+  // A body that is scaled to nothing, as it spawns, has no surface yet.
+  if (result.length > 0) fits.set(key, result);
+  return result;
+}
