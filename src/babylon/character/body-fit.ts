@@ -76,7 +76,7 @@ function fitPart(part: Part, size: number, isProp: boolean): Capsule[] {
 }
 
 function fit(meshes: readonly BodyMesh[], excluded: readonly Node[]): FittedCapsule[] {
-  const { parts, area } = sampleBody(meshes);
+  const { parts, area, isSkinned } = sampleBody(meshes);
   const size = Math.sqrt(area);
   for (const [key, { bone }] of parts) {
     for (let above = bone ?? null; above; above = above.getParent()) {
@@ -84,12 +84,11 @@ function fit(meshes: readonly BodyMesh[], excluded: readonly Node[]): FittedCaps
     }
   }
   mergeSmallParts(parts, size);
-  const skinned = [...parts.values()].reduce((sum, { bone, points }) => sum + (bone ? points.length : 0), 0);
   const largest = [...parts.values()].sort((a, b) => b.points.length - a.points.length).slice(0, MAX_PARTS);
   return [...parts.values()]
     .filter((part) => largest.includes(part) && part.points.length >= FEWEST_POINTS)
     .flatMap((part) =>
-      fitPart(part, size, !part.bone && skinned > SAMPLES / 4).map((shape) => ({
+      fitPart(part, size, !part.bone && isSkinned).map((shape) => ({
         mesh: meshes.findIndex(({ mesh }) => mesh === part.mesh),
         bone: part.bone?.getSkeleton().bones.indexOf(part.bone) ?? -1,
         shape,

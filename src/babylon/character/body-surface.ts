@@ -87,11 +87,16 @@ function readSurface({ mesh, garment }: BodyMesh): Surface {
 
 /**
  * Spreads `SAMPLES` points evenly over a body, and groups them by what carries them. Vertices would not do: a face has
- * thousands, and a low-poly shin has eight. `area` is the whole surface's, in world units.
+ * thousands, and a low-poly shin has eight. `area` is the body's, in world units. On a skinned body, rigid meshes
+ * are props: they get points at the same density, and add nothing to the area.
  */
-export function sampleBody(meshes: readonly BodyMesh[]): { parts: Map<Node, Part>; area: number } {
+export function sampleBody(meshes: readonly BodyMesh[]): { parts: Map<Node, Part>; area: number; isSkinned: boolean } {
   const surfaces = meshes.map(readSurface);
-  const area = surfaces.reduce((total, { areas }) => areas.reduce((sum, value) => sum + value, total), 0);
+  const areaOf = (some: Surface[]): number =>
+    some.reduce((total, { areas }) => areas.reduce((sum, value) => sum + value, total), 0);
+  const skin = areaOf(surfaces.filter(({ mesh }) => mesh.skeleton));
+  const isSkinned = skin > 0.15 * areaOf(surfaces);
+  const area = isSkinned ? skin : areaOf(surfaces);
   const parts = new Map<Node, Part>();
   let due = 0.5;
   let taken = 0;
@@ -112,5 +117,5 @@ export function sampleBody(meshes: readonly BodyMesh[]): { parts: Map<Node, Part
       }
     }
   }
-  return { parts, area };
+  return { parts, area, isSkinned };
 }
