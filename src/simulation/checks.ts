@@ -50,3 +50,10 @@ export function checkIndices(name: string, indices: ArrayLike<number>, count: nu
     );
   }
 }
+
+export function checkNumbers(name: string, value: ArrayLike<number>, length: number): ArrayLike<number> {
+  let sound = value?.length === length;
+  for (let i = 0; sound && i < length; i++) sound = Number.isFinite(value[i]);
+  if (sound) return value;
+  throw badValue(name, value, `${length} finite numbers`);
+}

@@ -7,12 +7,23 @@ import { Logger } from "@babylonjs/core/Misc/logger.js";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { ClothComponent, ClothSystem } from "../../src/index.js";
 import { heapBytesInUse } from "../../src/kernels/heap.js";
-import { addCloth, createGrid, createMesh, createScene, gridData, largestMove, pointOf, worldPositions } from "../support/scene.js";
+import {
+  addCloth,
+  createGrid,
+  createMesh,
+  createScene,
+  gridData,
+  largestMove,
+  pointOf,
+  worldPositions,
+} from "../support/scene.js";
 import { VACUUM, centreOf, range } from "../support/simulation.js";
 
 const snapshot = (mesh) => ({
   geometry: mesh.geometry,
-  kinds: mesh.getVerticesDataKinds().map((kind) => [kind, [...mesh.getVerticesData(kind)], mesh.isVertexBufferUpdatable(kind)]),
+  kinds: mesh
+    .getVerticesDataKinds()
+    .map((kind) => [kind, [...mesh.getVerticesData(kind)], mesh.isVertexBufferUpdatable(kind)]),
   indices: [...mesh.getIndices()],
   behaviors: mesh.behaviors.length,
 });
@@ -30,14 +41,23 @@ test("one line makes a flag that flies as the scene renders", () => {
   ClothSystem.of(scene).wind.set(0, 0, 8);
   render(180);
   const positions = worldPositions(flag);
-  expect(pointOf(positions, 0).asArray()).toEqual([expect.closeTo(-0.5, 5), expect.closeTo(0.5, 5), expect.closeTo(0, 5)]);
+  expect(pointOf(positions, 0).asArray()).toEqual([
+    expect.closeTo(-0.5, 5),
+    expect.closeTo(0.5, 5),
+    expect.closeTo(0, 5),
+  ]);
   expect(centreOf(positions)[2]).toBeGreaterThan(0.35);
 });
 
 test("options are live properties, and a refused one changes nothing", () => {
   const { scene, step } = createScene();
   const cloth = addCloth(createGrid(scene, 8), { pin: "top" });
-  expect([cloth.mode, cloth.fabric.preset, cloth.thickness, cloth.selfCollision]).toEqual(["realtime", "cotton", 0.005, false]);
+  expect([cloth.mode, cloth.fabric.preset, cloth.thickness, cloth.selfCollision]).toEqual([
+    "realtime",
+    "cotton",
+    0.005,
+    false,
+  ]);
   cloth.fabric = { preset: "denim", density: 0.5 };
   cloth.substeps = 3;
   step();

@@ -38,7 +38,10 @@ describe("sleep", () => {
     ["a moved pin", ({ mesh }) => (mesh.position.z += 0.002)],
     ["a released pin", ({ cloth }) => (cloth.pin = [0])],
     ["a moving obstacle", ({ ball }) => (ball.position.z = Math.min(ball.position.z + 0.08, 0))],
-    ["a new obstacle", ({ system }) => system.addCollider({ shape: "sphere", center: new Vector3(0, 0, -0.1), radius: 0.2 })],
+    [
+      "a new obstacle",
+      ({ system }) => system.addCollider({ shape: "sphere", center: new Vector3(0, 0, -0.1), radius: 0.2 }),
+    ],
   ])("%s wakes cloth at rest", (_, disturb) => {
     const host = sleeping();
     for (let frame = 0; frame < 40; frame++) {
@@ -130,7 +133,10 @@ describe("unseen cloth", () => {
     ["the cloth opts out", ({ cloth }) => (cloth.levelOfDetail = false)],
     ["the system opts out", ({ system }) => (system.levelOfDetail = false)],
     ["it pushes bodies", ({ cloth }) => (cloth.pushBodies = true)],
-    ["it is stepped by hand", ({ system, scene, step }) => ((system.autoStep = false), scene.onAfterRenderObservable.add(() => step()))],
+    [
+      "it is stepped by hand",
+      ({ system, scene, step }) => ((system.autoStep = false), scene.onAfterRenderObservable.add(() => step())),
+    ],
   ])("goes on when %s", (_, change) => {
     const host = flagBehindCamera();
     change(host);

@@ -110,7 +110,9 @@ test("the air kernel equals the paper's drag and lift", () => {
     Object.assign(world.weather, { gusts: 0, turbulence: 0 }).wind.set(wind);
     cloth.accelerate(1e-4, true);
     const expected = read(normal, points.length).map((n, p) =>
-      p === 0 ? [0, 0, 0] : plain.plus([0, -9.81, 0], plain.airAcceleration(plain.minus(velocities[p], wind), n, fabric)),
+      p === 0
+        ? [0, 0, 0]
+        : plain.plus([0, -9.81, 0], plain.airAcceleration(plain.minus(velocities[p], wind), n, fabric)),
     );
     expectPoints(acceleration, expected, 2e-3);
   });
@@ -130,10 +132,23 @@ test("the bend kernel's force is the slope of the hinges' energy", () => {
       return hinges.reduce((sum, hinge) => sum + plain.hingeEnergy(hinge.map(at), rigidity), 0);
     };
     const work = scratch(16 * padded).ptr;
-    realtimeKernels().bend(acceleration.ptr, position.ptr, velocity.ptr, padded, data.ptr, count, rigidity, 0.2, 2e-3, work);
+    realtimeKernels().bend(
+      acceleration.ptr,
+      position.ptr,
+      velocity.ptr,
+      padded,
+      data.ptr,
+      count,
+      rigidity,
+      0.2,
+      2e-3,
+      work,
+    );
     const expected = points.map((_, p) => (-weights[p] * (energy(p, 1e-6) - energy(p, -1e-6))) / 2e-6);
     const largest = Math.max(...expected.map(Math.abs));
-    expected.forEach((value, p) => expect(Math.abs(acceleration.f32[4 * p + 2] - value)).toBeLessThan(0.02 * largest + 1e-4));
+    expected.forEach((value, p) =>
+      expect(Math.abs(acceleration.f32[4 * p + 2] - value)).toBeLessThan(0.02 * largest + 1e-4),
+    );
   });
   fc.assert(property, SEED);
 });

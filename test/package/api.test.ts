@@ -7,7 +7,9 @@ const entries = Object.entries(exports).filter(([, target]) => target.types);
 const FORMAT = ts.TypeFormatFlags.NoTruncation | ts.TypeFormatFlags.UseAliasDefinedOutsideCurrentScope;
 
 function describeMembers(checker, type, prefix) {
-  const isPublic = (member) => !member.valueDeclaration || !(ts.getCombinedModifierFlags(member.valueDeclaration) & ts.ModifierFlags.NonPublicAccessibilityModifier);
+  const isPublic = (member) =>
+    !member.valueDeclaration ||
+    !(ts.getCombinedModifierFlags(member.valueDeclaration) & ts.ModifierFlags.NonPublicAccessibilityModifier);
   return checker
     .getPropertiesOfType(type)
     .filter((member) => member.name !== "prototype" && isPublic(member))
@@ -24,17 +26,29 @@ function describeExport(checker, name, symbol) {
   if (symbol.flags & ts.SymbolFlags.TypeAlias)
     return [`type ${name} = ${checker.typeToString(declared, undefined, FORMAT | ts.TypeFormatFlags.InTypeAlias)}`];
   if (symbol.flags & ts.SymbolFlags.Class) {
-    const constructors = value.getConstructSignatures().map((call) => `  new ${checker.signatureToString(call, undefined, FORMAT)}`);
-    return [`class ${name}`, ...constructors, ...describeMembers(checker, value, "static "), ...describeMembers(checker, declared, "")];
+    const constructors = value
+      .getConstructSignatures()
+      .map((call) => `  new ${checker.signatureToString(call, undefined, FORMAT)}`);
+    return [
+      `class ${name}`,
+      ...constructors,
+      ...describeMembers(checker, value, "static "),
+      ...describeMembers(checker, declared, ""),
+    ];
   }
   if (symbol.flags & ts.SymbolFlags.Interface) return [`interface ${name}`, ...describeMembers(checker, declared, "")];
-  return value.getCallSignatures().map((call) => `function ${name}${checker.signatureToString(call, undefined, FORMAT)}`);
+  return value
+    .getCallSignatures()
+    .map((call) => `function ${name}${checker.signatureToString(call, undefined, FORMAT)}`);
 }
 
 // Lines may be added to the snapshot. Changing or removing one breaks programs that are written against a release.
 test("the public API is as released", async () => {
   const options = { strict: true, types: [], moduleResolution: ts.ModuleResolutionKind.Bundler };
-  const program = ts.createProgram(entries.map(([, target]) => target.types), options);
+  const program = ts.createProgram(
+    entries.map(([, target]) => target.types),
+    options,
+  );
   const checker = program.getTypeChecker();
   const seen = new Set();
   const lines = entries.flatMap(([path, target]) => {

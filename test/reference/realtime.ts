@@ -23,7 +23,9 @@ export function projectThread(points, weights, thread, restLengths, compliance) 
   const edges = restLengths.map((_, e) => minus(points[thread[e + 1]], points[thread[e]]));
   const gradient = (e, i) => times(unit(edges[e]), i === e + 1 ? 1 : i === e ? -1 : 0);
   const entry = (e, f) => thread.reduce((sum, p, i) => sum + weights[p] * dot(gradient(e, i), gradient(f, i)), 0);
-  const matrix = edges.map((_, e) => edges.map((_, f) => (e === f ? entry(e, f) * (1 + compliance) + 1e-9 : entry(e, f))));
+  const matrix = edges.map((_, e) =>
+    edges.map((_, f) => (e === f ? entry(e, f) * (1 + compliance) + 1e-9 : entry(e, f))),
+  );
   const lambda = solveDense(
     matrix,
     edges.map((edge, e) => length(edge) - restLengths[e]),

@@ -43,37 +43,38 @@ export function solveSoftThreads(position: usize, bundles: usize, count: u32, wo
 }
 
 /**
- * `solveThreads`, then more passes over the bundles that it found stretched by more than `tolerance`, until none is
- * or about `visits` bundles have been looked at again.
- * Strain gathers in the few threads that carry the load, so this costs far less than more passes over all of them.
- * `strained` needs 4 bytes a bundle.
+ * `solveThreads` on the bundles that are stretched by more than `tolerance`, or with `always` on all of them. Lists the
+ * stretched ones in `strained`, which needs 4 bytes a bundle, and returns their number.
  */
-export function solveThreadsWithin(
+export function findStrained(
   position: usize,
   bundles: usize,
   count: u32,
   work: usize,
   strained: usize,
   tolerance: f32,
-  visits: i32,
-): void {
-  let end = strained;
+  always: bool,
+): u32 {
+  let found: u32 = 0;
   for (let bundle = bundles; count > 0; count--, bundle = nextBundle(bundle)) {
-    store<usize>(end, bundle);
-    if (solveBundle(position, bundle, work, 0, tolerance, true)) end += 4;
+    store<usize>(strained + 4 * found, bundle);
+    if (solveBundle(position, bundle, work, 0, tolerance, always)) found++;
   }
-  while (end > strained && visits > 0) {
-    let kept = strained;
-    for (let i = strained; i < end; i += 4, visits--) {
-      // The low bit marks a bundle that was within tolerance last time. The threads that cross it may yet disturb it.
-      const entry = load<usize>(i);
-      const bundle = entry & ~1;
-      const stretched = solveBundle(position, bundle, work, 0, tolerance, false);
-      store<usize>(kept, stretched ? bundle : bundle | 1);
-      if (stretched || entry == bundle) kept += 4;
-    }
-    end = kept;
+  return found;
+}
+
+/** Solves the listed bundles again where they are still stretched. Returns the number that stay on the list. */
+export function solveStrained(position: usize, strained: usize, count: u32, work: usize, tolerance: f32): u32 {
+  let kept: u32 = 0;
+  for (let i: u32 = 0; i < count; i++) {
+    // The low bit marks a bundle that was within tolerance last time. The threads that cross it may yet disturb it.
+    const entry = load<usize>(strained + 4 * i);
+    const bundle = entry & ~1;
+    const stretched = solveBundle(position, bundle, work, 0, tolerance, false);
+    store<usize>(strained + 4 * kept, stretched ? bundle : bundle | 1);
+    if (stretched || entry == bundle) kept++;
   }
+  return kept;
 }
 
 function nextBundle(bundle: usize): usize {

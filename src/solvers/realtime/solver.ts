@@ -1,27 +1,21 @@
 import type { Substep } from "../../collision/constraint.js";
 import { realtimeKernels } from "../../kernels/generated/realtime.js";
 import { scratch } from "../../kernels/heap.js";
-import { type ThreadBundles, threadBundles } from "../../mesh/thread-bundles.js";
 import type { Solver, SolverHost } from "../solver.js";
 import { type Groups, hingeGroups, shearGroups } from "./groups.js";
 import { Tethers } from "./tethers.js";
+import { Threads } from "./threads.js";
 
 /** The longest that air and bending forces are held, in seconds. */
 const MAX_HOLD = 1 / 60;
 /** The air may pass this many particles while its force is held. */
 const MAX_AIR_TRAVEL = 1.5;
-/** Thread compliance for each unit of overpull, and its limit. */
-const GIVE = 12;
-const MAX_GIVE = 3;
-/** Threads that are stretched by more than this are solved again, at a cost of up to `MAX_REPEATS` whole passes. */
-const TOLERANCE = 0.004;
-const MAX_REPEATS = 6;
 
 /** Small steps with tethers, and fast projection thread by thread. */
 export class RealtimeSolver implements Solver {
   defaultSubsteps = 0;
   private readonly kernels = realtimeKernels();
-  private readonly threads: ThreadBundles;
+  private readonly threads: Threads;
   private readonly quads: Groups;
   private readonly hinges: Groups;
   private tethers: Tethers | undefined;
@@ -32,7 +26,7 @@ export class RealtimeSolver implements Solver {
   private holding = false;
 
   constructor(private readonly host: SolverHost) {
-    this.threads = host.sheet.derive(threadBundles);
+    this.threads = new Threads(host);
     this.quads = host.sheet.derive(shearGroups);
     this.hinges = host.sheet.derive(hingeGroups);
   }
@@ -70,26 +64,11 @@ export class RealtimeSolver implements Solver {
     if (fabric.shear > 0)
       kernels.solveShear(position.ptr, quads.data.ptr, quads.count, fabric.shear * step.seconds * step.seconds);
     for (let pass = passes === "auto" ? 1 : passes; pass > 0; pass--) {
-      this.solveThreads();
+      this.threads.solve(step, tethers.overpull);
       host.ornaments?.apply(step);
     }
     host.collide(step);
     host.updateVelocities(step);
-  }
-
-  private solveThreads(): void {
-    const { particles, settings, effort } = this.host;
-    const { data, count, workBytes } = this.threads;
-    const position = particles.position.ptr;
-    const work = scratch(workBytes + 4 * count).ptr;
-    // Threads that cannot keep their length would thrash, so they turn to rubber while pins are pulled apart.
-    const give = Math.min(GIVE * this.tethers!.overpull, MAX_GIVE);
-    if (give > GIVE * TOLERANCE || settings.passes !== "auto") {
-      this.kernels.solveSoftThreads(position, data.ptr, count, work, give);
-    } else {
-      const visits = effort < 1 ? count : MAX_REPEATS * count;
-      this.kernels.solveThreadsWithin(position, data.ptr, count, work, work + workBytes, TOLERANCE / effort, visits);
-    }
   }
 
   /** Air, damping and bending are soft and costly, so they are computed once for several substeps. */
@@ -125,6 +104,7 @@ export class RealtimeSolver implements Solver {
   }
 
   dispose(): void {
+    this.threads.dispose();
     this.tethers?.dispose();
   }
 }

@@ -1,0 +1,52 @@
+import { checkNumber, checkNumbers } from "../simulation/checks.js";
+import { World } from "../simulation/world.js";
+import { registerAllModes } from "../solvers/all-modes.js";
+import { type Cloth, type ClothDefinition, CoreCloth } from "./cloth.js";
+import { type Collider, type ColliderDefinition, CoreCollider } from "./collider.js";
+
+/** Cloths, and the air and obstacles that they share. All is in metres, kilograms and seconds. */
+export class ClothWorld {
+  /** The wind's velocity: x, y and z, in m/s. */
+  wind: ArrayLike<number> = [0, 0, 0];
+  /** In m/s². */
+  gravity: ArrayLike<number> = [0, -9.81, 0];
+  /** How much the wind swells and drops over seconds, as a share of its speed. */
+  gusts = 0.25;
+  /** The speed of the eddies that make cloth flutter, as a share of the wind's. */
+  turbulence = 0.3;
+  private readonly world = new World();
+  private readonly cloths: CoreCloth[] = [];
+
+  constructor() {
+    registerAllModes();
+    this.world.onFailure = (simulation, error) =>
+      this.cloths.find((cloth) => cloth.simulation === simulation)?.fail(error);
+  }
+
+  addCloth(definition: ClothDefinition): Cloth {
+    const cloth = new CoreCloth(this.world, definition, () => this.cloths.splice(this.cloths.indexOf(cloth), 1));
+    this.cloths.push(cloth);
+    return cloth;
+  }
+
+  addCollider(definition: ColliderDefinition): Collider {
+    return new CoreCollider(this.world.obstacles, definition);
+  }
+
+  /** Advances every cloth. A step over 0.1 s is cut to that. */
+  step(seconds: number): void {
+    const { weather } = this.world;
+    checkNumber("The step", seconds, 0, Infinity, "seconds");
+    weather.wind.set(checkNumbers("wind", this.wind, 3));
+    weather.gravity.set(checkNumbers("gravity", this.gravity, 3));
+    weather.gusts = checkNumber("gusts", this.gusts, 0, 2);
+    weather.turbulence = checkNumber("turbulence", this.turbulence, 0, 2);
+    for (let i = 0; i < this.cloths.length; i++) this.cloths[i].beginFrame();
+    this.world.step(seconds);
+  }
+
+  /** Disposes of every cloth. Their memory is WebAssembly's, which the garbage collector does not free. */
+  dispose(): void {
+    for (const cloth of [...this.cloths]) cloth.dispose();
+  }
+}

@@ -1,0 +1,56 @@
+import type { Substep } from "../../collision/constraint.js";
+import { realtimeKernels } from "../../kernels/generated/realtime.js";
+import { Block, scratch } from "../../kernels/heap.js";
+import { type ThreadBundles, threadBundles } from "../../mesh/thread-bundles.js";
+import type { SolverHost } from "../solver.js";
+
+/** Thread compliance for each unit of overpull, and its limit. */
+const GIVE = 12;
+const MAX_GIVE = 3;
+/** Threads that are stretched by more than this are solved again, for the cost of up to `MAX_REPEATS` whole passes. */
+const TOLERANCE = 0.004;
+const MAX_REPEATS = 6;
+
+/**
+ * Holds warp and weft to their lengths. Strain gathers in the few threads at a corner pin or across an obstacle, so
+ * after one pass over all of them only the stretched ones are solved again, in turn with the contacts.
+ */
+export class Threads {
+  private readonly kernels = realtimeKernels();
+  private readonly bundles: ThreadBundles;
+  private readonly strained: Block;
+
+  constructor(private readonly host: SolverHost) {
+    this.bundles = host.sheet.derive(threadBundles);
+    this.strained = new Block(4 * this.bundles.count);
+  }
+
+  /** `overpull` is how far the pins are beyond the cloth's reach, as a fraction of it. */
+  solve(step: Substep, overpull: number): void {
+    const { kernels } = this;
+    const { particles, settings, effort, contacts } = this.host;
+    const { data, count, workBytes } = this.bundles;
+    const position = particles.position.ptr;
+    const list = this.strained.ptr;
+    if (overpull > TOLERANCE || settings.passes !== "auto") {
+      // Threads that cannot keep their length would thrash, so they turn to rubber while pins are pulled apart.
+      kernels.solveSoftThreads(position, data.ptr, count, scratch(workBytes).ptr, Math.min(GIVE * overpull, MAX_GIVE));
+      return;
+    }
+    const tolerance = TOLERANCE / (effort * effort);
+    contacts.apply(step);
+    let strained = kernels.findStrained(position, data.ptr, count, scratch(workBytes).ptr, list, tolerance, true);
+    if (contacts.near && effort === 1) {
+      contacts.apply(step);
+      strained = kernels.findStrained(position, data.ptr, count, scratch(workBytes).ptr, list, tolerance, false);
+    }
+    for (let visits = effort < 1 ? count : MAX_REPEATS * count; strained > 0 && visits > 0; visits -= strained) {
+      contacts.apply(step);
+      strained = kernels.solveStrained(position, list, strained, scratch(workBytes).ptr, tolerance);
+    }
+  }
+
+  dispose(): void {
+    this.strained.free();
+  }
+}
