@@ -7,5 +7,5 @@ export * from "./babylon/obstacles/public.js";
 export type { ClothOptions } from "./babylon/options.js";
 export type { ClothPin, PinGroup, PinOption, PinRule } from "./babylon/pins/options.js";
 export type { FabricOption, FabricPreset } from "./simulation/fabrics.js";
-export type { ClothStats } from "./simulation/simulation.js";
+export type { ClothStats } from "./simulation/stats.js";
 export type { ClothMode, Fabric } from "./solvers/solver.js";

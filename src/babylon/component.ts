@@ -4,7 +4,7 @@ import { Logger } from "@babylonjs/core/Misc/logger.js";
 import type { Node } from "@babylonjs/core/node.js";
 import { checkChoice } from "../simulation/checks.js";
 import { MODES, type Settings, resolveSettings } from "../simulation/settings.js";
-import type { ClothStats } from "../simulation/simulation.js";
+import type { ClothStats } from "../simulation/stats.js";
 import { missingFeature } from "../solvers/registry.js";
 import type { ClothMode } from "../solvers/solver.js";
 import { Attachment } from "./attachment.js";

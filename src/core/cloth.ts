@@ -3,7 +3,8 @@ import { Sheet } from "../mesh/sheet.js";
 import { type Welded, weld } from "../mesh/weld.js";
 import { badValue, checkIndices, checkKeys } from "../simulation/checks.js";
 import { SETTING_NAMES, type SimulationOptions, resolveSettings } from "../simulation/settings.js";
-import type { ClothStats, Simulation } from "../simulation/simulation.js";
+import type { Simulation } from "../simulation/simulation.js";
+import type { ClothStats } from "../simulation/stats.js";
 import type { World } from "../simulation/world.js";
 
 /** A triangle mesh, and how to simulate it. */

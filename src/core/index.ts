@@ -4,5 +4,5 @@ export type { Cloth, ClothDefinition } from "./cloth.js";
 export type { Collider, ColliderDefinition } from "./collider.js";
 export type { FabricOption, FabricPreset } from "../simulation/fabrics.js";
 export type { SimulationOptions } from "../simulation/settings.js";
-export type { ClothStats } from "../simulation/simulation.js";
+export type { ClothStats } from "../simulation/stats.js";
 export type { ClothMode, Fabric } from "../solvers/solver.js";

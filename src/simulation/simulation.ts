@@ -2,10 +2,9 @@ import { ClothContacts } from "../collision/cloth-contacts.js";
 import type { Constraint, Substep } from "../collision/constraint.js";
 import { ObstacleContacts } from "../collision/contacts.js";
 import { baseKernels } from "../kernels/generated/base.js";
-import { Arena, type Block } from "../kernels/heap.js";
+import { Arena, type Block, scratch } from "../kernels/heap.js";
 import { Particles } from "../mesh/particles.js";
 import type { Sheet } from "../mesh/sheet.js";
-import { measureThreadStrain, threadBundles } from "../mesh/thread-bundles.js";
 import { Ornaments, type Patch } from "../solvers/ornaments/ornaments.js";
 import type { ClothMode, SolverHost } from "../solvers/solver.js";
 import { Air } from "./air.js";
@@ -15,25 +14,8 @@ import type { Settings } from "./settings.js";
 import { Sleep } from "./sleep.js";
 import { SolverSwitch } from "./solver-switch.js";
 import { ClothSpace } from "./space.js";
+import { type ClothStats, measureStats } from "./stats.js";
 import type { World } from "./world.js";
-
-/** A cloth's state and cost. */
-export interface ClothStats {
-  /** The solver now in use, which `closeUp` may have swapped. */
-  mode: ClothMode;
-  particles: number;
-  /** Substeps per 1/60 s now in use. */
-  substeps: number;
-  /** The largest stretch of any warp or weft edge, as a fraction. */
-  maxStrain: number;
-  meanStrain: number;
-  /** The time that simulating a frame takes, in milliseconds, averaged over about ten. */
-  stepTime: number;
-  /** Whether the cloth is not being simulated: at rest, unseen or too small to see. */
-  asleep: boolean;
-  /** False while `"inextensible"` or `"developable"` cannot hold `maxStrain`, as when pins are pulled apart. */
-  limitMet: boolean;
-}
 
 /**
  * One cloth. In each frame its owner calls `space.carry` if it wants to, writes `pins.targets`, steps the world, and
@@ -133,20 +115,7 @@ export class Simulation implements SolverHost {
   }
 
   get stats(): ClothStats {
-    const solver = this.solvers.current();
-    const strain = new Float64Array(2);
-    if (solver.measureStrain) solver.measureStrain(strain);
-    else measureThreadStrain(this.sheet.derive(threadBundles), this.particles.position.f32, strain);
-    return {
-      mode: this.settings.mode,
-      particles: this.sheet.count,
-      substeps: this.chooseSubsteps(),
-      maxStrain: strain[0],
-      meanStrain: strain[1],
-      stepTime: this.stepped ? this.stepTime : 0,
-      asleep: this.paused || (!this.stepped && this.sleep.asleep),
-      limitMet: solver.limitMet ?? true,
-    };
+    return measureStats(this, this.solvers.current());
   }
 
   /** If the mode cannot be set up, this throws and nothing changes. */
@@ -220,7 +189,6 @@ export class Simulation implements SolverHost {
     this.jumped = true;
     this.sleep.wake();
     for (let i = 0; i < this.stages.length; i++) this.stages[i].reset?.();
-    (this.ornaments as Constraint | undefined)?.reset?.();
     this.solvers.restart();
   }
 
@@ -235,7 +203,6 @@ export class Simulation implements SolverHost {
     kernels.transform(pins.lastTargets.ptr, pins.particles.length, matrix.ptr, true);
     kernels.measureBounds(this.bounds.ptr, position.ptr, velocity.ptr, count);
     for (let i = 0; i < this.stages.length; i++) this.stages[i].carry?.(matrix);
-    (this.ornaments as Constraint | undefined)?.carry?.(matrix);
     this.solvers.carry(matrix);
     this.revise();
   }
@@ -250,7 +217,7 @@ export class Simulation implements SolverHost {
     }
     this.stepped = !sleep.asleep;
     if (sleep.asleep) return;
-    const substeps = this.chooseSubsteps();
+    const substeps = Math.ceil(this.effort * this.fullSubsteps);
     if (substeps !== this.substeps) {
       this.substeps = substeps;
       this.clock.step.seconds = 1 / (60 * substeps);
@@ -270,23 +237,19 @@ export class Simulation implements SolverHost {
   }
 
   endFrame(seconds: number): void {
-    const { kernels, clock, drawn } = this;
-    const { position, previous, velocity, count } = this.particles;
-    if (!this.stepped) {
-      for (let i = 0; i < this.stages.length; i++) this.stages[i].endFrame?.(seconds);
-    } else if (kernels.measureBounds(this.bounds.ptr, position.ptr, velocity.ptr, count) && this.pins.areFinite()) {
-      const moved = kernels.project(drawn.ptr, position.ptr, previous.ptr, count, clock.behind / clock.step.seconds);
-      this.sleep.observe(moved, seconds);
-      this.pins.move(drawn, 1);
-      this.solvers.current().present?.(drawn);
-      this.pins.endFrame();
-      this.revise();
-      this.jumped = this.calming = false;
-      for (let i = 0; i < this.stages.length; i++) this.stages[i].endFrame?.(seconds);
-    } else {
-      this.recoveries++;
-      this.reset(drawn.f32, 4);
+    const { position, velocity, count } = this.particles;
+    if (this.stepped) {
+      if (this.kernels.measureBounds(this.bounds.ptr, position.ptr, velocity.ptr, count) && this.pins.areFinite()) {
+        this.draw(seconds);
+        this.pins.endFrame();
+        this.jumped = this.calming = false;
+      } else {
+        this.recoveries++;
+        this.reset(this.drawn.f32, 4);
+        return this.space.endFrame();
+      }
     }
+    for (let i = 0; i < this.stages.length; i++) this.stages[i].endFrame?.(seconds);
     this.space.endFrame();
   }
 
@@ -305,7 +268,9 @@ export class Simulation implements SolverHost {
   }
 
   collide(step: Substep): void {
+    this.ornaments?.apply();
     for (let i = 0; i < this.stages.length; i++) this.stages[i].apply(step);
+    this.ornaments?.followPushes();
   }
 
   updateVelocities(step: Substep): void {
@@ -322,12 +287,26 @@ export class Simulation implements SolverHost {
     this.sheet.release();
   }
 
-  private revise(): void {
-    this.revision = (this.revision + 1) & 0xfffffff;
+  /** Makes `drawn` the state at the frame's own time, with the pins exactly on their targets. */
+  private draw(seconds: number): void {
+    const { kernels, clock, drawn, ornaments } = this;
+    const { position, previous, count, padded } = this.particles;
+    const solver = this.solvers.current();
+    // Sleep compares finished frames, so a frame that needs correcting is made apart.
+    const frame = solver.present || ornaments ? scratch(16 * padded) : drawn;
+    let moved = kernels.project(frame.ptr, position.ptr, previous.ptr, padded, clock.behind / clock.step.seconds);
+    this.pins.move(frame, 1);
+    if (frame !== drawn) {
+      if (solver.present) solver.present(frame);
+      else ornaments?.match(frame);
+      moved = kernels.project(drawn.ptr, frame.ptr, frame.ptr, count, 0);
+    }
+    this.sleep.observe(moved, seconds);
+    this.revise();
   }
 
-  private chooseSubsteps(): number {
-    return Math.ceil(this.effort * this.fullSubsteps);
+  private revise(): void {
+    this.revision = (this.revision + 1) & 0xfffffff;
   }
 
   private listStages(): void {

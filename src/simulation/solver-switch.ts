@@ -8,6 +8,7 @@ export class SolverSwitch {
   private active: Solver | undefined = undefined;
   private stale = true;
   private interrupted = true;
+  private swapped = false;
 
   constructor(private readonly host: SolverHost) {}
 
@@ -20,6 +21,7 @@ export class SolverSwitch {
   select(mode: ClothMode): void {
     const solver = this.create(mode);
     if (solver === this.active) return;
+    this.swapped = this.active !== undefined;
     this.active = solver;
     this.stale = this.interrupted = true;
   }
@@ -37,7 +39,8 @@ export class SolverSwitch {
     const solver = this.active!;
     if (this.stale) solver.refresh();
     if (this.interrupted) solver.restart();
-    this.stale = this.interrupted = false;
+    if (this.swapped && !this.host.jumped) solver.takeOver?.();
+    this.stale = this.interrupted = this.swapped = false;
     return solver;
   }
 

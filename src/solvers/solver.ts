@@ -56,7 +56,7 @@ export interface SolverHost extends ClothState {
   predict(step: Substep): void;
   /** Puts the pins where they belong at the substep's end. */
   movePins(step: Substep): void;
-  /** Applies every constraint: motion limits, self collision, obstacles. Ornaments are left to the solver. */
+  /** Applies every constraint: ornaments, motion limits, self collision, obstacles. */
   collide(step: Substep): void;
   /** Adds to `velocity` all that moved the particles since `predict`. */
   updateVelocities(step: Substep): void;
@@ -73,6 +73,8 @@ export interface Solver {
   refresh(): void;
   /** Takes over from the shared positions and velocities: after a swap, a reset, or a change of substep. */
   restart(): void;
+  /** Another mode has been moving the cloth, and may have left it stretched. Called after `restart`. */
+  takeOver?(): void;
   /** Advances the shared `previous`, `position` and `velocity`. */
   step(step: Substep): void;
   /** Corrects the frame about to be drawn, whose pins are in place. */

@@ -16,7 +16,7 @@ test("a curtain blows out in the wind, far from the origin, and resets", () => {
   world.wind = [0, 0, 6];
   run(120);
   expect(centreOf(cloth.positions)[2]).toBeGreaterThan(0.3);
-  expect(cloth.positions.subarray(0, 30)).toEqual(start.subarray(0, 30));
+  expect(largestMove(cloth.positions.subarray(0, 30), start)).toBe(0);
   expect(cloth.stats.maxStrain).toBeLessThan(0.01);
   cloth.reset();
   expect(largestMove(cloth.positions, start)).toBe(0);

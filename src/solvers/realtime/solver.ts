@@ -65,7 +65,7 @@ export class RealtimeSolver implements Solver {
       kernels.solveShear(position.ptr, quads.data.ptr, quads.count, fabric.shear * step.seconds * step.seconds);
     for (let pass = passes === "auto" ? 1 : passes; pass > 0; pass--) {
       this.threads.solve(step, tethers.overpull);
-      host.ornaments?.apply(step);
+      if (pass > 1) host.ornaments?.apply();
     }
     host.collide(step);
     host.updateVelocities(step);
