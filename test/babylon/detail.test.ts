@@ -4,7 +4,7 @@ import "@babylonjs/core/Lights/Shadows/shadowGeneratorSceneComponent.js";
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { createFigure } from "../../playground/figure.js";
+import { Figure } from "../../playground/figure.js";
 import { createCape } from "../../src/index.js";
 import { addCloth, createGrid, createScene, largestMove, pointOf, worldPositions } from "../support/scene.js";
 import { centreOf, range } from "../support/simulation.js";
@@ -148,7 +148,7 @@ describe("unseen cloth", () => {
 describe("level of detail", () => {
   test("a cape goes down to plain skinning and back with no pop", () => {
     const { scene, camera, system, render } = createScene();
-    const figure = createFigure(scene);
+    const figure = new Figure(scene);
     const cape = createCape("cape", { character: figure.root }, scene);
     const cloth = addCloth(cape, { pin: "top", character: figure.root });
     const drawn = (mesh) => mesh.getPositionData(mesh.numBoneInfluencers > 0 && !!mesh.skeleton);
