@@ -33,7 +33,9 @@ export function coarsen(sheet: Sheet, stride: number): [Uint32Array, Int32Array]
   });
   const all = Array.from({ length: count }, (_, p) => p);
   const reached = new Int32Array(count).fill(-1);
-  const wave = [...corners, ...border, ...all].flatMap((p) => (reached[p] < 0 ? flood([(reached[p] = p)], reached, alongThreads) : []));
+  const wave = [...corners, ...border, ...all].flatMap((p) =>
+    reached[p] < 0 ? flood([(reached[p] = p)], reached, alongThreads) : [],
+  );
 
   const isSeed = new Int32Array(count);
   const coveredBy = new Int32Array(count).fill(-1);
@@ -57,13 +59,20 @@ export function coarsen(sheet: Sheet, stride: number): [Uint32Array, Int32Array]
   // The border is shared out first, so that the result reaches it all round. In the wave's order, ties fall one way.
   const [onBorder, within] = [alongBorder, alongThreads].map((neighbours) => {
     const labels = isSeed.map((seed, p) => (seed ? p : -1));
-    flood(wave.filter((p) => labels[p] >= 0), labels, neighbours);
+    flood(
+      wave.filter((p) => labels[p] >= 0),
+      labels,
+      neighbours,
+    );
     return labels;
   });
   const seedOf = onBorder.map((seed, p) => (seed < 0 ? within[p] : seed));
   const joined = triangles.map((p) => seedOf[p]);
   const differ = (a: number, b: number): boolean => joined[a] !== joined[b];
-  return [trianglesWhere(joined, (t) => differ(3 * t, 3 * t + 1) && differ(3 * t, 3 * t + 2) && differ(3 * t + 1, 3 * t + 2)), seedOf];
+  return [
+    trianglesWhere(joined, (t) => differ(3 * t, 3 * t + 1) && differ(3 * t, 3 * t + 2) && differ(3 * t + 1, 3 * t + 2)),
+    seedOf,
+  ];
 }
 
 /** Spreads the labels of the particles in `queue` to all that have none, nearest first. Returns the queue. */

@@ -46,10 +46,13 @@ export interface Layout extends Pick<Surface, "positions" | "vertexStarts" | "pa
 export function layOut(design: Design): Layout {
   const { toMetres, simulated } = design;
   let points = mapPoints(design.positions, toMetres);
-  const selection = selectCloth(points, design.indices, { ...design, neighbours: mapPoints(design.neighbours, toMetres) });
+  const selection = selectCloth(points, design.indices, {
+    ...design,
+    neighbours: mapPoints(design.neighbours, toMetres),
+  });
   let surface: Surface = { ...design, ...selection };
   let { welded } = selection;
-  for (const least = leastParticles(design, welded); welded.vertexOf.length < least; ) {
+  for (const least = leastParticles(design, welded); welded.vertexOf.length < least;) {
     const before = welded.vertexOf.length;
     surface = refine(surface);
     points = mapPoints(surface.positions, toMetres);
@@ -63,7 +66,11 @@ export function layOut(design: Design): Layout {
   let proxy = asProxy(welded, points);
   if (typeof simulated === "object") {
     const supplied = weld(mapPoints(simulated.positions, toMetres), simulated.indices);
-    proxy = suppliedProxy(supplied, points, indicesWhere(roles.length, (v) => roles[v] === SIMULATED));
+    proxy = suppliedProxy(
+      supplied,
+      points,
+      indicesWhere(roles.length, (v) => roles[v] === SIMULATED),
+    );
   } else if (simulated !== "exact") {
     proxy = thinProxy(proxy, points);
     const count = proxy.vertexOf.length;
@@ -75,7 +82,15 @@ export function layOut(design: Design): Layout {
   const isMoved = gather(points, vertexOf, 3).some((value, i) => value !== proxy.rest[i]);
   const local = isMoved ? new Float32Array(mapPoints(proxy.rest, design.toLocal)) : gather(positions, vertexOf, 3);
   // About its first particle, the rest shape is precise even if the mesh is far from its own origin.
-  const sheet = new Sheet(new Float32Array(mapPoints(Float64Array.from(local, (value, i) => value - local[i % 3]), toMetres)), proxy.triangles);
+  const sheet = new Sheet(
+    new Float32Array(
+      mapPoints(
+        Float64Array.from(local, (value, i) => value - local[i % 3]),
+        toMetres,
+      ),
+    ),
+    proxy.triangles,
+  );
 
   const ownerOf = Int32Array.from(roles, (role, v) => (role || joined[v] ? proxy.near(v) : -1));
   const posed = indicesWhere(roles.length, (v) => !roles[v] || joined[v]);
@@ -85,11 +100,23 @@ export function layOut(design: Design): Layout {
   if (isMoved || posed.length > 0 || roles.some((_, v) => particleOf[v] < 0)) {
     const embed = embedder(proxy, points);
     let next = 0;
-    embedding = buildStencil(roles.length, (v, add) => (posed[next] === v ? add(sheet.count + next++, 1) : embed(v, add)));
+    embedding = buildStencil(roles.length, (v, add) =>
+      posed[next] === v ? add(sheet.count + next++, 1) : embed(v, add),
+    );
   }
   const { vertexStarts, parents, children } = surface;
   const drawn = { positions, vertexStarts, parents, children, indices: parents && indices };
-  return { ...drawn, sheet, points: local, vertexOf, roles, ownerOf, held: indicesWhere(sheet.count, (p) => held[p]), posed, embedding };
+  return {
+    ...drawn,
+    sheet,
+    points: local,
+    vertexOf,
+    roles,
+    ownerOf,
+    held: indicesWhere(sheet.count, (p) => held[p]),
+    posed,
+    embedding,
+  };
 }
 
 function leastParticles({ simulated, worn }: Design, welded: Welded): number {

@@ -77,7 +77,8 @@ export function embedder(proxy: Proxy, points: Points): (vertex: number, add: Ad
     }
     for (let k = 0; k < 3; k++) {
       foot[k] = 0;
-      for (let corner = 0; corner < 3; corner++) foot[k] += (weights[corner] * rest[3 * triangles[first + corner] + k]) / total;
+      for (let corner = 0; corner < 3; corner++)
+        foot[k] += (weights[corner] * rest[3 * triangles[first + corner] + k]) / total;
     }
     return squaredGap(foot, 0, points, v);
   };

@@ -48,7 +48,11 @@ export function refine(surface: Surface): Surface {
         if (!middles.has(key)) middles.set(key, between.push(a, b) / 2 - 1);
         return middles.get(key)!;
       });
-      for (const corner of split(corners.map((v) => v + shift), halves)) newIndices.push(corner);
+      for (const corner of split(
+        corners.map((v) => v + shift),
+        halves,
+      ))
+        newIndices.push(corner);
       while (3 * newRoles.length < newIndices.length) newRoles.push(roles[t]);
     }
     middles.clear();
@@ -91,7 +95,8 @@ function bulge({ positions, indices, roles }: Surface, between: number[], refine
   between.forEach((v, end) => {
     const p = particleOf[v];
     const q = particleOf[between[end ^ 1]];
-    if (p >= 0 && q >= 0) addScaled(refined, end >> 1, normals, p, (dot(normals, p, rest, p) - dot(normals, p, rest, q)) / 8);
+    if (p >= 0 && q >= 0)
+      addScaled(refined, end >> 1, normals, p, (dot(normals, p, rest, p) - dot(normals, p, rest, q)) / 8);
   });
   return refined;
 }

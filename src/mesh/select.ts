@@ -51,7 +51,9 @@ export function selectCloth(points: Float64Array, indices: Uint32Array, choice: 
       const reach = Math.sqrt(piece.area) + 0.2 * Math.sqrt(largest);
       if (role === RIDING && nearest(piece.centre, 0, reach, isCloth) < 0) pieceRoles.set(piece, POSED);
     }
-    roles.forEach((role, t) => (roles[t] = role && (pieceRoles.get(pieceOf[welded.particleOf[indices[3 * t]]]) ?? role)));
+    roles.forEach(
+      (role, t) => (roles[t] = role && (pieceRoles.get(pieceOf[welded.particleOf[indices[3 * t]]]) ?? role)),
+    );
     welded = weldSimulated(all, indices, roles);
   }
 
@@ -64,7 +66,9 @@ export function selectCloth(points: Float64Array, indices: Uint32Array, choice: 
   const mayMove = new Uint8Array(free.length);
   for (let v = 0; v < count; v++) if (!chosen || chosen[v]) mayMove[particleOf[v]] = 1;
   for (let i = 0; i < indices.length; i++) if (!roles[Math.floor(i / 3)]) free[particleOf[indices[i]]] = 0;
-  const joined = new Uint8Array(count).map((_, v) => Number(particleOf[v] >= 0 && !(free[particleOf[v]] && mayMove[particleOf[v]])));
+  const joined = new Uint8Array(count).map((_, v) =>
+    Number(particleOf[v] >= 0 && !(free[particleOf[v]] && mayMove[particleOf[v]])),
+  );
   return { roles, joined, welded };
 }
 

@@ -61,9 +61,12 @@ function directionOf(rest: Points, piece: Piece, side: Side, up: Points, axes: P
       addScaled(direction, 0, other, 0, -dot(axes, axis, other, 0));
       return direction;
     });
-    const sizes = choices.map((direction) => span(rest, piece, direction)[1] * Math.sqrt(dot(direction, 0, direction, 0)));
+    const sizes = choices.map(
+      (direction) => span(rest, piece, direction)[1] * Math.sqrt(dot(direction, 0, direction, 0)),
+    );
     const isFirst = (direction: number[], i: number): boolean =>
-      dot(direction, 0, direction, 0) > 0.45 && sizes[i] > 0.3 * Math.max(...sizes) * Number(Math.abs(dot(direction, 0, piece.facing, 0)) > 0.2);
+      dot(direction, 0, direction, 0) > 0.45 &&
+      sizes[i] > 0.3 * Math.max(...sizes) * Number(Math.abs(dot(direction, 0, piece.facing, 0)) > 0.2);
     return normalizeAll(choices.find(isFirst) ?? choices[sizes.indexOf(Math.max(...sizes))]);
   };
   const top = Math.abs(dot(piece.facing, 0, up, 0)) > 0.93 ? axisAcross(up, [1, 2, 0]) : Array.from(up);
@@ -88,8 +91,10 @@ function chooseBorder(
     for (const e of some) (runs[roots[ends[2 * e]]] ??= []).push(e);
     return Object.values(runs);
   };
-  const reaches = (run: number[], height: number): boolean => run.some((e) => Math.max(heights[ends[2 * e]], heights[ends[2 * e + 1]]) > height);
-  const staysAbove = (run: number[], height: number): boolean => run.every((e) => Math.min(heights[ends[2 * e]], heights[ends[2 * e + 1]]) > height);
+  const reaches = (run: number[], height: number): boolean =>
+    run.some((e) => Math.max(heights[ends[2 * e]], heights[ends[2 * e + 1]]) > height);
+  const staysAbove = (run: number[], height: number): boolean =>
+    run.every((e) => Math.min(heights[ends[2 * e]], heights[ends[2 * e + 1]]) > height);
   const facesSide = (e: number): boolean => {
     const [a, b, wing] = [ends[2 * e], ends[2 * e + 1], wings[2 * e]];
     const direction = directionAt(a);
@@ -104,7 +109,11 @@ function chooseBorder(
   for (const loop of runsOf(border)) {
     // Lower openings are armholes and the like.
     if (!reaches(loop, 0.9)) continue;
-    const taken = new Set(runsOf(loop.filter(facesSide)).filter((run) => reaches(run, 0.75)).flat());
+    const taken = new Set(
+      runsOf(loop.filter(facesSide))
+        .filter((run) => reaches(run, 0.75))
+        .flat(),
+    );
     take([...taken]);
     // What lies between those and stays high is a notch in the collar, or a steep part of the waist.
     for (const gap of runsOf(loop.filter((e) => !taken.has(e)))) if (staysAbove(gap, 0.6)) take(gap);

@@ -46,7 +46,11 @@ export function chainStencils(outer: Stencil, inner: Stencil): Stencil {
 }
 
 /** Each row's weighted sum of `values`, which has `width` numbers for each index. */
-export function applyStencil({ start, index, weight }: Stencil, values: ArrayLike<number>, width: number): Float32Array {
+export function applyStencil(
+  { start, index, weight }: Stencil,
+  values: ArrayLike<number>,
+  width: number,
+): Float32Array {
   const out = new Float32Array(width * (start.length - 1));
   for (let row = 0; row < start.length - 1; row++) {
     for (let i = start[row]; i < start[row + 1]; i++) {

@@ -1,7 +1,16 @@
 import { findEdges } from "./edges.js";
 import { nearestAmong } from "./nearest.js";
 import { findPieces, groupItems, isSlab } from "./pieces.js";
-import { addScaled, dot, faceCentres, faceNormals, norm, normalizeAll, trianglesWhere, vertexNormals } from "./points.js";
+import {
+  addScaled,
+  dot,
+  faceCentres,
+  faceNormals,
+  norm,
+  normalizeAll,
+  trianglesWhere,
+  vertexNormals,
+} from "./points.js";
 import type { Sheet } from "./sheet.js";
 
 type Shape = Pick<Sheet, "rest" | "triangles">;
@@ -27,7 +36,9 @@ export function thin(shape: Shape): Shape | undefined {
     const most = 6 * Math.abs(piece.depth) + 0.05 * Math.sqrt(area);
     const behind = (other: number): number => dot(normals, t, centres, t) - dot(normals, t, centres, other);
     const isBack = (other: number): boolean =>
-      dot(normals, t, normals, other) < -0.7 && Math.abs(behind(other)) < most && pieceOf[triangles[3 * other]] === piece;
+      dot(normals, t, normals, other) < -0.7 &&
+      Math.abs(behind(other)) < most &&
+      pieceOf[triangles[3 * other]] === piece;
     const back = nearest(centres, t, most + 2 * Math.sqrt(area), isBack);
     return back < 0 ? NaN : behind(back);
   });

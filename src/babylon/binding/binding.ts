@@ -1,112 +1,120 @@
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
-import type { Block } from "../../kernels/heap.js";
-import { computeNormals } from "../../mesh/cells.js";
-import { Sheet } from "../../mesh/sheet.js";
-import { type Welded, weld } from "../../mesh/weld.js";
-import { invertMap, prepareSkeleton, toClothSpace, worldMatrixOf } from "../transforms.js";
+import { meshKernels } from "../../kernels/generated/mesh.js";
+import { Arena, type Block } from "../../kernels/heap.js";
+import { gather, indicesWhere, normalizeAll } from "../../mesh/points.js";
+import type { Sheet } from "../../mesh/sheet.js";
+import type { Side } from "../../mesh/sides.js";
+import { applyStencil } from "../../mesh/stencil.js";
 import type { Simulation } from "../../simulation/simulation.js";
 import type { ClothOptions } from "../options.js";
+import { invertMap, toClothSpace } from "../transforms.js";
+import { Cut } from "./cut.js";
+import { Fitting } from "./fitting.js";
+import { Palette } from "./joints.js";
+import { Morphs, writeMorphed } from "./morphs.js";
+import { PARTICLES, Painter } from "./painter.js";
+import { readPattern } from "./pattern.js";
+import { concatenate, findPrimitives, readTriangles } from "./primitives.js";
 
-/** Ties a mesh, or the primitives under a node, to a sheet of particles. PLACEHOLDER */
+const toLocal = /* @__PURE__ */ new Float64Array(16);
+
+/** Ties a mesh, or the primitives under a node, to a sheet of particles. */
 export class MeshBinding {
-  /** The primitives, in order. "Vertex" indices run through them one after another. */
+  /** The primitives, in order. "Vertex" indices run through them one after another, as they were authored. */
   readonly meshes: readonly Mesh[];
-  /** In metres, with the world's scale applied. Clones of one geometry at one scale share it. */
+  /** In metres, with the world's scale applied. Equal meshes at one scale share it. */
   readonly sheet: Sheet;
   readonly vertexCount: number;
   /** x, y, z of each vertex as authored, in its mesh's local space. */
   readonly vertexPositions: Float32Array;
   /** Whether the pose deforms (skin or morph targets), and does not only move rigidly. */
   readonly deforms: boolean;
+  /** The particles on the join with what is not cloth. They must be pinned to the pose. */
+  readonly held: Uint32Array;
+  /** Whether the last `read` found the transform, the bones or the morphs changed. */
+  moved = true;
   /** The share of the drawn shape that is simulated, from 0 (the plain pose) to 1. For level of detail. */
   blend = 1;
-  private readonly welded: Welded;
-  private readonly map = new Float64Array(16);
-  private readonly joints: number[] = [];
-  private readonly weights: number[] = [];
-  private readonly undo: (() => void)[] = [];
-  private readonly outputs: { positions: Float32Array; normals: Float32Array }[] = [];
-  private bones: Float32Array | undefined;
+  readonly cut: Cut;
+  readonly fitting: Fitting;
+  readonly palette: Palette;
+  painter: Painter | undefined = undefined;
+  private readonly morphs: Morphs | undefined;
+  private readonly arena = new Arena();
+  private readonly toCloth: Block;
+  /** The cut's, or this cloth's own if it has morphs. */
+  private points: Block;
+  private records: Block | undefined = undefined;
+  private started = false;
+  private kept = false;
 
   /** Reads and checks the mesh, and changes nothing. */
-  constructor(node: TransformNode, options: Readonly<ClothOptions>, private readonly unitsPerMeter: number) {
-    this.meshes = ("geometry" in node ? [node] : node.getChildMeshes(true)) as Mesh[];
-    const positions: number[] = [];
-    const indices: number[] = [];
-    for (const mesh of this.meshes) {
-      const data = mesh.getVerticesData("position") ?? [];
-      const own = mesh.getIndices()?.length ? mesh.getIndices()! : Array.from({ length: data.length / 3 }, (_, v) => v);
-      for (const index of own) indices.push(index + positions.length / 3);
-      for (const value of data) positions.push(value);
-      for (const value of mesh.getVerticesData("matricesIndices") ?? []) this.joints.push(value);
-      for (const value of mesh.getVerticesData("matricesWeights") ?? []) this.weights.push(value);
-    }
-    this.vertexPositions = Float32Array.from(positions);
-    this.vertexCount = positions.length / 3;
-    this.welded = weld(positions, indices);
-    this.deforms = !!this.meshes[0].skeleton && this.weights.length > 0;
-    this.read();
-    toClothSpace(worldMatrixOf(this.meshes[0]), unitsPerMeter, new Float64Array(3), this.map);
-    this.map.fill(0, 12);
-    const rest = this.welded.rest.slice();
-    for (let p = 0; p < rest.length / 3; p++) this.place(p, rest, 3 * p);
-    this.sheet = new Sheet(rest, this.welded.triangles);
+  constructor(
+    node: TransformNode,
+    options: Readonly<ClothOptions>,
+    private readonly unitsPerMeter: number,
+  ) {
+    const meshes = (this.meshes = findPrimitives(node));
+    const shape = readTriangles(meshes);
+    const fitting = (this.fitting = new Fitting(meshes, shape, options.character));
+    const morphs = (this.morphs = Morphs.of(meshes, shape.vertexStarts));
+    const cut = (this.cut = Cut.acquire(readPattern({ node, meshes, shape, fitting, morphs }, options, unitsPerMeter)));
+    this.sheet = cut.layout.sheet;
+    this.held = cut.layout.held;
+    this.points = cut.points;
+    this.vertexPositions = cut.authored;
+    this.vertexCount = cut.authored.length / 3;
+    this.deforms = !!(fitting.skin ?? morphs);
+    this.palette = new Palette(cut.joints.map((index) => fitting.joint(index)));
+    this.palette.read();
+    this.toCloth = this.arena.vectors(4);
+  }
+
+  /** For each vertex, 0 if it is not cloth and only follows the pose. */
+  get vertexUse(): Uint8Array {
+    return new Uint8Array(this.authoredOnly(this.cut.layout.roles));
+  }
+
+  /** Whether, as of `read`, the cloth must be built again: the mesh has settled at another scale, or has another skeleton. */
+  get rescaled(): boolean {
+    return this.fitting.isOutdated(this.started);
+  }
+
+  /** Whether, at a `blend` of 0, Babylon draws the plain pose with no more writes. It cannot do so for a borrowed skin. */
+  get skinsItself(): boolean {
+    return this.fitting.own === this.fitting.carrier;
   }
 
   /** The particles, in ascending order, that stand for these vertices. A refined sheet adds those that lie between them. */
   particlesOf(vertices: ArrayLike<number>): Uint32Array {
-    const particles = new Set(Array.from(vertices, (v) => this.welded.particleOf[v]));
-    particles.delete(-1);
-    return Uint32Array.from(particles).sort();
+    const { ownerOf, parents } = this.cut.layout;
+    const owners = this.authoredOnly(ownerOf);
+    const chosen = new Uint8Array(this.sheet.count);
+    for (let i = 0; i < vertices.length; i++) chosen[owners[vertices[i]]] = 1;
+    const shares = parents ? this.sample(owners.map((p) => chosen[p] ?? 0)) : chosen;
+    return indicesWhere(chosen.length, (p) => chosen[p] || shares[p] > 0.999);
   }
 
   /** The particles along one side of each piece of the cloth. `up` is in world space, against gravity. */
-  particlesAtSide(side: "top" | "bottom" | "left" | "right", up: ArrayLike<number>): Uint32Array {
-    const { rest, count, spacing } = this.sheet;
-    const size = [0, 1, 2].map((k) => {
-      const values = rest.filter((_, i) => i % 3 === k).sort();
-      return values[count - 1] - values[0];
-    });
-    const vertical = side === "top" || side === "bottom";
-    const axis = vertical ? (size[1] > spacing ? 1 : 2) : size[0] > spacing ? 0 : 2;
-    const sign = side === "top" || side === "right" ? 1 : -1;
-    const all = Uint32Array.from({ length: count }, (_, p) => p);
-    const most = all.reduce((value, p) => Math.max(value, sign * rest[3 * p + axis]), -Infinity);
-    return all.filter((p) => sign * rest[3 * p + axis] > most - 0.4 * spacing);
+  particlesAtSide(side: Side, up: ArrayLike<number>): Uint32Array {
+    const axes = Array.from(this.fitting.stretch.m).filter((_, i) => i < 12 && i % 4 < 3);
+    return this.cut.side(side, this.fitting.toRestFrame(up), normalizeAll(axes));
   }
 
   /** A value for each particle, from one for each vertex. */
   sample(perVertex: ArrayLike<number>): Float32Array {
-    return Float32Array.from(this.welded.vertexOf, (v) => perVertex[v]);
+    const { parents, vertexOf } = this.cut.layout;
+    return gather(parents ? applyStencil(parents, perVertex, 1) : perVertex, vertexOf, 1);
   }
 
   /** Reads this frame's transform, bones and morph weights, for `pose` and `write`. */
   read(): void {
-    const mesh = this.meshes[0];
-    worldMatrixOf(mesh);
-    if (!this.deforms) return;
-    prepareSkeleton(mesh.skeleton!);
-    this.bones = mesh.skeleton!.getTransformMatrices(mesh);
-  }
-
-  private place(particle: number, out: Float32Array, at: number): void {
-    const { bones, map } = this;
-    const v = this.welded.vertexOf[particle];
-    const source = this.vertexPositions;
-    const x = source[3 * v], y = source[3 * v + 1], z = source[3 * v + 2];
-    const p = bones ? [0, 0, 0] : [x, y, z];
-    for (let i = 4 * v; bones && i < 4 * v + 4; i++) {
-      const m = 16 * this.joints[i];
-      for (let k = 0; k < 3; k++)
-        p[k] += this.weights[i] * (x * bones[m + k] + y * bones[m + 4 + k] + z * bones[m + 8 + k] + bones[m + 12 + k]);
-    }
-    for (let k = 0; k < 3; k++) out[at + k] = p[0] * map[k] + p[1] * map[4 + k] + p[2] * map[8 + k] + map[12 + k];
-  }
-
-  /** Whether, as of `read`, the mesh's scale is more than 1% from the one that the sheet was built at. */
-  get rescaled(): boolean {
-    return false;
+    const placed = this.fitting.read();
+    const skinned = this.palette.read();
+    const morphed = !!this.morphs?.read();
+    if (morphed) this.morph();
+    this.moved = placed || skinned || morphed;
   }
 
   /**
@@ -114,57 +122,88 @@ export class MeshBinding {
    * `origin`, four floats each: all of them, or those in `particles` (u32 indices, `count` of them), packed.
    */
   pose(out: Block, origin: Float64Array, particles?: Block, count = this.sheet.count): void {
-    toClothSpace(this.meshes[0].getWorldMatrix(), this.unitsPerMeter, origin, this.map);
-    for (let i = 0; i < count; i++) this.place(particles ? particles.u32[i] : i, out.f32, 4 * i);
+    this.poseAt(out.ptr, origin, particles?.ptr ?? 0, count);
   }
 
-  /** Makes the mesh's buffers ours to write. Cannot fail. */
+  /** Makes the mesh's buffers ours to write. */
   takeOver(): void {
-    for (const mesh of this.meshes) {
-      const { geometry, numBoneInfluencers } = mesh;
-      const own = geometry!.copy(`${geometry!.id} cloth`);
-      own.applyToMesh(mesh);
-      const positions = Float32Array.from(mesh.getVerticesData("position")!);
-      const normals = new Float32Array(positions.length);
-      mesh.setVerticesData("position", positions, true, 3);
-      mesh.setVerticesData("normal", normals, true, 3);
-      mesh.numBoneInfluencers = 0;
-      this.outputs.push({ positions, normals });
-      this.undo.push(() => {
-        if (mesh.isDisposed()) return;
-        geometry!.applyToMesh(mesh);
-        own.dispose();
-        mesh.numBoneInfluencers = numBoneInfluencers;
-      });
-    }
+    const { targets } = (this.painter ??= new Painter(this.meshes, this.cut, this.fitting, this.palette.matrices));
+    for (let i = 0; i < targets.length; i++) targets[i].takeover.take();
+  }
+
+  /** Gives the mesh back as it was, until the next `takeOver` or `write`. */
+  giveBack(): void {
+    const targets = this.painter?.targets;
+    for (let i = 0; targets && i < targets.length; i++) targets[i].takeover.giveBack();
+  }
+
+  /** Makes `dispose` leave the mesh in the shape that was last written. */
+  keep(): void {
+    this.kept = true;
   }
 
   /** Writes positions, normals, tangents and bounds from `cloth.drawn`. */
   write(cloth: Simulation): void {
-    const m = this.map;
-    const forward = this.meshes[0].getWorldMatrix().m;
-    toClothSpace(this.meshes[0].getWorldMatrix(), this.unitsPerMeter, cloth.origin, m);
-    const sign = Math.sign(invertMap(m)) * (this.meshes[0].sideOrientation === 0 ? 1 : -1);
-    computeNormals(this.sheet, cloth.drawn, cloth.particles.normal);
-    const x = cloth.drawn.f32;
-    const n = cloth.particles.normal.f32;
-    let v = 0;
-    this.meshes.forEach((mesh, index) => {
-      const { positions, normals } = this.outputs[index];
-      for (let i = 0; i < positions.length; i += 3) {
-        const p = 4 * Math.max(0, this.welded.particleOf[v++]);
-        for (let k = 0; k < 3; k++) {
-          positions[i + k] = x[p] * m[k] + x[p + 1] * m[4 + k] + x[p + 2] * m[8 + k] + m[12 + k];
-          normals[i + k] = sign * (n[p] * forward[4 * k] + n[p + 1] * forward[4 * k + 1] + n[p + 2] * forward[4 * k + 2]);
-        }
-      }
-      mesh.updateVerticesData("position", positions, true);
-      mesh.updateVerticesData("normal", normals);
-    });
+    this.started = true;
+    if (this.blend === 0 && this.skinsItself) return this.giveBack();
+    this.takeOver();
+    const work = this.painter!.begin();
+    if (this.blend < 1) this.poseAt(work.ptr + PARTICLES, cloth.origin, 0, this.sheet.count);
+    toClothSpace(this.fitting.own.matrix, this.unitsPerMeter, cloth.origin, toLocal);
+    invertMap(toLocal);
+    work.f32.set(toLocal);
+    this.painter!.paint(work, cloth.drawn, this.blend, this.records);
   }
 
   /** Gives the mesh back as it was, if it was taken over and is not disposed, and frees all memory. */
   dispose(): void {
-    for (const undo of this.undo.splice(0)) undo();
+    if (this.arena.isEmpty) return;
+    for (const { takeover } of this.painter?.targets ?? []) takeover.dispose(this.kept);
+    this.arena.dispose();
+    this.palette.matrices.free();
+    this.cut.release();
+  }
+
+  private poseAt(out: number, origin: Float64Array, subset: number, count: number): void {
+    const skin = this.fitting.skin && this.cut.skin;
+    toClothSpace(this.fitting.carrier.matrix, this.unitsPerMeter, origin, this.toCloth.f32);
+    const bones = this.palette.matrices.ptr;
+    meshKernels().skinPoints(
+      out,
+      this.points.ptr,
+      subset,
+      count,
+      this.toCloth.ptr,
+      skin?.start ?? 0,
+      skin?.index ?? 0,
+      skin?.weight ?? 0,
+      bones,
+    );
+  }
+
+  /** Leaves out the values of the vertices that refinement added. */
+  private authoredOnly(values: Uint8Array | Int32Array): Float32Array {
+    const { authoredStarts, layout } = this.cut;
+    return concatenate(
+      Float32Array,
+      this.meshes.map((_, i) =>
+        values.subarray(layout.vertexStarts[i], layout.vertexStarts[i] + authoredStarts[i + 1] - authoredStarts[i]),
+      ),
+    );
+  }
+
+  private morph(): void {
+    const { points, drawing, layout } = this.cut;
+    const { vertexOf, posed, parents } = layout;
+    const { positions, normals } = this.morphs!;
+    if (this.points === points) this.points = this.arena.bytes(points.bytes);
+    for (let p = 0; p < vertexOf.length; p++)
+      writeMorphed(this.points.f32, points.f32, 4 * p, positions, vertexOf[p], parents);
+    if (!("records" in drawing) || posed.length === 0) return;
+    if (!this.records) (this.records = this.arena.bytes(drawing.records.bytes)).f32.set(drawing.records.f32);
+    for (let i = 0; i < posed.length; i++) {
+      writeMorphed(this.records.f32, drawing.records.f32, 12 * posed[i], positions, posed[i], parents);
+      writeMorphed(this.records.f32, drawing.records.f32, 12 * posed[i] + 4, normals, posed[i], parents);
+    }
   }
 }

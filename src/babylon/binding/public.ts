@@ -1,2 +1,1 @@
-// What this folder adds to the public API.
-export {};
+export type { ClothPart } from "./options.js";

@@ -1,5 +1,20 @@
 // Positions and normals are written three floats apart by whole vectors, so each output needs 4 spare bytes at its end.
-import { add, addMul, at, cross, div, dot, mul, splat, splatX, splatY, splatZ, sub, subMul, withW } from "../common/vector";
+import {
+  add,
+  addMul,
+  at,
+  cross,
+  div,
+  dot,
+  mul,
+  splat,
+  splatX,
+  splatY,
+  splatZ,
+  sub,
+  subMul,
+  withW,
+} from "../common/vector";
 import { matrixAt, word } from "./skin";
 
 function unit(v: v128): v128 {
@@ -53,7 +68,15 @@ export function measureFrames(out: usize, count: u32, guides: usize, position: u
  * Writes a matrix for each particle: the turn from its frame in `rest` to its frame now, times `scale`, and its position.
  * A negative scale is a mirror.
  */
-export function turnFrames(out: usize, count: u32, guides: usize, position: usize, normal: usize, rest: usize, scale: f32): void {
+export function turnFrames(
+  out: usize,
+  count: u32,
+  guides: usize,
+  position: usize,
+  normal: usize,
+  rest: usize,
+  scale: f32,
+): void {
   for (let p: u32 = 0; p < count; p++) {
     const unitNormal = v128.load(at(normal, p));
     const t = mul(tangentAt(position, guides, p, unitNormal), splat(abs(scale)));

@@ -1,0 +1,168 @@
+import { Arena, type Block } from "../../kernels/heap.js";
+import { type Design, type Layout, layOut } from "../../mesh/layout.js";
+import { gather } from "../../mesh/points.js";
+import { type Side, findSide } from "../../mesh/sides.js";
+import { type Samples, transferSkin } from "../../mesh/skin-transfer.js";
+import { type Stencil, applyStencil, chainStencils, selectRows } from "../../mesh/stencil.js";
+import { type Drawing, type PackedStencil, packStencil, planDrawing } from "./drawing.js";
+import { concatenate } from "./primitives.js";
+
+/** All that is read from a mesh to make cloth of it. */
+export interface Pattern extends Design {
+  /** The positions with no morphs. */
+  authored: Float32Array;
+  normals: Float32Array | undefined;
+  tangents: Float32Array | undefined;
+  /** Normals from the triangles. */
+  fallbackNormals(): Float32Array;
+  /** Each vertex's joints, or the body to take them from and a number for it. */
+  skin: Stencil | (Samples & { id: number }) | undefined;
+  mirrored: boolean;
+}
+
+const cuts = new Map<string, Cut>();
+
+/** The set-up that follows from a pattern. Cloths whose patterns are equal, as those of clones are, share one. */
+export class Cut {
+  readonly layout: Layout;
+  readonly authored: Float32Array;
+  readonly authoredStarts: number[];
+  /** The particles in local space. */
+  readonly points!: Block;
+  /** The joints that are used, heaviest first. `skin` counts through this list. */
+  readonly joints: number[] = [];
+  /** A row for each particle, and then one for each posed vertex. With no joints, all name one identity. */
+  readonly skin: PackedStencil | undefined;
+  readonly drawing!: Drawing;
+  private readonly arena = new Arena();
+  private readonly sides = new Map<string, Uint32Array>();
+  private users = 0;
+
+  static acquire(pattern: Pattern): Cut {
+    const key = keyOf(pattern);
+    const cut = cuts.get(key) ?? new Cut(key, pattern);
+    cuts.set(key, cut);
+    cut.users++;
+    return cut;
+  }
+
+  private constructor(
+    private readonly key: string,
+    pattern: Pattern,
+  ) {
+    const layout = (this.layout = layOut(pattern));
+    const { sheet, parents, points, posed } = layout;
+    this.authored = pattern.authored;
+    this.authoredStarts = pattern.vertexStarts;
+    sheet.retain();
+    try {
+      this.points = this.arena.vectors(sheet.count + 4);
+      const out = this.points.f32;
+      points.forEach((value, i) => (out[i + Math.floor(i / 3)] = value));
+      const skin = pattern.skin && skinOf(layout, pattern.skin);
+      if (skin) this.joints = compact(skin);
+      const rows = sheet.count + posed.length;
+      if (skin || posed.length > 0) this.skin = packStencil(this.arena, skin ?? identitySkin(rows));
+      const spread = <Values extends Float32Array | undefined>(values: Values, width: number): Values =>
+        (values && parents ? applyStencil(parents, values, width) : values) as Values;
+      const shading = {
+        normals: spread(pattern.normals, 3),
+        tangents: spread(pattern.tangents, 4),
+        fallback: () => spread(pattern.fallbackNormals(), 3),
+      };
+      this.drawing = planDrawing(layout, this.points, shading, pattern.mirrored, this.arena);
+    } catch (error) {
+      this.release();
+      throw error;
+    }
+  }
+
+  /** As `findSide`. The last answer for each direction is kept, since a crowd asks the same again and again. */
+  side(side: Side, up: number[], axes: number[]): Uint32Array {
+    const key = side + up.map((value) => Math.round(200 * value)).join();
+    if (this.sides.size > 8) this.sides.clear();
+    if (!this.sides.has(key)) this.sides.set(key, findSide(this.layout.sheet, side, up, axes));
+    return this.sides.get(key)!;
+  }
+
+  release(): void {
+    if (--this.users > 0) return;
+    cuts.delete(this.key);
+    this.arena.dispose();
+    this.layout.sheet.release();
+  }
+}
+
+function skinOf({ parents, points, positions, vertexOf, posed }: Layout, skin: Stencil | Samples): Stencil {
+  if ("points" in skin) return transferSkin(skin, concatenate(Float32Array, [points, gather(positions, posed, 3)]));
+  const rows = concatenate(Uint32Array, [vertexOf, posed]);
+  return parents ? chainStencils(selectRows(parents, rows), skin) : selectRows(skin, rows);
+}
+
+function identitySkin(rows: number): Stencil {
+  return {
+    start: new Uint32Array(rows + 1).map((_, row) => row),
+    index: new Uint32Array(rows),
+    weight: new Float32Array(rows).fill(1),
+  };
+}
+
+/** The indices that a stencil uses, heaviest first. */
+export function rankIndices({ index, weight }: Stencil): number[] {
+  const totals: number[] = [];
+  index.forEach((item, i) => (totals[item] = (totals[item] ?? 0) + weight[i]));
+  return Object.keys(totals)
+    .map(Number)
+    .sort((a, b) => totals[b] - totals[a]);
+}
+
+/** Renumbers a stencil's indices by their rank, and returns the old ones. */
+function compact(stencil: Stencil): number[] {
+  const used = rankIndices(stencil);
+  stencil.index = stencil.index.map((item) => used.indexOf(item));
+  return used;
+}
+
+/** Scales that agree to five digits are the same. Arrays count by a 64-bit hash, so the key holds on to none. */
+function keyOf({ toMetres, simulated, skin, ...pattern }: Pattern): string {
+  const scale = Array.from(toMetres, (value) => Math.round((2e4 * value) / toMetres[0]));
+  const arrays = [
+    pattern.positions,
+    pattern.indices,
+    pattern.normals,
+    pattern.tangents,
+    pattern.chosen,
+    pattern.neighbours,
+  ];
+  if (typeof simulated === "object") arrays.push(simulated.positions, simulated.indices);
+  if (skin && "index" in skin) arrays.push(skin.index, skin.weight);
+  const flags = [
+    pattern.limbs,
+    pattern.trinkets,
+    pattern.worn,
+    pattern.mirrored,
+    typeof simulated !== "object" && simulated,
+  ];
+  return [
+    toMetres[0].toPrecision(5),
+    scale,
+    pattern.vertexStarts,
+    flags,
+    skin && "id" in skin && skin.id,
+    arrays.map(hashOf),
+  ].join();
+}
+
+function hashOf(values: ArrayLike<number> | undefined): string {
+  const words =
+    values instanceof Float32Array ? new Uint32Array(values.buffer, values.byteOffset, values.length) : (values ?? []);
+  let a = words.length;
+  let b = 1;
+  for (let i = 0; i < words.length; i++) {
+    a = Math.imul(a ^ words[i], 0x85ebca6b);
+    a ^= a >>> 15;
+    b = Math.imul(b + a, 0xc2b2ae35);
+    b ^= b >>> 13;
+  }
+  return `${a} ${b}`;
+}

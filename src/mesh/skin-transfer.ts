@@ -1,0 +1,104 @@
+import { type Points, addScaled, faceNormals, gather, indicesWhere, norm, squaredGap } from "./points.js";
+import { type Stencil, addRow, buildStencil } from "./stencil.js";
+
+/** Points spread over a body, and their joints. */
+export interface Samples {
+  points: Float32Array;
+  skin: Stencil;
+}
+
+/** About `count` points, evenly by area, each as a mix of a triangle's vertices. */
+export function scatter(points: Points, triangles: ArrayLike<number>, count: number): Stencil {
+  const normals = faceNormals(points, triangles);
+  let total = 0;
+  const sums = Float64Array.from({ length: triangles.length / 3 }, (_, t) => (total += norm(normals, t)));
+  let t = 0;
+  return buildStencil(count, (i, add) => {
+    while (sums[t] < ((i + 0.5) * total) / count) t++;
+    // Steps by two irrational numbers fill a square evenly; sorting folds it into a triangle.
+    const [a, b] = [(i * 0.7548777) % 1, (i * 0.5698403) % 1].sort((x, y) => x - y);
+    [a, b - a, 1 - b].forEach((weight, corner) => add(triangles[3 * t + corner], weight));
+  });
+}
+
+/** For each probe, the nearest of the points. */
+export function matchProbes(probes: Points, points: Points): Uint32Array {
+  return new Uint32Array(probes.length / 3).map((_, i) => {
+    let found = 0;
+    for (let s = 0, least = Infinity; s < points.length / 3; s++) {
+      const gap = squaredGap(probes, i, points, s);
+      if (gap >= least) continue;
+      least = gap;
+      found = s;
+    }
+    return found;
+  });
+}
+
+/**
+ * Keeps the part of the body that a garment is worn on: the trunk under its top, and the limbs from there that it wraps.
+ * A hand beside a skirt, or an arm in front of a cape, is left out. `probes` are points on the garment, highest first, of
+ * which `tops` count as its top. A root's parent is −1.
+ */
+export function keepWorn({ points, skin }: Samples, parents: number[], probes: Points, tops: number): Samples {
+  const jointOf = Array.from({ length: points.length / 3 }, (_, s) => {
+    const weights = skin.weight.subarray(skin.start[s], skin.start[s + 1]);
+    return skin.index[skin.start[s] + weights.indexOf(Math.max(...weights))];
+  });
+  const count = probes.length / 3;
+  const touched = new Set<number>();
+  // Each is summed over a joint and all below it.
+  const shares = parents.map(() => 0);
+  const topShares = shares.slice();
+  const directions = new Float64Array(3 * parents.length);
+  matchProbes(probes, points).forEach((s, i) => {
+    const scale = 1 / (count * Math.sqrt(squaredGap(probes, i, points, s)) || Infinity);
+    touched.add(jointOf[s]);
+    for (let joint = jointOf[s]; joint >= 0; joint = parents[joint]) {
+      shares[joint] += 1 / count;
+      if (i < tops) topShares[joint] += 1 / tops;
+      addScaled(directions, joint, probes, i, scale);
+      addScaled(directions, joint, points, s, -scale);
+    }
+  });
+  const isWorn = (joint: number): boolean => {
+    if (parents[joint] < 0 || topShares[joint] > 0.4) return true;
+    // The directions from a limb to cloth that wraps it cancel. The more cloth lies along it, the less that is asked.
+    const wrapped = norm(directions, joint) < (0.55 + shares[joint]) * shares[joint];
+    return wrapped && (touched.has(joint) || !jointOf.includes(joint)) && isWorn(parents[joint]);
+  };
+  const worn = parents.map((_, joint) => isWorn(joint));
+  const standIn = (joint: number): number => (worn[joint] ? joint : standIn(parents[joint]));
+  let kept = indicesWhere(jointOf.length, (s) => worn[jointOf[s]]);
+  if (kept.length === 0) kept = indicesWhere(jointOf.length, () => true);
+  return {
+    points: gather(points, kept, 3),
+    skin: buildStencil(kept.length, (i, add) => addRow(skin, kept[i], (joint, weight) => add(standIn(joint), weight))),
+  };
+}
+
+/**
+ * A few joints for each point, from the samples by inverse distance to the eighth power (Shepard). Tight cloth follows
+ * the skin beneath it, loose cloth a smooth mean, and the layers and seams of a garment always agree.
+ */
+export function transferSkin(samples: Samples, points: Points): Stencil {
+  const gaps = new Float64Array(samples.points.length / 3);
+  const sums = new Float64Array(samples.skin.index.reduce((most, joint) => Math.max(most, joint + 1), 0));
+  const sum = (joint: number, weight: number): number => (sums[joint] += weight);
+  return buildStencil(points.length / 3, (p, add) => {
+    let least = Infinity;
+    for (let s = 0; s < gaps.length; s++) {
+      const gap = (gaps[s] = squaredGap(points, p, samples.points, s) + 1e-30);
+      if (gap < least) least = gap;
+    }
+    sums.fill(0);
+    for (let s = 0; s < gaps.length; s++) {
+      if (gaps[s] > 3 * least) continue;
+      const near = least / gaps[s];
+      addRow(samples.skin, s, sum, near * near * near * near - 1 / 81);
+    }
+    // Less the fifth largest, so that a joint fades out before it is dropped.
+    const fifth = sums.slice().sort()[sums.length - 5] ?? 0;
+    sums.forEach((weight, joint) => add(joint, weight - 0.999999 * fifth));
+  });
+}
