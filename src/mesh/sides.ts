@@ -109,8 +109,10 @@ function chooseBorder(
   for (const loop of runsOf(border)) {
     // Lower openings are armholes and the like.
     if (!reaches(loop, 0.9)) continue;
+    // A collar that is folded over has its border below the top, facing down.
+    const isFolded = !reaches(loop, 0.999);
     const taken = new Set(
-      runsOf(loop.filter(facesSide))
+      runsOf(loop.filter((e) => facesSide(e) || (isFolded && staysAbove([e], 0.88))))
         .filter((run) => reaches(run, 0.75))
         .flat(),
     );

@@ -46,7 +46,7 @@ export function thin(shape: Shape): Shape | undefined {
   const faceOf = groupItems(areas.length, (join) => {
     for (let i = 0; i < faces.length; i += 2) {
       const [a, b] = [faces[i], faces[i + 1]];
-      if (!isNaN(thickness[a] + thickness[b]) && dot(normals, a, normals, b) > 0) join(a, b);
+      if (!isNaN(thickness[a] + thickness[b]) && dot(normals, a, normals, b) > 0.3) join(a, b);
     }
   });
   const faceAreas = new Float64Array(areas.length);
