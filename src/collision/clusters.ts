@@ -1,39 +1,68 @@
 import type { Arena, Block } from "../kernels/heap.js";
-import type { Sheet } from "../mesh/sheet.js";
+import { findEdges, incidence, nextCorner } from "../mesh/edges.js";
+import { type Sheet, distance } from "../mesh/sheet.js";
 
 /** The particles in compact patches of 16, each made of four compact groups of four. */
 export interface Clusters {
   /** The particles' byte offsets, in order. The last group is filled up with the spare particle. */
   members: Block;
+  /** For each cluster: the longest edge of any triangle that touches it, in metres; and the index of its first cell. */
+  info: Block;
+  /** The triangles, by cluster: three particle offsets, then bits 0, 4 and 8 for the edges that this cell answers for. */
+  cells: Block;
 }
 
-/** Sorts `items`, which index points of `stride` floats, along the axis on which they spread most. */
-export function sortAlongSpread(items: Uint32Array, points: Float32Array, stride: number): void {
+/** Edges are taken to stretch no more than this. */
+const STRETCH = 1.1;
+
+function sortAlongSpread(items: Uint32Array, points: Float32Array): void {
   let axis = 0;
   let widest = -1;
   for (let k = 0; k < 3; k++) {
     let low = Infinity;
     let high = -Infinity;
     for (const item of items) {
-      low = Math.min(low, points[stride * item + k]);
-      high = Math.max(high, points[stride * item + k]);
+      low = Math.min(low, points[3 * item + k]);
+      high = Math.max(high, points[3 * item + k]);
     }
     if (high - low > widest) [axis, widest] = [k, high - low];
   }
-  items.sort((a, b) => points[stride * a + axis] - points[stride * b + axis] || a - b);
+  items.sort((a, b) => points[3 * a + axis] - points[3 * b + axis] || a - b);
 }
 
 function split(items: Uint32Array, rest: Float32Array): void {
   if (items.length <= 4) return;
-  sortAlongSpread(items, rest, 3);
+  sortAlongSpread(items, rest);
   const unit = items.length > 16 ? 16 : 4;
   const middle = unit * Math.ceil(items.length / unit / 2);
   split(items.subarray(0, middle), rest);
   split(items.subarray(middle), rest);
 }
 
-export function findClusters({ count, rest }: Sheet, arena: Arena): Clusters {
+export function findClusters({ count, rest, triangles }: Sheet, arena: Arena): Clusters {
   const order = Uint32Array.from({ length: count + 3 }, (_, i) => Math.min(i, count));
   split(order.subarray(0, count), rest);
-  return { members: arena.copy(order.map((p) => 16 * p)) };
+  const clusters = Math.ceil(count / 16);
+  const clusterOf = new Uint32Array(count);
+  for (let i = 0; i < count; i++) clusterOf[order[i]] = i >> 4;
+  const homes = new Uint32Array(triangles.length / 3).map((_, t) => clusterOf[triangles[3 * t]]);
+  const { start, items } = incidence(homes, clusters);
+  const { ofCorner, faces } = findEdges({ triangles, count });
+  const longest = new Float32Array(2 * clusters + 8);
+  const cells = new Uint32Array(4 * items.length);
+  items.forEach((t, cell) => {
+    for (let k = 0; k < 3; k++) {
+      const corner = 3 * t + k;
+      const length = STRETCH * distance(rest, triangles[corner], triangles[nextCorner(corner)]);
+      cells[4 * cell + k] = 16 * triangles[corner];
+      if (faces[2 * ofCorner[corner]] === t) cells[4 * cell + 3] |= 1 << (4 * k);
+      for (let other = 3 * t; other < 3 * t + 3; other++) {
+        const at = 2 * clusterOf[triangles[other]];
+        longest[at] = Math.max(longest[at], length);
+      }
+    }
+  });
+  const info = arena.copy(longest);
+  start.forEach((first, cluster) => (info.u32[2 * cluster + 1] = first));
+  return { members: arena.copy(order.map((p) => 16 * p)), info, cells: arena.copy(cells) };
 }

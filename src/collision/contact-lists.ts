@@ -24,6 +24,8 @@ const work = /* @__PURE__ */ new Shared();
 const quads = /* @__PURE__ */ new Shared();
 const spans = /* @__PURE__ */ new Shared();
 export const slices = /* @__PURE__ */ new Shared();
+/** The positions for which the lists were made. */
+export const listed = /* @__PURE__ */ new Shared();
 let users = 0;
 
 export function retainLists(): void {
@@ -31,12 +33,12 @@ export function retainLists(): void {
 }
 
 export function releaseLists(): void {
-  if (--users === 0) for (const memory of [work, quads, spans, slices]) memory.free();
+  if (--users === 0) for (const memory of [work, quads, spans, slices, listed]) memory.free();
 }
 
 /** Points a job at the shared memory, with room for at least the contacts that it last counted. */
 export function lendLists(job: Block, particles: number): void {
-  const workspace = work.reserve(layout.WORK_BYTES + 33 * particles + 256);
+  const workspace = work.reserve(layout.WORK_BYTES + 34 * particles + 256);
   const quadList = quads.reserve(layout.QUAD_BYTES * job.u32[layout.QUAD_COUNT / 4]);
   const spanList = spans.reserve(layout.SPAN_BYTES * job.u32[layout.SPAN_COUNT / 4]);
   const words = job.u32;

@@ -4,7 +4,7 @@ import { Arena, Block } from "../kernels/heap.js";
 import { nearestSources } from "../mesh/geodesics.js";
 import { findClusters } from "./clusters.js";
 import type { ClothState, Constraint, Substep } from "./constraint.js";
-import { lendLists, listsOverflowed, releaseLists, retainLists, slices } from "./contact-lists.js";
+import { lendLists, listed, listsOverflowed, releaseLists, retainLists, slices } from "./contact-lists.js";
 import type { Neighbour } from "./neighbour.js";
 import { Neighbourhood } from "./neighbourhood.js";
 import type { ObstacleSet } from "./obstacle.js";
@@ -20,6 +20,12 @@ const EASE_SPEED = 0.5;
 /** Cloth rises from a sunken pin at this slope. */
 const RISE = 0.5;
 const MAX_SLICES = 16;
+/** Edges may come this much nearer than the thickness, in metres. */
+const MAX_DIP = 0.0015;
+/** Cloth that lay exactly on an open mesh would not know which side it is on. */
+const MESH_THICKNESS = 0.001;
+/** An obstacle encloses a cloth if it holds this share of its particles. */
+const ENCLOSED = 0.6;
 
 /** The cloth whose contacts the shared lists hold. */
 let owner = 0;
@@ -45,6 +51,8 @@ export class ObstacleContacts implements Constraint {
   private time = -1;
   /** Whether that substep's contacts have been resolved at least once. */
   private resolved = false;
+  /** Whether the solver has been seen to apply contacts more than once in a substep. */
+  private repeats = false;
 
   constructor(private readonly cloth: ClothState & { readonly pinned: Uint32Array }) {
     this.neighbourhood = new Neighbourhood(cloth);
@@ -88,8 +96,9 @@ export class ObstacleContacts implements Constraint {
 
   apply(step: Substep): void {
     if (!this.near) return;
-    if (step.time !== this.time || owner !== this.job.ptr) this.find(step);
-    this.kernels.resolve(this.job.ptr, !this.resolved);
+    const { job, kernels } = this;
+    if (step.time !== this.time || owner !== job.ptr || (this.resolved && this.hasStrayed())) this.find(step);
+    kernels.resolve(job.ptr, !this.resolved);
     this.resolved = true;
   }
 
@@ -106,6 +115,8 @@ export class ObstacleContacts implements Constraint {
       this.resolved = false;
     }
     job.f32[layout.MARGIN / 4] = MARGIN_SHARE * this.cloth.sheet.spacing + MARGIN_SPEED * step.seconds;
+    job.f32[layout.FROM / 4] = step.from;
+    job.f32[layout.TO / 4] = step.to;
     job.f32[layout.EASE / 4] = EASE_SPEED * step.seconds;
     this.list(0, 1);
     // A plane stands for a curved or sharp surface only over a short way, so fast motion is taken in slices.
@@ -115,6 +126,7 @@ export class ObstacleContacts implements Constraint {
       kernels.slice(job.ptr, slices.reserve(32 * padded).ptr, count, i === 0);
       this.list(i, count);
     }
+    if (this.repeats) kernels.copyPoints(listed.reserve(16 * padded).ptr, position.ptr, padded);
   }
 
   /**
@@ -127,6 +139,11 @@ export class ObstacleContacts implements Constraint {
     return 0;
   }
 
+  /** After `apply`: writes as many of the particles' contact planes as fit, as the kernel describes. Returns how many. */
+  readPlanes(out: Block): number {
+    return this.near && owner === this.job.ptr ? this.kernels.readPlanes(this.job.ptr, out.ptr, out.bytes / 32) : 0;
+  }
+
   /**
    * Writes for each of the particles' `points` the outward normal of the nearest surface, and in w the signed distance
    * to it: 0, 0, 0, `reach` if none is nearer. `at` is a time between last frame's poses (0) and this frame's (1).
@@ -134,7 +151,6 @@ export class ObstacleContacts implements Constraint {
   measure(points: Block, out: Block, reach: number, at = 1): void {
     const { job } = this;
     this.prepare(points, points);
-    job.f32[layout.MARGIN / 4] = reach;
     lendLists(job, this.cloth.sheet.count);
     this.kernels.measure(job.ptr, out.ptr, at, reach);
     owner = 0;
@@ -165,6 +181,14 @@ export class ObstacleContacts implements Constraint {
     releaseLists();
   }
 
+  /** Whether the solver has moved particles so far since the list was made that it may lack contacts. */
+  private hasStrayed(): boolean {
+    const { position, padded } = this.cloth.particles;
+    if (!this.repeats) return (this.repeats = true);
+    const moved = this.kernels.largestMove(position.ptr, listed.reserve(16 * padded).ptr, padded);
+    return moved > this.job.f32[layout.MARGIN / 4] + this.cloth.settings.thickness / 2;
+  }
+
   private list(slice: number, of: number): void {
     const { job } = this;
     do {
@@ -181,28 +205,60 @@ export class ObstacleContacts implements Constraint {
     if (!this.written) {
       const { items, count } = this.neighbourhood;
       let next = 0;
+      let { thickness } = cloth.settings;
       for (let i = count - 1; i >= 0; i--) {
         items[i].write(cloth, this.seconds);
+        if (!items[i].judged) this.judge(items[i]);
+        if (items[i].ignored) continue;
+        if (items[i].obstacle.shape.kind === "mesh") thickness = Math.max(thickness, MESH_THICKNESS);
         items[i].record.u32[layout.NEXT / 4] = next;
         next = items[i].record.ptr;
       }
       job.u32[layout.FIRST_OBSTACLE / 4] = next;
-      job.f32[layout.THICKNESS / 4] = cloth.settings.thickness;
+      job.f32[layout.THICKNESS / 4] = thickness;
+      job.f32[layout.DIP / 4] = Math.min(thickness / 2, MAX_DIP);
       this.written = true;
     }
-    const words = job.u32;
+    this.aim(start, end);
+  }
+
+  private aim(start: Block, end: Block): void {
+    const words = this.job.u32;
     words[layout.PREVIOUS / 4] = words[layout.START / 4] = start.ptr;
     words[layout.POSITION / 4] = end.ptr;
   }
 
+  /** A closed mesh round the cloth is a room. A body round the cloth and its pins is what carries it. */
+  private judge(neighbour: Neighbour): void {
+    const { job, cloth } = this;
+    const { shape, mayEnclose } = neighbour.obstacle;
+    const { previous, padded, count } = cloth.particles;
+    const mayBeRoom = shape.kind === "mesh" && shape.solid === undefined;
+    neighbour.judged = true;
+    if (!neighbour.surrounds || !(mayBeRoom || (mayEnclose && cloth.pinned.length > 0))) return;
+    const out = slices.reserve(16 * padded);
+    lendLists(job, count);
+    this.aim(previous, previous);
+    job.u32[layout.FIRST_OBSTACLE / 4] = neighbour.record.ptr;
+    this.kernels.measure(job.ptr, out.ptr, 0, 0);
+    let inside = 0;
+    for (let p = 0; p < count; p++) if (out.f32[4 * p + 3] < 0) inside++;
+    if (inside < ENCLOSED * count) return;
+    neighbour.hollow = mayBeRoom;
+    neighbour.ignored = !mayBeRoom;
+    neighbour.write(cloth, this.seconds);
+  }
+
   private setUp(): void {
     const { sheet, particles } = this.cloth;
-    const { members } = sheet.derive(findClusters);
+    const { members, info, cells } = sheet.derive(findClusters);
     const allowance = this.arena.bytes(4 * particles.padded);
     const pinDepth = this.arena.bytes(4 * particles.padded);
     const words = this.job.u32;
     words[layout.COUNT / 4] = sheet.count;
     words[layout.MEMBERS / 4] = members.ptr;
+    words[layout.CLUSTERS / 4] = info.ptr;
+    words[layout.CELLS / 4] = cells.ptr;
     words[layout.ALLOWANCE / 4] = allowance.ptr;
     words[layout.PIN_DEPTH / 4] = pinDepth.ptr;
   }

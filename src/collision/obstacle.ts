@@ -1,4 +1,6 @@
 import { poseToMap } from "./pose.js";
+import type { RigidBody } from "./rigid-body.js";
+import type { Surface } from "./surface.js";
 
 /** Shapes are in metres, about the obstacle's position. */
 export type Shape =
@@ -9,7 +11,9 @@ export type Shape =
   | { kind: "cylinder"; halfLength: number; radius: number }
   | { kind: "box"; halfX: number; halfY: number; halfZ: number }
   /** Solid below y = 0. */
-  | { kind: "plane" };
+  | { kind: "plane" }
+  /** Cloth behind a solid mesh is brought out. If `solid` is not given, a closed mesh is, unless the cloth starts in it. */
+  | { kind: "mesh"; surface: Surface; solid?: boolean };
 
 /** A plane is a box this big, in metres. */
 const ENDLESS = 1e9;
@@ -26,6 +30,12 @@ export class Obstacle {
   /** The coefficient while the cloth does not slip, if it is higher. */
   staticFriction: number | undefined = undefined;
   enabled = true;
+  /** Whether cloth that is pinned inside it, and mostly lies inside it, ignores it: a cape in a character's capsule. */
+  mayEnclose = false;
+  /** What it is part of, if cloth can push it. */
+  body: RigidBody | undefined = undefined;
+  /** What it stands for, for a cloth's filter. */
+  owner: unknown = undefined;
 
   // The rest is derived by `update`.
   /** `pose` as a map. */
@@ -69,12 +79,14 @@ export class Obstacle {
     this.extent = Math.sqrt(extent);
     // Matrices are float32, so sizes that come from them flicker in their last digits.
     this.moved = this.shift > 1e-6 || this.turn > 1e-6 || Math.abs(this.extent - before) > 1e-6;
+    if (this.shape.kind === "mesh") this.moved ||= this.shape.surface.swell > 1e-6;
     poseToMap(pose, this.map);
     this.frame++;
   }
 
   private measure(): void {
     const { shape, box } = this;
+    if (shape.kind === "mesh") return box.set(shape.surface.box);
     if (shape.kind === "plane") {
       box.fill(ENDLESS, 3);
     } else if (shape.kind === "box") {

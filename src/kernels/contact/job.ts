@@ -1,8 +1,14 @@
 import {
   add,
   addMul,
+  cross,
   div,
   dot,
+  lane0,
+  lane1,
+  lane2,
+  lane3,
+  lerp,
   mul,
   splat,
   splatW,
@@ -11,8 +17,6 @@ import {
   splatZ,
   sub,
   xyz,
-  cross,
-  lerp,
 } from "../common/vector";
 import {
   COUNT,
@@ -21,7 +25,9 @@ import {
   LAST_POSE,
   NEXT,
   POSE,
+  SAFE_MOTION,
   SHIFT,
+  SLICES,
   START_POSE,
   TURN,
   WORK,
@@ -38,6 +44,8 @@ export const START_MAP = 0;
 export const END_MAP = 64;
 /** END_MAP − START_MAP, so that a still obstacle's surface moves by exactly nothing. */
 export const MOTION_MAP = 128;
+/** Room for three sets of four points. */
+export const LANES = 192;
 
 export function open(address: usize): void {
   job = address;
@@ -61,7 +69,42 @@ export function clusterCount(): u32 {
 }
 
 export function spheres(): usize {
-  return work + WORK_BYTES;
+  return seen(pointer(COUNT) * 16 + 16);
+}
+
+/** What a particle's latest probe found: its place in the obstacle's space with a stamp in w, then normal and distance. */
+export function seen(p: usize): usize {
+  return work + WORK_BYTES + 2 * p;
+}
+
+export function last(v: v128): f32 {
+  return f32x4.extract_lane(v, 3);
+}
+
+export function dot3(a: v128, b: v128): f32 {
+  return first(dot(a, b));
+}
+
+/** Turns four wide vectors into four points at `to`. */
+export function spill(to: usize, x: v128, y: v128, z: v128, w: v128): void {
+  // Not inlined.
+  v128.store(to, lane0(x, y, z, w));
+  v128.store(to, lane1(x, y, z, w), 16);
+  v128.store(to, lane2(x, y, z, w), 32);
+  v128.store(to, lane3(x, y, z, w), 48);
+}
+
+export function askForSlices(motion: f32): void {
+  store<f32>(job, max(load<f32>(job, SLICES), motion / load<f32>(obstacle, SAFE_MOTION)), SLICES);
+}
+
+/** Where in the frame the part of the substep in hand starts, and its share of the frame. */
+export let frameTime: f32 = 0;
+export let frameShare: f32 = 0;
+
+export function setTimes(from: f32, to: f32): void {
+  frameTime = from;
+  frameShare = to - from;
 }
 
 export function first(v: v128): f32 {
@@ -91,7 +134,7 @@ export function turnedBack(column: usize, x: v128, y: v128, z: v128): v128 {
 
 /** The quaternion need not be of unit length. */
 function writeMap(map: usize, from: usize, to: usize, share: f32): void {
-  // Not inlined, for (its size.
+  // Not inlined.
   const back = splat(1 - share);
   const q = lerp(v128.load(to, 16), v128.load(from, 16), back);
   const w = splatW(q);

@@ -14,7 +14,7 @@ export const ALLOWANCE = 24;
 /** For each pin, by particle, the deepest that it was found inside an obstacle. */
 export const PIN_DEPTH = 28;
 export const FIRST_OBSTACLE = 32;
-/** Working memory: WORK_BYTES, then a sphere for each cluster, then 32 bytes a particle. */
+/** Working memory: WORK_BYTES, then 32 bytes a particle, then 20 a cluster. */
 export const WORK = 36;
 export const QUADS = 40;
 export const QUAD_ROOM = 44;
@@ -31,8 +31,14 @@ export const EASE = 72;
 export const SLICES = 76;
 /** Set by the kernel if any pin is inside an obstacle. */
 export const PINS_SUNK = 80;
-export const JOB_BYTES = 96;
-export const WORK_BYTES = 1024;
+/** Where the substep starts and ends in the frame, for surfaces that deform. */
+export const FROM = 84;
+export const TO = 88;
+/** How much nearer than the thickness an edge may come, so that gentle curves need no edge contacts. */
+export const DIP = 92;
+export const CELLS = 96;
+export const JOB_BYTES = 112;
+export const WORK_BYTES = 512;
 
 // An obstacle as one cloth sees it. A pose is a position, then a quaternion.
 export const LAST_POSE = 0;
@@ -63,11 +69,36 @@ export const TWIST = 208;
 /** How far the cloth has pushed and turned the obstacle from its given pose. */
 export const SHIFT = 224;
 export const TURN = 240;
-export const OBSTACLE_BYTES = 256;
+/** A capsule is a segment grown by at least this radius. */
+export const CORE = 256;
+/** A mesh's vertices now and a frame ago, and its tree. */
+export const POINTS = 260;
+export const LAST_POINTS = 264;
+export const TREE = 268;
+/** 1 or −1 times a triangle's normal points out of the mesh. 0 if it has no inside. */
+export const OUTWARD = 272;
+/** The furthest that any of its vertices moves in the frame. */
+export const SWELL = 276;
+/** What was last found of the mesh: a record for each particle, a vector for each cluster and for each cell. */
+export const PARTICLE_CACHE = 280;
+export const CACHE_STRIDE = 284;
+export const CLUSTER_CACHE = 288;
+export const CELL_CACHE = 292;
+export const OBSTACLE_BYTES = 304;
 
 export const CAPSULE = 0;
 export const BOX = 1;
 export const CYLINDER = 2;
+export const MESH = 3;
+
+/** A node of a mesh's tree: four boxes, wide, then four children. A triangle's address is marked by adding 1. */
+export const NODE_CHILDREN = 96;
+export const NODE_BYTES = 112;
+
+/** A particle's cache: where it was and how far the search went; three planes; on a deforming mesh, their motions. */
+export const CACHE_PLANES = 16;
+export const CACHE_MOTIONS = 64;
+export const DEFORMING_CACHE_BYTES = 112;
 
 // A quad: the contacts of four particles with one obstacle, a lane each. It starts with the particles' offsets.
 export const QUAD_NORMAL = 16;
@@ -81,6 +112,13 @@ export const QUAD_DRAG = 144;
 export const QUAD_OBSTACLE = 192;
 export const QUAD_BYTES = 208;
 
-/** A cluster's record: its longest edge, then where its triangles start and end. */
-export const CLUSTER_BYTES = 16;
+// A span: a contact at a point between three particles. It starts with their offsets.
+export const SPAN_OBSTACLE = 12;
+/** The point's barycentric weights, then the push so far. */
+export const SPAN_WEIGHTS = 16;
+export const SPAN_PUSH = 28;
+/** The normal, then the level. */
+export const SPAN_PLANE = 32;
+export const SPAN_MOTION = 48;
+export const SPAN_DRAG = 64;
 export const SPAN_BYTES = 80;

@@ -1,8 +1,6 @@
 import {
   accumulate,
-  add,
   addMul,
-  at,
   cross,
   div,
   dotWide,
@@ -17,14 +15,27 @@ import {
   subMul,
   xyz,
 } from "../common/vector";
-import { job, obstacle, open, pointer, property, setting, take, work } from "./job";
 import {
-  ALLOWANCE,
-  COUNT,
+  LANES,
+  dot3,
+  first,
+  job,
+  largestLane,
+  last,
+  length,
+  obstacle,
+  open,
+  pointer,
+  property,
+  setting,
+  spill,
+  take,
+  work,
+} from "./job";
+import {
   EASE,
   END_POSE,
   FRICTION,
-  PIN_DEPTH,
   POSITION,
   PREVIOUS,
   PUSH,
@@ -37,11 +48,27 @@ import {
   QUAD_NORMAL,
   QUAD_OBSTACLE,
   QUAD_PUSH,
+  SPANS,
+  SPAN_BYTES,
+  SPAN_COUNT,
+  SPAN_DRAG,
+  SPAN_MOTION,
+  SPAN_OBSTACLE,
+  SPAN_PLANE,
+  SPAN_PUSH,
+  SPAN_WEIGHTS,
   START,
   STATIC_FRICTION,
   TWIST,
   YIELDS,
 } from "./layout";
+import { pointAt } from "./spans";
+
+const MAX_SPAN_PASSES = 8;
+/** A pass that moves nothing further than this is the last, in metres. */
+const SETTLED: f32 = 0.0001;
+/** A contact next to a pin could only be met by flinging the edge's other end. That end moves at most this much more. */
+const MAX_LEVER: f32 = 3;
 
 /**
  * One Gauss-Seidel pass over the listed contacts. Pushes and friction add up over the passes of a substep, so that
@@ -52,6 +79,12 @@ import {
  */
 export function resolve(address: usize, ease: bool): void {
   open(address);
+  // Spans share particles, so they need more passes to agree.
+  for (let pass = 0; pass < MAX_SPAN_PASSES; pass++) if (resolveSpans(ease && pass == 0) < SETTLED && pass > 0) break;
+  resolveQuads(ease);
+}
+
+function resolveQuads(ease: bool): void {
   const start = pointer(START);
   const position = pointer(POSITION);
   const zero = splat(0);
@@ -75,8 +108,8 @@ export function resolve(address: usize, ease: bool): void {
     const moveY = sub(lane1(a, b, c, d), v128.load(quad, QUAD_MOTION + 16));
     const moveZ = sub(lane2(a, b, c, d), v128.load(quad, QUAD_MOTION + 32));
     if (ease && v128.any_true(f32x4.lt(gap, splat(-1e-5)))) {
-      const lift = f32x4.pmin(f32x4.pmax(f32x4.neg(gap), zero), setting(EASE));
-      liftQuad(quad, mul(nx, lift), mul(ny, lift), mul(nz, lift));
+      const height = f32x4.pmin(f32x4.pmax(f32x4.neg(gap), zero), setting(EASE));
+      liftQuad(quad, mul(nx, height), mul(ny, height), mul(nz, height));
     }
 
     const rise = dotWide(nx, ny, nz, moveX, moveY, moveZ);
@@ -108,8 +141,52 @@ export function resolve(address: usize, ease: bool): void {
   }
 }
 
+/** Returns the largest change of a push. */
+function resolveSpans(ease: bool): f32 {
+  const position = pointer(POSITION);
+  let largest: f32 = 0;
+  for (let span = pointer(SPANS), end = span + pointer(SPAN_COUNT) * SPAN_BYTES; span < end; span += SPAN_BYTES) {
+    const a = load<usize>(span);
+    const b = load<usize>(span, 4);
+    const c = load<usize>(span, 8);
+    const weights = v128.load(span, SPAN_WEIGHTS);
+    const plane = v128.load(span, SPAN_PLANE);
+    const normal = xyz(plane);
+    const start = pointAt(pointer(START), a, b, c, weights);
+    const point = pointAt(position, a, b, c, weights);
+    const move = sub(sub(point, start), v128.load(span, SPAN_MOTION));
+    const gap = dot3(normal, start) - last(plane);
+    const rise = dot3(normal, move);
+    const push = max<f32>(last(weights) - rise - max<f32>(gap, 0), 0);
+    const lifted = ease && gap < -1e-5;
+    if (push == 0 && last(weights) == 0 && !lifted) continue;
+
+    take(load<usize>(span, SPAN_OBSTACLE));
+    const pulls = mul(
+      weights,
+      f32x4(load<f32>(position + a, 12), load<f32>(position + b, 12), load<f32>(position + c, 12), 0),
+    );
+    const mass = splat(<f32>1 / max<f32>(max(dot3(pulls, weights), largestLane(pulls) / MAX_LEVER), 1e-20));
+    const drag = v128.load(span, SPAN_DRAG);
+    const needed = sub(drag, subMul(move, normal, splat(rise)));
+    const friction = mul(needed, frictionShare(length(needed), splat(push)));
+    const change = addMul(sub(friction, drag), normal, splat(push - last(weights)));
+    largest = max(largest, abs(push - last(weights)));
+    v128.store(span, friction, SPAN_DRAG);
+    store<f32>(span, push, SPAN_PUSH);
+    v128.store(work, mul(pulls, mass), LANES);
+    for (let k: usize = 0; k < 12; k += 4) {
+      const share = v128.load_splat<f32>(work + k, LANES);
+      accumulate(position + load<usize>(span + k), mul(change, share));
+      if (lifted) lift(load<usize>(span + k), mul(normal, mul(share, splat(min(-gap, load<f32>(job, EASE))))));
+    }
+    if (load<u32>(obstacle, YIELDS) && first(mass) < 1e19) react(point, change, mass);
+  }
+  return largest;
+}
+
 /** How much of the friction that would stop all slip Coulomb's law allows. */
-export function frictionShare(needed: v128, push: v128): v128 {
+function frictionShare(needed: v128, push: v128): v128 {
   const sticks = f32x4.le(needed, mul(push, property(STATIC_FRICTION)));
   return v128.bitselect(splat(1), div(mul(push, property(FRICTION)), needed), sticks);
 }
@@ -122,93 +199,32 @@ function moveQuad(points: usize, quad: usize, x: v128, y: v128, z: v128): void {
   accumulate(points + load<usize>(quad, 12), lane3(x, y, z, zero));
 }
 
-const LANES = 192;
-
-function spill(x: v128, y: v128, z: v128): void {
-  const zero = splat(0);
-  v128.store(work, lane0(x, y, z, zero), LANES);
-  v128.store(work, lane1(x, y, z, zero), LANES + 16);
-  v128.store(work, lane2(x, y, z, zero), LANES + 32);
-  v128.store(work, lane3(x, y, z, zero), LANES + 48);
-}
-
 /** Moves a particle without giving it speed. */
-export function lift(p: usize, by: v128): void {
+function lift(p: usize, by: v128): void {
+  // Not inlined.
   accumulate(pointer(POSITION) + p, by);
   accumulate(pointer(PREVIOUS) + p, by);
   if (pointer(START) != pointer(PREVIOUS)) accumulate(pointer(START) + p, by);
 }
 
 function liftQuad(quad: usize, x: v128, y: v128, z: v128): void {
-  spill(x, y, z);
+  spill(work + LANES, x, y, z, splat(0));
   for (let lane: usize = 0; lane < 16; lane += 4) lift(load<usize>(quad + lane), v128.load(work + 4 * lane, LANES));
 }
 
 /** Notes that the obstacle moved a mass at a point. */
-export function react(point: v128, by: v128, mass: v128): void {
+function react(point: v128, by: v128, mass: v128): void {
+  // Not inlined.
   const push = mul(xyz(by), mass);
   accumulate(obstacle + PUSH, v128.shuffle<f32>(push, mass, 0, 1, 2, 4));
   accumulate(obstacle + TWIST, cross(xyz(sub(point, v128.load(obstacle, END_POSE))), push));
 }
 
 function reactToQuad(quad: usize, x: v128, y: v128, z: v128): void {
-  spill(x, y, z);
+  spill(work + LANES, x, y, z, splat(0));
   for (let lane: usize = 0; lane < 16; lane += 4) {
     const point = v128.load(pointer(POSITION) + load<usize>(quad + lane));
     const by = v128.load(work + 4 * lane, LANES);
     if (v128.any_true(f32x4.ne(by, splat(0)))) react(point, by, div(splat(1), splatW(point)));
   }
-}
-
-/** Writes the normal of each particle's strongest contact, with its push in w. Returns how many particles touch. */
-export function readNormals(address: usize, out: usize): u32 {
-  open(address);
-  memory.fill(out, 0, at(0, pointer(COUNT) + 1));
-  let touching: u32 = 0;
-  for (let quad = pointer(QUADS), end = quad + QUAD_BYTES * pointer(QUAD_COUNT); quad < end; quad += QUAD_BYTES) {
-    for (let lane = quad; lane < quad + 16; lane += 4) {
-      const slot = out + load<usize>(lane);
-      const push = load<f32>(lane, QUAD_PUSH);
-      if (push <= load<f32>(slot, 12)) continue;
-      if (load<f32>(slot, 12) == 0) touching++;
-      for (let k: usize = 0; k < 12; k += 4) store<f32>(slot + k, load<f32>(lane + 4 * k, QUAD_NORMAL));
-      store<f32>(slot, push, 12);
-    }
-  }
-  return touching;
-}
-
-/**
- * Starts one of `slices` equal parts of the particles' motion. `copy` has two vectors a particle, for where the slice
- * starts and for its share of the motion.
- */
-export function slice(address: usize, copy: usize, slices: f32, isFirst: bool): void {
-  open(address);
-  store<usize>(job, copy, START);
-  const position = pointer(POSITION);
-  const size = at(0, pointer(COUNT) + 1);
-  for (let p: usize = 0; p < size; p += 16) {
-    let x = v128.load(position + p);
-    if (isFirst) {
-      const motion = xyz(sub(x, v128.load(pointer(PREVIOUS) + p)));
-      v128.store(copy + size + p, div(motion, splat(slices)));
-      x = sub(x, motion);
-    }
-    v128.store(copy + p, x);
-    v128.store(position + p, add(x, v128.load(copy + size + p)));
-  }
-}
-
-/**
- * Lets the cloth near a sunken pin sink too, since it could only get out by stretching. `nearest` holds for each
- * particle its nearest pin, and by how much less than that pin it may sink.
- */
-export function allowSinking(address: usize, nearest: usize): void {
-  open(address);
-  const size = pointer(COUNT) * 4;
-  for (let p: usize = 0; p < size; p += 4) {
-    const depth = load<f32>(pointer(PIN_DEPTH) + 4 * load<usize>(nearest + 2 * p));
-    store<f32>(pointer(ALLOWANCE) + p, max<f32>(depth - load<f32>(nearest + 2 * p, 4), 0));
-  }
-  memory.fill(pointer(PIN_DEPTH), 0, size);
 }

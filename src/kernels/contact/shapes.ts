@@ -17,7 +17,7 @@ export function answer(x: v128, y: v128, z: v128, d: v128): void {
 
 /** Measures four points, in the obstacle's own space, against its shape. */
 export function probe(pointX: v128, y: v128, z: v128): void {
-  // Not inlined, for (its size.
+  // Not inlined.
   // A point on the axis still needs a way out.
   const x = add(pointX, splat(1e-12));
   const kind = load<u32>(obstacle, KIND);

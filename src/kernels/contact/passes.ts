@@ -1,0 +1,124 @@
+import { add, at, div, splat, sub, withW, xyz } from "../common/vector";
+import { first, job, length, open, pointer } from "./job";
+import {
+  ALLOWANCE,
+  COUNT,
+  PIN_DEPTH,
+  POSITION,
+  PREVIOUS,
+  QUADS,
+  QUAD_BYTES,
+  QUAD_COUNT,
+  QUAD_LEVEL,
+  QUAD_MOTION,
+  QUAD_NORMAL,
+  QUAD_PUSH,
+  SPANS,
+  SPAN_BYTES,
+  SPAN_COUNT,
+  SPAN_PLANE,
+  SPAN_PUSH,
+  SPAN_WEIGHTS,
+  START,
+} from "./layout";
+
+// Passes over all the particles that serve the contacts.
+
+/** Writes the normal of each particle's strongest contact, with its push in w. Returns how many particles touch. */
+export function readNormals(address: usize, out: usize): u32 {
+  open(address);
+  memory.fill(out, 0, at(0, pointer(COUNT) + 1));
+  let touching: u32 = 0;
+  for (let quad = pointer(QUADS), end = quad + QUAD_BYTES * pointer(QUAD_COUNT); quad < end; quad += QUAD_BYTES) {
+    for (let lane = quad; lane < quad + 16; lane += 4) {
+      const slot = out + load<usize>(lane);
+      const push = load<f32>(lane, QUAD_PUSH);
+      if (push <= load<f32>(slot, 12)) continue;
+      if (load<f32>(slot, 12) == 0) touching++;
+      for (let k: usize = 0; k < 12; k += 4) store<f32>(slot + k, load<f32>(lane + 4 * k, QUAD_NORMAL));
+      store<f32>(slot, push, 12);
+    }
+  }
+  for (let span = pointer(SPANS), end = span + pointer(SPAN_COUNT) * SPAN_BYTES; span < end; span += SPAN_BYTES) {
+    for (let k = span; k < span + 12; k += 4) {
+      const slot = out + load<usize>(k);
+      const push = load<f32>(span, SPAN_PUSH) * load<f32>(k, SPAN_WEIGHTS);
+      if (push <= load<f32>(slot, 12)) continue;
+      if (load<f32>(slot, 12) == 0) touching++;
+      v128.store(slot, withW(v128.load(span, SPAN_PLANE), splat(push)));
+    }
+  }
+  return touching;
+}
+
+/**
+ * Starts one of `slices` equal parts of the particles' motion. `copy` has two vectors a particle, for where the slice
+ * starts and for its share of the motion.
+ */
+export function slice(address: usize, copy: usize, slices: f32, isFirst: bool): void {
+  open(address);
+  store<usize>(job, copy, START);
+  const position = pointer(POSITION);
+  const size = at(0, pointer(COUNT) + 1);
+  for (let p: usize = 0; p < size; p += 16) {
+    let x = v128.load(position + p);
+    if (isFirst) {
+      const motion = xyz(sub(x, v128.load(pointer(PREVIOUS) + p)));
+      v128.store(copy + size + p, div(motion, splat(slices)));
+      x = sub(x, motion);
+    }
+    v128.store(copy + p, x);
+    v128.store(position + p, add(x, v128.load(copy + size + p)));
+  }
+}
+
+/**
+ * Lets the cloth near a sunken pin sink too, since it could only get out by stretching. `nearest` holds for each
+ * particle its nearest pin, and by how much less than that pin it may sink.
+ */
+export function allowSinking(address: usize, nearest: usize): void {
+  open(address);
+  const size = pointer(COUNT) * 4;
+  for (let p: usize = 0; p < size; p += 4) {
+    const depth = load<f32>(pointer(PIN_DEPTH) + 4 * load<usize>(nearest + 2 * p));
+    store<f32>(pointer(ALLOWANCE) + p, max<f32>(depth - load<f32>(nearest + 2 * p, 4), 0));
+  }
+  memory.fill(pointer(PIN_DEPTH), 0, size);
+}
+
+/** A bound on how far any point is from its copy. */
+export function largestMove(points: usize, copy: usize, count: u32): f32 {
+  let most = splat(0);
+  for (let i: usize = 0, end = at(0, count); i < end; i += 16)
+    most = f32x4.pmax(most, f32x4.abs(sub(v128.load(points + i), v128.load(copy + i))));
+  return first(length(most));
+}
+
+export function copyPoints(to: usize, from: usize, count: u32): void {
+  memory.copy(to, from, at(0, count));
+}
+
+/** Writes the listed contacts as planes n · x ≥ level, 32 bytes each: n and the level, then the particle's offset. */
+export function readPlanes(address: usize, out: usize, capacity: u32): u32 {
+  open(address);
+  let count: u32 = 0;
+  for (let quad = pointer(QUADS), end = quad + QUAD_BYTES * pointer(QUAD_COUNT); quad < end; quad += QUAD_BYTES) {
+    for (let lane = quad; lane < quad + 16 && count < capacity; lane += 4) {
+      const p = load<usize>(lane);
+      const plane = out + 32 * count;
+      if (p >= at(0, pointer(COUNT))) continue;
+      let start: f32 = 0;
+      let rise: f32 = 0;
+      for (let k: usize = 0; k < 12; k += 4) {
+        const n = load<f32>(lane + 4 * k, QUAD_NORMAL);
+        store<f32>(plane + k, n);
+        start += n * load<f32>(pointer(START) + p + k);
+        rise += n * load<f32>(lane + 4 * k, QUAD_MOTION);
+      }
+      store<f32>(plane, min<f32>(start, load<f32>(lane, QUAD_LEVEL)) + rise, 12);
+      store<usize>(plane, p, 16);
+      count++;
+    }
+  }
+  return count;
+}

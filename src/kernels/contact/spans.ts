@@ -1,0 +1,206 @@
+import {
+  add,
+  addMul,
+  at,
+  cross,
+  div,
+  dot,
+  lane0,
+  lerp,
+  mul,
+  rotate,
+  splat,
+  splatX,
+  splatY,
+  splatZ,
+  sub,
+  subMul,
+  withW,
+  xyz,
+} from "../common/vector";
+import {
+  END_MAP,
+  MOTION_MAP,
+  askForSlices,
+  dot3,
+  first,
+  frameShare,
+  job,
+  last,
+  length,
+  obstacle,
+  pointer,
+  seen,
+  work,
+} from "./job";
+import {
+  ALLOWANCE,
+  CELLS,
+  CELL_CACHE,
+  CLUSTERS,
+  CORE,
+  DIP,
+  KIND,
+  MARGIN,
+  MESH,
+  POSITION,
+  SPANS,
+  SPAN_BYTES,
+  SPAN_COUNT,
+  SPAN_DRAG,
+  SPAN_MOTION,
+  SPAN_PLANE,
+  SPAN_ROOM,
+  SPAN_WEIGHTS,
+  START,
+  THICKNESS,
+} from "./layout";
+import { blend, drift, search, triangle } from "./search";
+import { distance, normalX, normalY, normalZ, probe } from "./shapes";
+
+// Contacts along the cloth's edges and faces, for obstacles that are thin or sharp enough to get between its particles.
+
+/** An edge's nearest point is taken as found when the distance is known to within this, in metres. */
+const TOLERANCE: f32 = 0.0002;
+
+/** The triangle that the element in hand was nearest to when its particles last moved, or 0. */
+let hint: usize = 0;
+
+/** The normal and distance at one point. On a mesh, the triangle found is noted at `slot`. */
+function sample(point: v128, slot: usize): v128 {
+  // Not inlined.
+  if (load<u32>(obstacle, KIND) != MESH) {
+    probe(splatX(point), splatY(point), splatZ(point));
+    return lane0(normalX, normalY, normalZ, distance);
+  }
+  const plane = search(point, 1e18, hint);
+  store<usize>(slot, last(plane) > 0 ? triangle : 0);
+  return plane;
+}
+
+function takeHint(slot: usize): void {
+  hint = load<u32>(obstacle, KIND) == MESH ? load<usize>(slot) : 0;
+}
+
+/** Lists the contacts of a cluster's triangles whose particles all bear `stamp`, or `stamp` + 1 if searched anew. */
+export function findSpans(cluster: u32, stamp: u32, reach: f32): void {
+  const info = pointer(CLUSTERS) + 8 * cluster;
+  const dip = load<f32>(job, DIP);
+  const flat = splat((2 * dip) / load<f32>(info));
+  for (let index = load<u32>(info, 4); index < load<u32>(info, 12); index++) {
+    const cell = at(pointer(CELLS), index);
+    const a = seen(load<usize>(cell));
+    const b = seen(load<usize>(cell, 4));
+    const c = seen(load<usize>(cell, 8));
+    const marks = (load<u32>(a, 12) - stamp) | (load<u32>(b, 12) - stamp) | (load<u32>(c, 12) - stamp);
+    if (marks > 1) continue;
+    const slots = at(load<usize>(obstacle, CELL_CACHE), index);
+    if (marks) v128.store(slots, splat(0));
+    const normal = v128.load(a, 16);
+    const spread = f32x4.pmax(f32x4.abs(sub(v128.load(b, 16), normal)), f32x4.abs(sub(v128.load(c, 16), normal)));
+    if (!v128.any_true(xyz(f32x4.gt(spread, flat)))) continue;
+
+    let dipping = 0;
+    for (let k: usize = 0; k < 12; k += 4) {
+      const p = load<usize>(cell + k);
+      const q = load<usize>(k == 8 ? cell : cell + k + 4);
+      const edge = xyz(sub(xyz(v128.load(seen(q))), xyz(v128.load(seen(p)))));
+      const down = dot3(v128.load(seen(p), 16), edge);
+      const up = dot3(v128.load(seen(q), 16), edge);
+      if (down >= 0 || up <= 0) continue;
+      dipping++;
+      if ((load<u32>(cell, 12) >> (<u32>k)) & 1 && up - down > 4 * dip) findOnEdge(p, q, edge, reach, slots + k);
+    }
+    if (dipping == 3) findOnFace(cell, reach, slots + 12);
+  }
+}
+
+/**
+ * The planes that touch the obstacle nearest to an edge's two ends meet in a ridge, and the obstacle lies under it. The
+ * edge is measured where it crosses the ridge, which is exact for a box or a rod; otherwise that point replaces an end.
+ */
+function findOnEdge(p: usize, q: usize, edge: v128, reach: f32, slot: usize): void {
+  const origin = xyz(v128.load(seen(p)));
+  const core = load<f32>(obstacle, CORE);
+  // Each plane's w is its height at the edge's start.
+  let left = v128.load(seen(p), 16);
+  let right = v128.load(seen(q), 16);
+  right = withW(right, sub(right, dot(right, edge)));
+  takeHint(slot);
+  for (let tries = 0; ; tries++) {
+    const down = dot3(left, edge);
+    const ridge = lerp(left, right, splat(down / (down - dot3(right, edge))));
+    const size = first(length(ridge));
+    // The edge goes straight through, and no way out is better than another.
+    if (size < 0.005) return;
+    const normal = div(ridge, splat(size));
+    const height = (last(ridge) + core) / size;
+    if (height - core > reach) return;
+    const s = min<f32>(max<f32>((height * dot3(left, normal) - last(left) - core) / down, 0), 1);
+    let plane = sample(addMul(origin, edge, splat(s)), slot);
+    const found = abs(last(plane) + core - height) < TOLERANCE;
+    if (found || tries == 4) return list(p, q, q, f32x4(1 - s, s, 0, 0), found ? withW(normal, plane) : plane);
+    plane = withW(plane, subMul(plane, dot(plane, edge), splat(s)));
+    if (dot3(plane, edge) < 0) left = plane;
+    else right = plane;
+  }
+}
+
+/** Projects to and fro between the obstacle and the triangle, which ends at a tip or a corner if one is under it. */
+function findOnFace(cell: usize, reach: f32, slot: usize): void {
+  const a = xyz(v128.load(seen(load<usize>(cell))));
+  const u = sub(xyz(v128.load(seen(load<usize>(cell, 4)))), a);
+  const v = sub(xyz(v128.load(seen(load<usize>(cell, 8)))), a);
+  const normal = cross(u, v);
+  const area = dot3(normal, normal) + 1e-30;
+  let s: f32 = 0.33;
+  let t: f32 = 0.33;
+  takeHint(slot);
+  for (let tries = 0; tries < 6; tries++) {
+    const offset = addMul(mul(u, splat(s)), v, splat(t));
+    const plane = sample(add(a, offset), slot);
+    const square = dot3(plane, normal);
+    if (square * square > 0.998 * area) {
+      if (last(plane) < reach)
+        list(load<usize>(cell), load<usize>(cell, 4), load<usize>(cell, 8), f32x4(1 - s - t, s, t, 0), plane);
+      return;
+    }
+    const under = subMul(offset, plane, splat(max<f32>(last(plane) + load<f32>(obstacle, CORE), 0.002)));
+    s = dot3(cross(under, v), normal) / area;
+    t = dot3(cross(u, under), normal) / area;
+    if (s < 0 || t < 0 || s + t > 1) return;
+  }
+}
+
+export function pointAt(points: usize, a: usize, b: usize, c: usize, weights: v128): v128 {
+  // Not inlined.
+  return blend(v128.load(points + a), v128.load(points + b), v128.load(points + c), weights);
+}
+
+function allowanceOf(p: usize): v128 {
+  return v128.load_splat<f32>(pointer(ALLOWANCE) + (p >> 2));
+}
+
+function list(a: usize, b: usize, c: usize, weights: v128, plane: v128): void {
+  // Not inlined.
+  const local = blend(xyz(v128.load(seen(a))), xyz(v128.load(seen(b))), xyz(v128.load(seen(c))), weights);
+  let motion = add(rotate(work + MOTION_MAP, local), v128.load(work, MOTION_MAP + 48));
+  if (load<u32>(obstacle, KIND) == MESH) motion = addMul(motion, rotate(work + END_MAP, drift), splat(frameShare));
+  const normal = rotate(work + END_MAP, plane);
+  const start = pointAt(pointer(START), a, b, c, weights);
+  const move = sub(sub(pointAt(pointer(POSITION), a, b, c, weights), start), motion);
+  const allowance = first(blend(allowanceOf(a), allowanceOf(b), allowanceOf(c), weights));
+  const gap = last(plane) + allowance + load<f32>(job, DIP) - load<f32>(job, THICKNESS);
+  const travel = first(length(move));
+  if (gap < travel) askForSlices(travel);
+  if (gap + min<f32>(dot3(normal, move), 0) > load<f32>(job, MARGIN)) return;
+  const index = pointer(SPAN_COUNT);
+  store<u32>(job, index + 1, SPAN_COUNT);
+  if (index >= pointer(SPAN_ROOM)) return;
+  const span = pointer(SPANS) + index * SPAN_BYTES;
+  v128.store(span, i32x4(<i32>a, <i32>b, <i32>c, <i32>obstacle));
+  v128.store(span, weights, SPAN_WEIGHTS);
+  v128.store(span, withW(normal, sub(dot(normal, start), splat(gap))), SPAN_PLANE);
+  v128.store(span, xyz(motion), SPAN_MOTION);
+  v128.store(span, splat(0), SPAN_DRAG);
+}
