@@ -3,7 +3,7 @@ import globals from "globals";
 import ts from "typescript-eslint";
 
 export default ts.config(
-  { ignores: ["**/dist", "src/kernels/generated", "screenshots"] },
+  { ignores: ["**/dist", "src/kernels/generated", "screenshots", ".samples"] },
   js.configs.recommended,
   ts.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },

@@ -23,6 +23,6 @@ export default {
     });
     flag.addBehavior(new ClothComponent({ pin: "left", fabric: "flag" }), true);
     system.wind.set(6, 0, 1);
-    stage.look([0.65, 2, 0], 2.7, 10, 4);
+    stage.look([0.65, 2.05, 0], 2.3, 10, 4);
   },
 } satisfies SceneDefinition;
