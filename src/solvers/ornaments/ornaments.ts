@@ -18,7 +18,6 @@ export class Ornaments implements Constraint {
   readonly bodies: RigidPatch[];
   /** Where `apply` last put each body's particles: one mix of their coordinates is enough to see a push. */
   private readonly placed: Float64Array[];
-  private readonly masses: Float64Array;
 
   constructor(
     private readonly cloth: ClothState,
@@ -32,7 +31,6 @@ export class Ornaments implements Constraint {
     }
     this.bodies = groups.map((group) => new RigidPatch(cloth.sheet, Uint32Array.from(group)));
     this.placed = groups.map((group) => new Float64Array(group.size));
-    this.masses = new Float64Array(groups.length);
   }
 
   /** Spreads each patch's mass over its particles, by area. */
@@ -46,11 +44,8 @@ export class Ornaments implements Constraint {
 
   /** Masses or pins changed. */
   refresh(): void {
-    const { mass, sheet } = this.cloth;
-    this.bodies.forEach((body, b) => {
-      this.masses[b] = body.particles.reduce((sum, p) => sum + mass[p], 0);
-      body.leastInertia = this.masses[b] * sheet.spacing * sheet.spacing;
-    });
+    const { mass } = this.cloth;
+    for (const body of this.bodies) body.mass = body.particles.reduce((sum, p) => sum + mass[p], 0);
   }
 
   /** Makes each patch rigid, keeping its momentum. */
@@ -80,7 +75,7 @@ export class Ornaments implements Constraint {
       for (let i = 0; i < body.particles.length; i++) {
         const at = 4 * body.particles[i];
         if (this.placed[b][i] === points[at] + 1.3 * points[at + 1] + 1.7 * points[at + 2]) continue;
-        body.weights[i] += PUSHED * this.masses[b];
+        body.weights[i] += PUSHED * body.mass;
         pushed = true;
       }
       if (!pushed) continue;
@@ -96,7 +91,7 @@ export class Ornaments implements Constraint {
     const position = particles.position.f32;
     for (let i = 0; i < body.particles.length; i++) {
       const p = body.particles[i];
-      body.weights[i] = position[4 * p + 3] === 0 ? PINNED * this.masses[b] : mass[p];
+      body.weights[i] = position[4 * p + 3] === 0 ? PINNED * body.mass : mass[p];
     }
     body.fit(points);
     return body;

@@ -1,6 +1,6 @@
 import { type Sheet, distance, triangleArea } from "../../mesh/sheet.js";
 
-/** Added to the inertia, as a share of it, so that a straight patch does not spin about its own line. */
+/** Added to the inertia, in masses times the particle spacing squared, so that a straight patch does not spin about its own line. */
 const LEAST_INERTIA = 1e-5;
 
 const moments = /* @__PURE__ */ new Float64Array(9);
@@ -18,12 +18,12 @@ export class RigidPatch {
   readonly inverseInertia = new Float64Array(9);
   /** x, y, z of each particle in the body's frame. */
   readonly shape: Float64Array;
-  /** The body's mass times a particle's area, in kg·m². */
-  leastInertia = 0;
+  /** In kg, pins included. */
+  mass = 0;
   private readonly corners: number[];
 
   constructor(
-    sheet: Sheet,
+    private readonly sheet: Sheet,
     readonly particles: Uint32Array,
   ) {
     const { rest } = sheet;
@@ -79,7 +79,7 @@ export class RigidPatch {
   /** Leaves Σ w x rᵀ in `moments`, and inverts the inertia. */
   private sumMoments(points: Float32Array): void {
     const { particles, weights, shape, frame, centre, inverseInertia: out } = this;
-    let xx = this.leastInertia * LEAST_INERTIA;
+    let xx = LEAST_INERTIA * this.mass * this.sheet.spacing * this.sheet.spacing;
     let yy = xx;
     let zz = xx;
     let xy = 0;
