@@ -28,8 +28,17 @@ afterAll(() => rmSync(FOLDER, { recursive: true, force: true }));
 test("every sample in the docs compiles", () => {
   const files = [...samples.map(({ path, code }) => [`${path}.ts`, code]), [join(FOLDER, "given.d.ts"), GIVEN]];
   for (const [file, code] of files) writeFileSync(file, code);
-  const options = { strict: true, skipLibCheck: true, experimentalDecorators: true, types: [], target: ts.ScriptTarget.ES2022 };
-  const program = ts.createProgram(files.map(([file]) => file), options);
+  const options = {
+    strict: true,
+    skipLibCheck: true,
+    experimentalDecorators: true,
+    types: [],
+    target: ts.ScriptTarget.ES2022,
+  };
+  const program = ts.createProgram(
+    files.map(([file]) => file),
+    options,
+  );
   const problems = files.flatMap(([file]) => {
     const source = program.getSourceFile(file);
     const found = [...program.getSyntacticDiagnostics(source), ...program.getSemanticDiagnostics(source)];
@@ -41,16 +50,24 @@ test("every sample in the docs compiles", () => {
 
 test("every sample that needs no browser runs", () => {
   const tsconfigRaw = { compilerOptions: { experimentalDecorators: true } };
-  const files = samples.filter(({ runs }) => runs).map(({ path, code }) => {
-    writeFileSync(`${path}.mjs`, transformSync(code, { loader: "ts", tsconfigRaw }).code);
-    return `${path}.mjs`;
-  });
+  const files = samples
+    .filter(({ runs }) => runs)
+    .map(({ path, code }) => {
+      writeFileSync(`${path}.mjs`, transformSync(code, { loader: "ts", tsconfigRaw }).code);
+      return `${path}.mjs`;
+    });
   const { status, stderr } = spawnSync(process.execPath, ["--import", "tsx", "test/support/run-samples.ts", ...files]);
   expect(status, stderr.toString()).toBe(0);
 });
 
 test("every link leads to a file and a heading, and the README lists every page", () => {
-  const anchors = (file) => [...readFileSync(file, "utf8").matchAll(/^#+ (.*)/gm)].map(([, title]) => title.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-"));
+  const anchors = (file) =>
+    [...readFileSync(file, "utf8").matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
   const broken = pages.flatMap((page) =>
     [...readFileSync(page, "utf8").matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].flatMap(([link, path, anchor]) => {
       const file = path ? join(dirname(page), path) : page;

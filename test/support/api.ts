@@ -33,12 +33,22 @@ function describe(checker, name, symbol) {
   if (symbol.flags & ts.SymbolFlags.Class) {
     const constructors = value
       .getConstructSignatures()
-      .filter(({ declaration }) => !declaration || !(ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Private))
+      .filter(
+        ({ declaration }) => !declaration || !(ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Private),
+      )
       .map((signature) => ({ name: "new", type: print(signature), comment: "" }));
-    return { ...item, heading: `class ${name}`, members: [...constructors, ...membersOf(value, "static "), ...membersOf(declared)] };
+    return {
+      ...item,
+      heading: `class ${name}`,
+      members: [...constructors, ...membersOf(value, "static "), ...membersOf(declared)],
+    };
   }
-  if (symbol.flags & ts.SymbolFlags.Interface) return { ...item, heading: `interface ${name}`, members: membersOf(declared) };
-  const heading = value.getCallSignatures().map((signature) => `function ${name}${print(signature)}`).join("\n");
+  if (symbol.flags & ts.SymbolFlags.Interface)
+    return { ...item, heading: `interface ${name}`, members: membersOf(declared) };
+  const heading = value
+    .getCallSignatures()
+    .map((signature) => `function ${name}${print(signature)}`)
+    .join("\n");
   return { ...item, heading, source: heading };
 }
 

@@ -16,7 +16,17 @@ for (const file of process.argv.slice(2)) {
   sheet("curtain").addBehavior(cloth, true);
   const [cape, skirt] = [createCape("cape", { character }, scene), createSkirt("skirt", { character }, scene)];
   const system = ClothSystem.of(scene);
-  Object.assign(globalThis, { scene, camera, system, cloth, character, cape, skirt, mesh: sheet("mesh"), flag: sheet("flag") });
+  Object.assign(globalThis, {
+    scene,
+    camera,
+    system,
+    cloth,
+    character,
+    cape,
+    skirt,
+    mesh: sheet("mesh"),
+    flag: sheet("flag"),
+  });
   try {
     await import(pathToFileURL(file).href);
     for (let frame = 0; frame < 5; frame++) scene.render();

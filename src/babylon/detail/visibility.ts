@@ -40,7 +40,7 @@ export class Visibility {
   }
 
   dispose(): void {
-    for (const observer of this.observers) observer.remove();
+    this.meshes.forEach((mesh, i) => mesh.onBeforeRenderObservable.remove(this.observers[i]));
   }
 
   private isInView(views: Views): boolean {

@@ -40,7 +40,7 @@ export class PinSet implements Part {
    */
   hold(particles: Uint32Array): void {
     for (const anchor of this.held) anchor.dispose();
-    const lists = [this.attachment.binding.held ?? [], particles].filter((list) => list.length > 0);
+    const lists = [this.attachment.binding.held, particles].filter((list) => list.length > 0);
     this.held = lists.map((list) => new Anchor(this.attachment, list, undefined));
     this.update();
   }

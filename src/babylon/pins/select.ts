@@ -4,7 +4,7 @@ import type { Attachment } from "../attachment.js";
 import { type PinRule, isList } from "./options.js";
 
 export function selectVertices(
-  { binding }: Attachment,
+  { binding }: { binding: Pick<Attachment["binding"], "vertexCount" | "vertexPositions"> },
   rule: Exclude<PinRule, string>,
   name: string,
 ): ArrayLike<number> {
