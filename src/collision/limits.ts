@@ -43,6 +43,8 @@ export class Limits implements Constraint {
   private fresh = true;
   /** How much looser than their values the limits are, in metres. */
   private slack = 0;
+  /** How much of `slack` goes in this frame. */
+  private closing = 0;
 
   constructor(
     private readonly cloth: ClothState,
@@ -65,7 +67,8 @@ export class Limits implements Constraint {
     this.depths = list((p) => side[p] * (Math.min(backstop[p], UNLIMITED) + BACKSTOP_RADIUS), 0);
   }
 
-  beginFrame(): void {
+  beginFrame(seconds: number): void {
+    this.closing = CLOSING_SPEED * seconds;
     const { cloth, targets, reaches, backstops } = this;
     const { count } = cloth.particles;
     this.disturbed =
@@ -76,7 +79,7 @@ export class Limits implements Constraint {
     } else backstops?.centres.f32.set(backstops.lastCentres.f32);
     if (!this.fresh) return;
     this.fresh = false;
-    this.endFrame(0);
+    this.endFrame();
     // Cloth that is beyond new limits is drawn in, not flung.
     this.slack = Math.max(this.overshoot(reaches, 1), backstops ? this.overshoot(backstops, -1) : 0);
   }
@@ -86,10 +89,10 @@ export class Limits implements Constraint {
     if (this.backstops) this.confine(this.backstops, -1, step);
   }
 
-  endFrame(seconds: number): void {
+  endFrame(): void {
     // A pose that creeps is compared with the last one that counted, so its motion is not lost.
     if (!this.disturbed) return;
-    this.slack = Math.max(0, this.slack - CLOSING_SPEED * seconds);
+    this.slack = Math.max(0, this.slack - this.closing);
     this.reaches.lastCentres.f32.set(this.targets.f32);
     this.backstops?.lastCentres.f32.set(this.backstops.centres.f32);
   }
@@ -121,6 +124,7 @@ export class Limits implements Constraint {
 
   private confine({ centres, lastCentres, radii }: Spheres, side: number, step: Substep): void {
     const { position, padded } = this.cloth.particles;
-    this.kernels.confine(position.ptr, lastCentres.ptr, centres.ptr, radii.ptr, padded, step.to, side, this.slack);
+    const slack = Math.max(0, this.slack - this.closing * step.to);
+    this.kernels.confine(position.ptr, lastCentres.ptr, centres.ptr, radii.ptr, padded, step.to, side, slack);
   }
 }

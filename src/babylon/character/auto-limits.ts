@@ -2,7 +2,9 @@ import { UNLIMITED } from "../../collision/limits.js";
 import { Arena } from "../../kernels/heap.js";
 import { computeNormals } from "../../mesh/cells.js";
 import { nearestSources } from "../../mesh/geodesics.js";
+import { findPieces } from "../../mesh/pieces.js";
 import type { Attachment } from "../attachment.js";
+import { readAttribute } from "../binding/primitives.js";
 import { type Capsule, type Point, bodyDistance, dot, nearest, offset, unit } from "./capsule-fit.js";
 
 export const TUNE = { openReach: 1.4, closedReach: 0.9, openSink: 0.8, closedSink: 0.0, gapShare: 1, ray: 0.25 };
@@ -16,21 +18,8 @@ export interface Survey {
   backstop: Float32Array;
 }
 
-/** The particles of each connected piece. */
-function listPieces(triangles: Uint32Array, count: number): number[][] {
-  const parent = Uint32Array.from({ length: count }, (_, p) => p);
-  const rootOf = (p: number): number => {
-    while (parent[p] !== p) p = parent[p] = parent[parent[p]];
-    return p;
-  };
-  triangles.forEach((p, corner) => (parent[rootOf(p)] = rootOf(triangles[corner - (corner % 3)])));
-  const pieces: number[][] = [];
-  for (let p = 0; p < count; p++) (pieces[rootOf(p)] ??= []).push(p);
-  return pieces.filter(Boolean);
-}
-
 /** How far a ray goes before it meets the body, or `UNLIMITED` if that is more than `reach`. */
-export function castRay(body: readonly Capsule[], from: Point, direction: Point, reach: number): number {
+function castRay(body: readonly Capsule[], from: Point, direction: Point, reach: number): number {
   for (let along = 0; along <= reach;) {
     const distance = bodyDistance(body, offset(from, direction, along));
     if (distance < 0.01 * reach) return Math.max(0, along + distance);
@@ -54,7 +43,7 @@ function readPose({ binding, cloth }: Attachment): Point[][] {
 
 /** With no body to face away from, a cloth faces the way that its mesh's normals do. */
 function meshNormals({ binding }: Attachment): Point[] {
-  const normals = binding.meshes.flatMap((mesh) => Array.from(mesh.getNormalsData(true) ?? []));
+  const normals = binding.meshes.flatMap((mesh) => Array.from(readAttribute(mesh, "normal") ?? []));
   const [x, y, z] = [0, 1, 2].map((k) => binding.sample(normals.filter((_, i) => i % 3 === k)));
   const { m } = binding.meshes[0].getWorldMatrix();
   return Array.from(x, (_, p) => [0, 1, 2].map((k) => x[p] * m[k] + y[p] * m[4 + k] + z[p] * m[8 + k]));
@@ -71,11 +60,10 @@ export function surveyGarment(attachment: Attachment, body: readonly Capsule[]):
   const side = new Int8Array(count);
   const maxDistance = new Float32Array(count);
   const backstop = new Float32Array(count);
-  for (const piece of listPieces(sheet.triangles, count)) {
+  for (const { particles: piece, area: pieceArea } of findPieces(sheet)[0]) {
     const sum = (vectorOf: (p: number) => Point): Point =>
       piece.reduce((total, p) => offset(total, vectorOf(p), area[p]), [0, 0, 0]);
     const sign = sum((p) => [dot(normals[p], outward[p]), 0, 0])[0] < 0 ? -1 : 1;
-    const pieceArea = sum(() => [1, 0, 0])[0];
     // Seen along the way that it hangs, a skirt's normals cancel and a cape's do not.
     const down = unit(sum((p) => offset(points[p], points[source[p]] ?? points[p], -1)));
     const facing = sum((p) => offset(normals[p], down, -dot(normals[p], down)));

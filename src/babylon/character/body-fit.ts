@@ -1,6 +1,6 @@
 import type { Bone } from "@babylonjs/core/Bones/bone.js";
-import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { Node } from "@babylonjs/core/node.js";
+import { authoredGeometry } from "../binding/takeover.js";
 import {
   type BodyMesh,
   type Part,
@@ -8,6 +8,7 @@ import {
   jointOf,
   sampleBody,
   scalesOf,
+  sourceOf,
   transformPoint,
   worldMatrixOfPart,
 } from "./body-surface.js";
@@ -98,17 +99,16 @@ function fit(meshes: readonly BodyMesh[], excluded: readonly Node[]): FittedCaps
 
 /** Capsules for a body, without the `excluded` bones and those below them. Clones get the very same array. */
 export function fitBody(meshes: readonly BodyMesh[], excluded: readonly Node[]): FittedCapsule[] {
-  // Cloth has a geometry of its own, so a mesh that is partly cloth is known by a sum of its vertices.
-  const geometries = meshes.map(({ mesh }) => (mesh as Mesh).geometry);
+  const geometries = meshes.map(({ mesh }) => authoredGeometry(sourceOf(mesh)));
   const key = JSON.stringify([
     excluded.map((node) => node.name),
-    meshes.map(({ mesh, garment }, i) => [
-      garment?.isCloth.reduce((sum, isCloth, v) => sum + (isCloth ? v : garment.positions[3 * v + 1]), 0) ??
-        geometries[i]?.uniqueId,
+    meshes.map(({ mesh, isCloth }, i) => [
+      geometries[i].uniqueId,
+      isCloth?.reduce((sum, flag, v) => sum + flag * (v + 1), 0),
       mesh.skeleton?.bones.length ?? mesh.scaling.asArray(),
     ]),
   ]);
-  const owner = geometries.find((geometry, i) => geometry && !meshes[i].garment) ?? meshes[0]?.mesh ?? cache;
+  const owner = geometries[0] ?? cache;
   if (!cache.has(owner)) cache.set(owner, new Map());
   const fits = cache.get(owner)!;
   const result = fits.get(key) ?? fit(meshes, excluded);

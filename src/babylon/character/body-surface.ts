@@ -1,16 +1,22 @@
 import type { Bone } from "@babylonjs/core/Bones/bone.js";
-import { type Matrix, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
+import type { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
+import type { InstancedMesh } from "@babylonjs/core/Meshes/instancedMesh.js";
+import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { Node } from "@babylonjs/core/node.js";
+import { trianglesWhere } from "../../mesh/points.js";
 import { triangleArea } from "../../mesh/sheet.js";
+import { scatter } from "../../mesh/skin-transfer.js";
+import { type Stencil, applyStencil, chainStencils } from "../../mesh/stencil.js";
+import { readSkin, readTriangles } from "../binding/primitives.js";
 import { prepareSkeleton } from "../transforms.js";
 import type { Point } from "./capsule-fit.js";
 
 /** A mesh of the body. */
 export interface BodyMesh {
   mesh: AbstractMesh;
-  /** For a mesh that is partly cloth: its vertices as authored, and 1 for each that is cloth. */
-  garment?: { positions: ArrayLike<number>; isCloth: Uint8Array };
+  /** For a mesh that is partly cloth: 1 for each vertex that is. */
+  isCloth?: Uint8Array;
 }
 
 /** The surface that one bone carries, or one rigid mesh. */
@@ -21,7 +27,21 @@ export interface Part {
   points: Point[];
 }
 
-export const SAMPLES = 5000;
+interface Surface {
+  mesh: AbstractMesh;
+  positions: Float32Array;
+  /** `positions` at the world's scale. */
+  scaled: Float32Array;
+  triangles: Uint32Array;
+  skin: Stencil;
+  /** By their index in `skin`. */
+  bones: Bone[];
+  area: number;
+}
+
+export const SAMPLES = 4000;
+
+export const sourceOf = (mesh: AbstractMesh): Mesh => (mesh as InstancedMesh).sourceMesh ?? mesh;
 
 /** From a part's local space to the world, as of now. */
 export function worldMatrixOfPart({ mesh, bone }: Pick<Part, "mesh" | "bone">): Matrix {
@@ -35,86 +55,60 @@ export function scalesOf({ m }: Matrix): Point {
   return [0, 4, 8].map((i) => Math.sqrt(m[i] * m[i] + m[i + 1] * m[i + 1] + m[i + 2] * m[i + 2]));
 }
 
-export function transformPoint(p: Point, matrix: Matrix): Point {
-  return Vector3.TransformCoordinates(Vector3.FromArray(p), matrix).asArray();
+export function transformPoint(p: Point, { m }: Matrix): Point {
+  return [0, 1, 2].map((k) => p[0] * m[k] + p[1] * m[4 + k] + p[2] * m[8 + k] + m[12 + k]);
 }
 
 /** Several skeletons may stand on one set of nodes, as when a glTF file has a skin for each mesh. */
 export const jointOf = (bone: Bone): Node => bone.getTransformNode() ?? bone;
 
-interface Surface {
-  mesh: AbstractMesh;
-  positions: ArrayLike<number>;
-  indices: ArrayLike<number>;
-  /** Of each triangle, in world units. */
-  areas: Float64Array;
-  /** The bone that moves a point most, from its triangle's first index and its share of each corner. */
-  boneAt(first: number, shares: Point): Bone | undefined;
-}
-
-function readSurface({ mesh, garment }: BodyMesh): Surface {
-  const positions = garment?.positions ?? mesh.getVerticesData("position") ?? [];
-  const given = mesh.getIndices();
-  const indices = given?.length ? given : Uint32Array.from({ length: positions.length / 3 }, (_, v) => v);
+function readSurface({ mesh, isCloth }: BodyMesh): Surface {
+  const source = sourceOf(mesh);
+  const { positions, indices } = readTriangles([source]);
+  const triangles = trianglesWhere(indices, (t) => !isCloth || [0, 1, 2].every((k) => !isCloth[indices[3 * t + k]]));
+  const skin = readSkin(source);
   const bones: Bone[] = [];
   mesh.skeleton?.bones.forEach((bone) => (bones[bone.getIndex()] = bone));
-  const skins = ["", "Extra"]
-    .map((extra) => [mesh.getVerticesData(`matricesIndices${extra}`), mesh.getVerticesData(`matricesWeights${extra}`)])
-    .filter((skin): skin is number[][] => !!skin[0] && !!skin[1]);
-  const boneAt: Surface["boneAt"] = (first, shares) => {
-    const sums: number[] = [];
-    let most = -1;
-    for (const [joints, weights] of skins) {
-      for (let i = 0; i < 12; i++) {
-        const at = 4 * indices[first + (i >> 2)] + (i & 3);
-        sums[joints[at]] = (sums[joints[at]] ?? 0) + shares[i >> 2] * weights[at];
-        if (sums[joints[at]] > (sums[most] ?? 0)) most = joints[at];
-      }
-    }
-    return most < 0 ? undefined : bones[most];
-  };
-  const bone = boneAt(0, [1, 1, 1]);
+  const bone = bones[skin.index[0]] as Bone | undefined;
   const world = worldMatrixOfPart({ mesh, bone });
   const scales = scalesOf(bone?.getAbsoluteInverseBindMatrix().multiply(world) ?? world);
-  const scaled = Float64Array.from(positions, (value, i) => value * scales[i % 3]);
-  const areas = new Float64Array(Math.floor(indices.length / 3)).map((_, t) => {
-    const [a, b, c] = [indices[3 * t], indices[3 * t + 1], indices[3 * t + 2]];
-    if (garment && garment.isCloth[a] + garment.isCloth[b] + garment.isCloth[c] > 0) return 0;
-    return triangleArea(scaled, a, b, c) || 0;
-  });
-  return { mesh, positions, indices, areas, boneAt };
+  const scaled = positions.map((value, i) => value * scales[i % 3]);
+  let area = 0;
+  for (let t = 0; t < triangles.length; t += 3) area += triangleArea(scaled, triangles[t], triangles[t + 1], triangles[t + 2]);
+  return { mesh, positions, scaled, triangles, skin, bones, area };
 }
 
 /**
  * Spreads `SAMPLES` points evenly over a body, and groups them by what carries them. Vertices would not do: a face has
- * thousands, and a low-poly shin has eight. `area` is the body's, in world units. On a skinned body, rigid meshes
- * are props: they get points at the same density, and add nothing to the area.
+ * thousands, and a low-poly shin has eight. `area` is the body's, in world units. On a skinned body, rigid meshes are
+ * props: they get points at the same density, and add nothing to the area.
  */
 export function sampleBody(meshes: readonly BodyMesh[]): { parts: Map<Node, Part>; area: number; isSkinned: boolean } {
-  const surfaces = meshes.map(readSurface);
-  const areaOf = (some: Surface[]): number =>
-    some.reduce((total, { areas }) => areas.reduce((sum, value) => sum + value, total), 0);
-  const skin = areaOf(surfaces.filter(({ mesh }) => mesh.skeleton));
-  const isSkinned = skin > 0.15 * areaOf(surfaces);
-  const area = isSkinned ? skin : areaOf(surfaces);
+  const surfaces = meshes.flatMap((mesh) => {
+    try {
+      return readSurface(mesh);
+    } catch {
+      // Lines, points and broken meshes may hang under a character. They are no body, and no fault of its cloth.
+      return [];
+    }
+  });
+  const areaOf = (some: Surface[]): number => some.reduce((sum, { area }) => sum + area, 0);
+  const skinArea = areaOf(surfaces.filter(({ mesh }) => mesh.skeleton));
+  const isSkinned = skinArea > 0.15 * areaOf(surfaces);
+  const area = isSkinned ? skinArea : areaOf(surfaces);
   const parts = new Map<Node, Part>();
-  let due = 0.5;
-  let taken = 0;
-  for (const { mesh, positions, indices, areas, boneAt } of surfaces) {
-    for (let t = 0; t < areas.length; t++) {
-      for (due += (SAMPLES * areas[t]) / area; due >= 1; due--) {
-        // A low-discrepancy sequence in the square, folded onto the triangle.
-        const u = (++taken * 0.754877666) % 1;
-        const v = (taken * 0.569840291) % 1;
-        const shares = u + v < 1 ? [u, v, 1 - u - v] : [1 - u, 1 - v, u + v - 1];
-        const point = [0, 1, 2].map((k) =>
-          shares.reduce((sum, share, corner) => sum + share * positions[3 * indices[3 * t + corner] + k], 0),
-        );
-        const bone = boneAt(3 * t, shares);
-        const key = bone ? jointOf(bone) : mesh;
-        if (!parts.has(key)) parts.set(key, { mesh, bone, points: [] });
-        parts.get(key)!.points.push(bone ? transformPoint(point, bone.getAbsoluteInverseBindMatrix()) : point);
-      }
+  for (const { mesh, positions, scaled, triangles, skin, bones, area: own } of surfaces) {
+    const spread = scatter(scaled, triangles, Math.round((SAMPLES * own) / area) || 0);
+    const points = applyStencil(spread, positions, 3);
+    const { start, index, weight } = chainStencils(spread, skin);
+    for (let s = 0; 3 * s < points.length; s++) {
+      let most = start[s];
+      for (let i = most; i < start[s + 1]; i++) if (weight[i] > weight[most]) most = i;
+      const bone = bones[index[most]] as Bone | undefined;
+      const point = [points[3 * s], points[3 * s + 1], points[3 * s + 2]];
+      const key = bone ? jointOf(bone) : mesh;
+      if (!parts.has(key)) parts.set(key, { mesh, bone, points: [] });
+      parts.get(key)!.points.push(bone ? transformPoint(point, bone.getAbsoluteInverseBindMatrix()) : point);
     }
   }
   return { parts, area, isSkinned };

@@ -5,10 +5,12 @@ import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import type { Node } from "@babylonjs/core/node.js";
 import { ObstacleSet } from "../../collision/obstacle.js";
 import { badValue, checkBoolean, checkKeys, checkNumber } from "../../simulation/checks.js";
+import { fittedToPose } from "../binding/loan.js";
+import { authoredGeometry } from "../binding/takeover.js";
 import { ClothSystem } from "../system.js";
 import { beginReading, currentReading, isNode, prepareSkeleton } from "../transforms.js";
 import { type FittedCapsule, fitBody } from "./body-fit.js";
-import type { BodyMesh } from "./body-surface.js";
+import { type BodyMesh, sourceOf } from "./body-surface.js";
 import type { Capsule } from "./capsule-fit.js";
 import { checkRoot } from "./options.js";
 import { type BoneCapsule, PosedCapsule } from "./posed-capsule.js";
@@ -24,16 +26,14 @@ export interface SavedCapsule extends Pick<BoneCapsule, "radius" | "toRadius" | 
 }
 
 const characters = new WeakMap<Node, ClothCharacter>();
-/** Meshes that were made to be cloth, and so are never part of a body. */
-export const generatedGarments = new WeakSet<Node>();
 
 function save({ bone, from, to, radius, toRadius, enabled }: BoneCapsule): SavedCapsule {
   return { bone: bone.name, from: from.asArray(), to: to.asArray(), radius, toRadius, enabled };
 }
 
 function checkPoint(name: string, value: unknown): Vector3 {
-  const point = Array.isArray(value) ? Vector3.FromArray(value) : (value as Vector3 | undefined);
-  if (point && [point.x, point.y, point.z].every(Number.isFinite)) return new Vector3(point.x, point.y, point.z);
+  const point = (value as Vector3 | undefined)?.asArray?.() ?? value;
+  if (Array.isArray(point) && point.length === 3 && point.every(Number.isFinite)) return Vector3.FromArray(point);
   throw badValue(`A capsule's ${name}`, value, "a point with finite x, y and z");
 }
 
@@ -101,7 +101,7 @@ export class ClothCharacter {
   parse(saved: readonly SavedCapsule[]): void {
     if (!Array.isArray(saved)) throw badValue("The saved capsules", saved, "an array");
     const bones = this._meshes().flatMap((mesh) => mesh.skeleton?.bones ?? []);
-    const nodes = [...bones, this.root, ...this.root.getDescendants()];
+    const nodes = [...bones, ...this._meshes(), this.root, ...this.root.getDescendants()];
     const create = (capsule: SavedCapsule): PosedCapsule => {
       const bone = nodes.find((node) => node.name === capsule?.bone);
       if (!bone) throw badValue("A saved capsule's bone", capsule?.bone, `the name of one in "${this.root.name}"`);
@@ -145,14 +145,18 @@ export class ClothCharacter {
   }
 
   private _meshes(): AbstractMesh[] {
-    return [this.root as AbstractMesh, ...this.root.getChildMeshes()].filter((mesh) => mesh.getTotalVertices?.() > 0);
+    const below = [this.root as AbstractMesh, ...this.root.getChildMeshes()];
+    // What `attachToBone` holds is a child of the bone, and so not of the root.
+    const held = below.flatMap((mesh) => mesh.skeleton?.bones.flatMap((bone) => bone.getChildMeshes()) ?? []);
+    return [...new Set([...below, ...held])].filter((mesh) => mesh.getTotalVertices?.() > 0);
   }
 
   private _bodyMeshes(): BodyMesh[] {
     const { root } = this;
     const isLeftOut = (node: Node | null): boolean =>
       !!node && node !== root && (!node.isEnabled(false) || this._excluded.includes(node) || isLeftOut(node.parent));
-    const meshes = this._meshes().filter((mesh) => !isLeftOut(mesh) && !generatedGarments.has(mesh));
+    // A generated garment is no body, even before it is made cloth.
+    const meshes = this._meshes().filter((mesh) => !isLeftOut(mesh) && !fittedToPose.has(authoredGeometry(sourceOf(mesh))));
     // A character may be hidden whole while it is dressed.
     const visible = meshes.filter((mesh) => mesh.isVisible && mesh.visibility > 0);
     const attachments = ClothSystem.of(root.getScene()).cloths.map((cloth) => cloth._attachment!);

@@ -4,9 +4,9 @@ import { VertexData } from "@babylonjs/core/Meshes/mesh.vertexData.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import type { Scene } from "@babylonjs/core/scene.js";
 import { badValue, checkKeys, checkNumber } from "../../simulation/checks.js";
+import { fittedToPose } from "../binding/loan.js";
 import { ClothSystem } from "../system.js";
 import { transformPoint } from "./body-surface.js";
-import { generatedGarments } from "./character.js";
 import { type Point, bodyDistance, dot, offset } from "./capsule-fit.js";
 import { type Measures, takeMeasures } from "./measures.js";
 
@@ -85,7 +85,7 @@ function createGrid(name: string, scene: Scene, points: Point[][], isTube = fals
   const mesh = new Mesh(name, scene);
   mesh.sideOrientation = 1;
   Object.assign(new VertexData(), { positions, indices, normals, uvs }).applyToMesh(mesh);
-  generatedGarments.add(mesh);
+  fittedToPose.add(mesh.geometry!);
   return mesh;
 }
 
@@ -135,9 +135,11 @@ function hang({ body, shoulders }: Measures, { top, length, columns, rows, radiu
     }
     return radius + EASE * shoulders;
   };
+  const flare = radiusAt(1) - radiusAt(0);
+  const drop = Math.sqrt(Math.max(length * length - flare * flare, 0.01 * length * length));
   let radii = series(columns, () => 0);
   const levels = series(LEVELS_A_ROW * rows, (share) => {
-    const centre = offset(top, [0, -1, 0], share * length);
+    const centre = offset(top, [0, -1, 0], share * drop);
     const wrap = wrapAt(share, Math.max(radiusAt(share), radii[columns >> 1], girth(centre, 0)));
     const angles = series(columns, (across) => (2 * across - 1) * wrap);
     radii = radii.map((above, i) => Math.max(above, radiusAt(share), girth(centre, angles[i])));

@@ -3,6 +3,8 @@ import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import { badValue, checkChoice, checkKeys, checkNumber } from "../../simulation/checks.js";
 import type { MeshBinding } from "../binding/binding.js";
+import { readAttribute } from "../binding/primitives.js";
+import { authoredGeometry } from "../binding/takeover.js";
 import { isList } from "../pins/options.js";
 
 /** Values painted on a mesh. */
@@ -45,9 +47,9 @@ export async function loadPixels(texture: BaseTexture): Promise<void> {
   pixelsOf.set(texture, pixels as Uint8Array);
 }
 
-function readAttribute(mesh: Mesh, kind: string, channel: number, name: string): number[] {
-  const data = mesh.getVerticesData(kind) ?? [];
-  const count = mesh.getTotalVertices();
+function readChannel(mesh: Mesh, kind: string, channel: number, name: string): number[] {
+  const data = readAttribute(mesh, kind) ?? [];
+  const count = authoredGeometry(mesh).getTotalVertices();
   const size = data.length / count;
   if (channel >= size) {
     throw new Error(`${name} reads channel ${channel} of "${kind}", which the mesh lacks. Export it, or name another.`);
@@ -56,7 +58,7 @@ function readAttribute(mesh: Mesh, kind: string, channel: number, name: string):
 }
 
 function readTexture(mesh: Mesh, texture: BaseTexture, channel: number, name: string): number[] | undefined {
-  const [us, vs] = [0, 1].map((k) => readAttribute(mesh, KINDS[texture.coordinatesIndex], k, name));
+  const [us, vs] = [0, 1].map((k) => readChannel(mesh, KINDS[texture.coordinatesIndex], k, name));
   const { width, height } = texture.getSize();
   // A raw texture keeps its data, so it can be read at once, and with no GPU.
   const internal = texture.getInternalTexture();
@@ -85,7 +87,7 @@ export function readVertexValues(binding: MeshBinding, values: VertexValues, nam
     const { source, channel = 0, scale = 1 } = values;
     const lists = meshes.map((mesh) =>
       typeof source === "string"
-        ? readAttribute(mesh, source, channel, name)
+        ? readChannel(mesh, source, channel, name)
         : readTexture(mesh, source, channel, name),
     );
     if (!lists[0]) return undefined;

@@ -2,6 +2,7 @@ import type { BaseTexture } from "@babylonjs/core/Materials/Textures/baseTexture
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import { Limits } from "../../collision/limits.js";
 import type { Attachment } from "../attachment.js";
+import { authoredGeometry } from "../binding/takeover.js";
 import type { ClothOptions } from "../options.js";
 import type { Part } from "../part.js";
 import { surveyGarment } from "./auto-limits.js";
@@ -60,20 +61,15 @@ export class Wearer implements Part {
 
   /** What is body in one of the cloth's meshes: all that is not cloth, or is held on its skin. */
   bodyIn(mesh: AbstractMesh): BodyMesh | undefined {
-    const { meshes, vertexPositions, vertexUse } = this.attachment.binding as Attachment["binding"] & {
-      vertexUse?: Uint8Array;
-    };
+    const { meshes, vertexUse } = this.attachment.binding;
     const { maxDistance } = this;
-    const sizes = meshes.map((other) => other.getTotalVertices());
+    const sizes = meshes.map((other) => authoredGeometry(other).getTotalVertices());
     const index = (meshes as readonly AbstractMesh[]).indexOf(mesh);
     const first = sizes.slice(0, index).reduce((sum, size) => sum + size, 0);
-    const isCloth = (vertexUse ?? new Uint8Array(vertexPositions.length / 3).fill(1))
+    const isCloth = vertexUse
       .subarray(first, first + sizes[index])
       .map((use, v) => (use && maxDistance?.[first + v] !== 0 ? 1 : 0));
-    if (!isCloth.includes(1)) return { mesh };
-    return isCloth.includes(0)
-      ? { mesh, garment: { isCloth, positions: vertexPositions.subarray(3 * first, 3 * (first + sizes[index])) } }
-      : undefined;
+    return isCloth.includes(0) ? { mesh, isCloth: isCloth.includes(1) ? isCloth : undefined } : undefined;
   }
 
   read(seconds: number): void {
