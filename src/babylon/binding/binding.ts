@@ -76,6 +76,11 @@ export class MeshBinding {
     return new Uint8Array(this.authoredOnly(this.cut.layout.roles));
   }
 
+  /** For each vertex, the particle that stands for it, or −1. */
+  get owners(): Float32Array {
+    return this.authoredOnly(this.cut.layout.ownerOf);
+  }
+
   /** Whether, as of `read`, the cloth must be built again: the mesh has settled at another scale, or has another skeleton. */
   get rescaled(): boolean {
     return this.fitting.isOutdated(this.started);

@@ -40,7 +40,7 @@ export class Takeover {
   /** `normals` are for a mesh that has none. */
   constructor(
     readonly mesh: Mesh,
-    private readonly refinement: Refinement | undefined,
+    readonly refinement: Refinement | undefined,
     normals: () => Float32Array,
   ) {
     const original = (this.original = mesh.geometry!);
@@ -51,12 +51,13 @@ export class Takeover {
       const data = buffer?.getIsInstanced()
         ? null
         : (original.getVerticesData(kind) ?? (kind === "normal" ? normals() : null));
-      if (!data) continue;
+      // Bone indices cannot be mixed for new vertices, and are not drawn with.
+      if (!data || (refinement && kind.startsWith("matrices"))) continue;
       const size = buffer?.getSize() ?? 3;
       const isWritten = kind === "position" || kind === "normal" || (kind === "tangent" && size === 4);
       const updatable = isWritten || buffer!.isUpdatable();
       const copy = refinement
-        ? refineAttribute(kind, data, size, refinement.parents)
+        ? applyStencil(refinement.parents, data, size)
         : updatable
           ? new Float32Array(data)
           : data;
@@ -65,7 +66,6 @@ export class Takeover {
     }
     const indices = refinement?.indices ?? original.getIndices();
     if (indices?.length) geometry.setIndices(indices);
-    authored.set(mesh, original);
   }
 
   get isTaken(): boolean {
@@ -75,6 +75,7 @@ export class Takeover {
   take(): void {
     const { mesh, original, refinement } = this;
     if (this.isTaken) return;
+    authored.set(mesh, original);
     const bounds = mesh.getBoundingInfo();
     this.override(mesh, { computeBonesUsingShaders: true, numBoneInfluencers: 0, morphTargetManager: null });
     this.swap(this.geometry);
@@ -175,12 +176,4 @@ export class Takeover {
     if (mesh.material?.isFrozen) mesh.resetDrawCache();
     mesh.synchronizeInstances();
   }
-}
-
-/** Bone indices cannot be mixed, so a new vertex takes the bones of the first that it comes from. */
-function refineAttribute(kind: string, data: ArrayLike<number>, size: number, parents: Stencil): Float32Array {
-  const mixed = applyStencil(parents, data, size);
-  return kind.startsWith("matrices")
-    ? mixed.map((_, i) => data[size * parents.index[parents.start[Math.floor(i / size)]] + (i % size)])
-    : mixed;
 }
