@@ -24,7 +24,7 @@ export function findPrimitives(node: TransformNode): Mesh[] {
   // The glTF loader moves a skinned mesh beside its skeleton, and leaves an empty node of the same name in its place.
   for (let above = node.parent; !meshes && above; above = above.parent) {
     meshes = above
-      .getChildren<TransformNode>((other) => other.name === node.name)
+      .getChildTransformNodes(true, (other) => other.name === node.name)
       .map(meshesAt)
       .find((list) => list?.[0].skeleton);
   }
