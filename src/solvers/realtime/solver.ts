@@ -52,15 +52,19 @@ export class RealtimeSolver implements Solver {
     this.substepsHeld = 0;
   }
 
+  takeOver(): void {
+    this.threads.lengths.start();
+  }
+
   step(step: Substep): void {
     const { host, kernels, quads } = this;
     const { position } = host.particles;
     const { fabric, passes } = host.settings;
+    const tethers = this.tethers!;
+    this.threads.lengths.advance(step, tethers);
     if (this.substepsHeld-- <= 0) this.holdForces(step);
     host.predict(step);
-    const tethers = this.tethers!;
-    tethers.measurePull(host.particles);
-    tethers.apply(host.particles);
+    this.threads.lengths.tether(tethers);
     if (fabric.shear > 0)
       kernels.solveShear(position.ptr, quads.data.ptr, quads.count, fabric.shear * step.seconds * step.seconds);
     for (let pass = passes === "auto" ? 1 : passes; pass > 0; pass--) {

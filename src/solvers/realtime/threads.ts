@@ -1,8 +1,8 @@
 import type { Substep } from "../../collision/constraint.js";
 import { realtimeKernels } from "../../kernels/generated/realtime.js";
 import { Block, scratch } from "../../kernels/heap.js";
-import { type ThreadBundles, threadBundles } from "../../mesh/thread-bundles.js";
 import type { SolverHost } from "../solver.js";
+import { TakeUp } from "../take-up.js";
 
 /** Thread compliance for each unit of overpull, and its limit. */
 const GIVE = 12;
@@ -16,20 +16,21 @@ const MAX_REPEATS = 6;
  * after one pass over all of them only the stretched ones are solved again, in turn with the contacts.
  */
 export class Threads {
+  readonly lengths: TakeUp;
   private readonly kernels = realtimeKernels();
-  private readonly bundles: ThreadBundles;
   private readonly strained: Block;
 
   constructor(private readonly host: SolverHost) {
-    this.bundles = host.sheet.derive(threadBundles);
-    this.strained = new Block(4 * this.bundles.count);
+    this.lengths = new TakeUp(host);
+    this.strained = new Block(4 * this.lengths.threads.count);
   }
 
   /** `overpull` is how far the pins are beyond the cloth's reach, as a fraction of it. */
   solve(step: Substep, overpull: number): void {
     const { kernels } = this;
     const { particles, settings, effort, contacts } = this.host;
-    const { data, count, workBytes } = this.bundles;
+    const { count, workBytes } = this.lengths.threads;
+    const data = this.lengths.bundles;
     const position = particles.position.ptr;
     const list = this.strained.ptr;
     if (overpull > TOLERANCE || settings.passes !== "auto") {
@@ -51,6 +52,7 @@ export class Threads {
   }
 
   dispose(): void {
+    this.lengths.dispose();
     this.strained.free();
   }
 }
