@@ -1,0 +1,94 @@
+import type { Obstacle } from "../../collision/obstacle.js";
+import type { Batch, Colour } from "./batch.js";
+
+const SEGMENTS = 24;
+/** A plane is drawn as a grid that reaches this many metres each way. */
+const PLANE_REACH = 2;
+
+/** Draws obstacles as lines. */
+export class Outlines {
+  private readonly point = new Float64Array(3);
+  private pose!: Float64Array;
+
+  constructor(
+    private readonly lines: Batch,
+    private readonly colour: Colour,
+  ) {}
+
+  draw({ shape, pose }: Obstacle): void {
+    this.pose = pose;
+    switch (shape.kind) {
+      case "sphere":
+        return this.tube(0, shape.radius, shape.radius, true);
+      case "capsule":
+        return this.tube(shape.halfLength, shape.radius, shape.topRadius, true);
+      case "cylinder":
+        return this.tube(shape.halfLength, shape.radius, shape.radius, false);
+      case "box":
+        return this.box(shape.halfX, shape.halfY, shape.halfZ);
+      case "plane":
+        return this.grid();
+      case "mesh":
+        return this.wires(shape.surface.points.f32, shape.surface.triangles);
+    }
+  }
+
+  private tube(halfLength: number, bottom: number, top: number, rounded: boolean): void {
+    for (let end = -1; end <= 1; end += 2) {
+      const radius = end < 0 ? bottom : top;
+      const y = end * halfLength;
+      for (let i = 0; i < 2 * SEGMENTS; i++) {
+        const angle = (((i + 1) >> 1) * 2 * Math.PI) / SEGMENTS;
+        this.add(radius * Math.cos(angle), y, radius * Math.sin(angle));
+      }
+      for (let i = 0; rounded && i < 2 * SEGMENTS; i++) {
+        const angle = ((((i % SEGMENTS) + 1) >> 1) * 2 * Math.PI) / SEGMENTS;
+        const out = radius * Math.cos(angle);
+        this.add(i < SEGMENTS ? out : 0, y + end * radius * Math.sin(angle), i < SEGMENTS ? 0 : out);
+      }
+    }
+    for (let i = 0; i < 4; i++) {
+      const x = Math.cos((i * Math.PI) / 2);
+      const z = Math.sin((i * Math.PI) / 2);
+      this.add(x * bottom, -halfLength, z * bottom);
+      this.add(x * top, halfLength, z * top);
+    }
+  }
+
+  private box(x: number, y: number, z: number): void {
+    for (let i = 0; i < 24; i++) {
+      // Bit 0 runs along the edge, and bits 1 and 2 choose among the four edges of one direction.
+      const along = i >> 3;
+      const corner = (((i & 7) << along) | ((i & 7) >> (3 - along))) & 7;
+      this.add(corner & 1 ? x : -x, corner & 2 ? y : -y, corner & 4 ? z : -z);
+    }
+  }
+
+  private grid(): void {
+    for (let at = -PLANE_REACH; at <= PLANE_REACH; at += PLANE_REACH / 2) {
+      this.add(at, 0, -PLANE_REACH);
+      this.add(at, 0, PLANE_REACH);
+      this.add(-PLANE_REACH, 0, at);
+      this.add(PLANE_REACH, 0, at);
+    }
+  }
+
+  private wires(points: Float32Array, triangles: Uint32Array): void {
+    for (let i = 0; i < 2 * triangles.length; i++) {
+      const at = 4 * triangles[3 * Math.floor(i / 6) + ((((i % 6) + 1) >> 1) % 3)];
+      this.add(points[at], points[at + 1], points[at + 2]);
+    }
+  }
+
+  /** Adds a point that is given in the obstacle's space. */
+  private add(x: number, y: number, z: number): void {
+    const { pose, point } = this;
+    const tx = 2 * (pose[4] * z - pose[5] * y);
+    const ty = 2 * (pose[5] * x - pose[3] * z);
+    const tz = 2 * (pose[3] * y - pose[4] * x);
+    point[0] = pose[0] + x + pose[6] * tx + pose[4] * tz - pose[5] * ty;
+    point[1] = pose[1] + y + pose[6] * ty + pose[5] * tx - pose[3] * tz;
+    point[2] = pose[2] + z + pose[6] * tz + pose[3] * ty - pose[4] * tx;
+    this.lines.add(point, 0, this.colour);
+  }
+}

@@ -1,0 +1,166 @@
+import { Material } from "@babylonjs/core/Materials/material.js";
+import { UtilityLayerRenderer } from "@babylonjs/core/Rendering/utilityLayerRenderer.js";
+import type { Scene } from "@babylonjs/core/scene.js";
+import { type Limits, UNLIMITED } from "../../collision/limits.js";
+import { checkBoolean, checkKeys, checkNumber } from "../../simulation/checks.js";
+import type { Simulation } from "../../simulation/simulation.js";
+import type { Attachment } from "../attachment.js";
+import { ClothSystem } from "../system.js";
+import { Batch } from "./batch.js";
+import { Outlines } from "./outlines.js";
+import { findYarn, heatColour, strainOf } from "./strain.js";
+
+/** What a `ClothViewer` draws. Each is also a live property of the viewer. */
+export interface ClothViewerOptions {
+  /** A dot for each particle: white, or grey while its cloth sleeps. Default false. */
+  particles?: boolean;
+  /** Warp and weft in cyan, and edges that belong to no quad in violet. Default true. */
+  threads?: boolean;
+  /** Pinned particles, in red. Default true. */
+  pins?: boolean;
+  /** Colliders, physics bodies and bone capsules, in green. Default true. */
+  obstacles?: boolean;
+  /** Lines to the animated pose, which turn red at the max distance, and orange dots at the backstop. Default false. */
+  limits?: boolean;
+  /** The surface, coloured from blue (no stretch) to red (`strainRange`). Default false. */
+  strain?: boolean;
+  /** The stretch that is drawn red, as a fraction. Default 0.02. */
+  strainRange?: number;
+}
+
+const DEFAULTS: Required<ClothViewerOptions> = {
+  particles: false,
+  threads: true,
+  pins: true,
+  obstacles: true,
+  limits: false,
+  strain: false,
+  strainRange: 0.02,
+};
+
+const WHITE = [1, 1, 1];
+const GREY = [0.45, 0.45, 0.5];
+const CYAN = [0.2, 0.85, 1];
+const VIOLET = [0.7, 0.45, 1];
+const RED = [1, 0.15, 0.2];
+const ORANGE = [1, 0.55, 0.1];
+const GREEN = [0.1, 0.9, 0.3];
+
+/** Draws what the simulation sees over a scene, in a utility layer: it is not picked, lit, saved or exported. */
+export class ClothViewer implements Required<ClothViewerOptions> {
+  declare particles: boolean;
+  declare threads: boolean;
+  declare pins: boolean;
+  declare obstacles: boolean;
+  declare limits: boolean;
+  declare strain: boolean;
+  declare strainRange: number;
+  /** @internal */
+  readonly _layer: UtilityLayerRenderer;
+  private readonly _surfaces: Batch;
+  private readonly _lines: Batch;
+  private readonly _dots: Batch;
+  private readonly _pinDots: Batch;
+  private readonly _batches: readonly Batch[];
+  private readonly _outlines: Outlines;
+  private readonly _colour = new Float32Array(3);
+  private readonly _point = new Float32Array(3);
+  /** The world position, in metres, that points are given from, so that they stay precise in a large world. */
+  private readonly _origin = new Float64Array(3);
+
+  constructor(
+    readonly scene: Scene,
+    options: ClothViewerOptions = {},
+  ) {
+    checkKeys("the viewer's options", options, Object.keys(DEFAULTS));
+    for (const [name, fallback] of Object.entries(DEFAULTS)) {
+      const value = options[name as keyof ClothViewerOptions] ?? fallback;
+      const checked = name === "strainRange" ? checkNumber(name, value, 1e-6, 100) : checkBoolean(name, value);
+      Object.assign(this, { [name]: checked });
+    }
+    this._layer = new UtilityLayerRenderer(scene, false);
+    const overlay = this._layer.utilityLayerScene;
+    this._batches = [
+      (this._surfaces = new Batch("strain", overlay, Material.TriangleFillMode)),
+      (this._lines = new Batch("lines", overlay, Material.LineListDrawMode)),
+      (this._dots = new Batch("particles", overlay, Material.PointListDrawMode, 3)),
+      (this._pinDots = new Batch("pins", overlay, Material.PointListDrawMode, 7)),
+    ];
+    this._outlines = new Outlines(this._lines, GREEN);
+    overlay.onBeforeRenderObservable.add(() => this._draw());
+  }
+
+  /** Disposing of the scene calls it. */
+  dispose(): void {
+    if (!this._layer.utilityLayerScene.isDisposed) this._layer.dispose();
+  }
+
+  private _draw(): void {
+    const { cloths, unitsPerMeter, _world } = ClothSystem.of(this.scene);
+    if (cloths.length > 0) this._origin.set(cloths[0]._attachment!.cloth.origin);
+    for (let i = 0; i < cloths.length; i++) this._drawCloth(cloths[i]._attachment!);
+    for (let k = 0; k < 3; k++) this._lines.shift[k] = -this._origin[k];
+    for (let s = 0; this.obstacles && s < _world.obstacleSets.length; s++) {
+      const { items } = _world.obstacleSets[s];
+      for (let i = 0; i < items.length; i++) if (items[i].enabled) this._outlines.draw(items[i]);
+    }
+    for (let i = 0; i < this._batches.length; i++) {
+      const batch = this._batches[i];
+      batch.mesh.position.set(this._origin[0], this._origin[1], this._origin[2]).scaleInPlace(unitsPerMeter);
+      batch.mesh.scaling.setAll(unitsPerMeter);
+      batch.upload();
+    }
+  }
+
+  private _drawCloth({ cloth, wearer }: Attachment): void {
+    for (let i = 0; i < this._batches.length; i++) {
+      for (let k = 0; k < 3; k++) this._batches[i].shift[k] = cloth.origin[k] - this._origin[k];
+    }
+    if (this.strain) this._drawStrain(cloth);
+    if (this.threads) this._drawThreads(cloth);
+    if (this.limits && wearer.limits) this._drawLimits(cloth, wearer.limits);
+    const points = cloth.drawn.f32;
+    for (let p = 0; this.particles && p < cloth.sheet.count; p++) {
+      this._dots.add(points, 4 * p, cloth.sleep.asleep ? GREY : WHITE);
+    }
+    for (let i = 0; this.pins && i < cloth.pinned.length; i++) this._pinDots.add(points, 4 * cloth.pinned[i], RED);
+  }
+
+  private _drawStrain(cloth: Simulation): void {
+    const strain = strainOf(cloth);
+    const { triangles } = cloth.sheet;
+    for (let i = 0; i < triangles.length; i++) {
+      const p = triangles[i];
+      this._surfaces.add(cloth.drawn.f32, 4 * p, heatColour(strain[p] / this.strainRange, this._colour));
+    }
+  }
+
+  private _drawThreads({ sheet, drawn }: Simulation): void {
+    const { ends, threads } = sheet.derive(findYarn);
+    for (let i = 0; i < ends.length; i++) this._lines.add(drawn.f32, 4 * ends[i], i < 2 * threads ? CYAN : VIOLET);
+  }
+
+  private _drawLimits({ sheet, drawn }: Simulation, { targets, backstops, values }: Limits): void {
+    const places = targets.f32;
+    for (let p = 0; p < sheet.count; p++) {
+      if (values.maxDistance && values.maxDistance[p] < UNLIMITED) {
+        const colour = heatColour(gap(drawn.f32, places, p) / values.maxDistance[p], this._colour);
+        this._lines.add(places, 4 * p, colour);
+        this._lines.add(drawn.f32, 4 * p, colour);
+      }
+      if (!backstops?.radii.f32[p]) continue;
+      // The nearest point of the backstop's sphere.
+      const centres = backstops.centres.f32;
+      const share = 1 - backstops.radii.f32[p] / gap(centres, places, p);
+      for (let k = 0; k < 3; k++) this._point[k] = places[4 * p + k] + share * (centres[4 * p + k] - places[4 * p + k]);
+      this._dots.add(this._point, 0, ORANGE);
+    }
+  }
+}
+
+/** How far a particle's places in two blocks are apart. */
+function gap(a: Float32Array, b: Float32Array, particle: number): number {
+  let squared = 0;
+  for (let at = 4 * particle; at < 4 * particle + 3; at++) squared += (a[at] - b[at]) ** 2;
+  return Math.sqrt(squared);
+}

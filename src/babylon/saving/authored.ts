@@ -1,0 +1,37 @@
+import { Constants } from "@babylonjs/core/Engines/constants.js";
+import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
+import type { Node } from "@babylonjs/core/node.js";
+import type { Attachment } from "../attachment.js";
+import { findPrimitives, readTriangles } from "../binding/primitives.js";
+
+/** False while a .babylon file's geometry waits in a file of its own. Asking starts its download. */
+export function hasGeometryLoaded(node: Node): boolean {
+  return ([node, ...node.getChildren()] as Mesh[]).every((mesh) => {
+    mesh._checkDelayState?.();
+    const states = [mesh.delayLoadState, mesh.geometry?.delayLoadState];
+    return !states.includes(Constants.DELAYLOADSTATE_LOADING);
+  });
+}
+
+/** x, y, z of each vertex that a cloth on this node has, or would have. */
+export function authoredPositions(node: Node): ArrayLike<number> {
+  return readTriangles(findPrimitives(node as Mesh)).positions;
+}
+
+const holds = new WeakMap<Attachment, { count: number; wasBusy: boolean }>();
+
+/** Stops a cloth and puts its meshes back as they were authored, until the function that it returns is called. */
+export function showAuthored(attachment: Attachment): () => void {
+  const hold = holds.get(attachment) ?? { count: 0, wasBusy: attachment.busy };
+  holds.set(attachment, hold);
+  if (hold.count++ === 0) attachment.binding.giveBack();
+  attachment.busy = true;
+  return () => {
+    if (--hold.count > 0) return;
+    holds.delete(attachment);
+    if (attachment.disposed) return;
+    attachment.busy = hold.wasBusy;
+    attachment.binding.takeOver();
+    attachment.stale = true;
+  };
+}

@@ -1,0 +1,48 @@
+import type { Node } from "@babylonjs/core/node.js";
+import type { Scene } from "@babylonjs/core/scene.js";
+import type { ClothComponent } from "../full-component.js";
+import { ClothSystem } from "../system.js";
+import { allOrNothing, applyCloth, applyScene } from "./apply.js";
+import { isDressable, revive } from "./carried.js";
+import { dressWaitingClones } from "./cloning.js";
+import { type ClothSource, about, clothOn, readSettings } from "./format.js";
+import { NodeFinder, type NodeReference, clothOf, sceneOf, subtree } from "./references.js";
+import { resolveCloth, resolveScene } from "./resolve.js";
+
+/** Settings for one cloth also fit a mesh of another name, if that mesh is the target. */
+function nodeFor(reference: NodeReference | undefined, target: Scene | Node, isOnly: boolean): Node {
+  const nodes = NodeFinder.inside(target);
+  if (reference === undefined) {
+    if (isOnly && "parent" in target) return target;
+    throw new Error('The settings do not say which mesh is cloth. Add its name as "node", or load them onto the mesh.');
+  }
+  const isMesh = (target as { geometry?: unknown }).geometry;
+  return isOnly && isMesh ? (nodes.search(reference) ?? (target as Node)) : nodes.find(reference, "The file");
+}
+
+/**
+ * Makes cloth of the nodes that saved settings name, at or below `target`, and returns it. If anything is refused,
+ * nothing changes. Without settings, it brings to life what those nodes carry from a glTF or .babylon file.
+ */
+export function loadCloth(target: Scene | Node, settings?: ClothSource): ClothComponent[] {
+  const scene = sceneOf(target);
+  if (settings === undefined) {
+    dressWaitingClones(scene);
+    allOrNothing((undo) =>
+      subtree(target)
+        .filter(isDressable)
+        .forEach((node) => revive(node, undo)),
+    );
+    return subtree(target).flatMap((node) => (clothOf(node) as ClothComponent | undefined) ?? []);
+  }
+  const { scene: shared = {}, cloths } = readSettings(settings);
+  const nodes = cloths.map(({ node }) => nodeFor(node as NodeReference | undefined, target, cloths.length === 1));
+  const repeated = nodes.find((node, i) => nodes.indexOf(node) < i);
+  if (repeated) throw new Error(`${clothOn(repeated.name)}: the settings list it twice. Remove one.`);
+  const outfits = nodes.map((node, i) => about(clothOn(node.name), () => resolveCloth(cloths[i], node)));
+  const values = resolveScene(shared, scene, "parent" in target ? NodeFinder.around(target) : NodeFinder.inside(scene));
+  return allOrNothing((undo) => {
+    applyScene(ClothSystem.of(scene), values, undo);
+    return nodes.map((node, i) => about(clothOn(node.name), () => applyCloth(node, outfits[i], undo)));
+  });
+}

@@ -1,0 +1,37 @@
+// From saved settings to live values. Nothing here changes the scene.
+import type { Node } from "@babylonjs/core/node.js";
+import type { Scene } from "@babylonjs/core/scene.js";
+import { authoredPositions } from "./authored.js";
+import { CLOTH_FIELDS } from "./cloth-fields.js";
+import { type Loader, record } from "./field.js";
+import type { Outfit } from "./outfit.js";
+import { type PaintedMesh, VertexMatch } from "./painted-mesh.js";
+import { NodeFinder, handednessOf } from "./references.js";
+import { SCENE_FIELDS } from "./scene-fields.js";
+import type { ClothColliderOptions } from "../obstacles/collider-options.js";
+import type { JsonObject } from "./values.js";
+
+export interface SceneValues {
+  colliders?: (ClothColliderOptions & { enabled?: boolean })[];
+  [setting: string]: unknown;
+}
+
+export function resolveCloth(saved: JsonObject, node: Node): Outfit {
+  const { mesh, handedness, ...options } = saved;
+  delete options.node;
+  const scene = node.getScene();
+  const mirrored = handedness !== undefined && handedness !== handednessOf(scene, node);
+  let match: VertexMatch | undefined;
+  const loader: Loader = {
+    scene,
+    mirrored,
+    nodes: NodeFinder.around(node),
+    vertices: () => (match ??= new VertexMatch(mesh as unknown as PaintedMesh, authoredPositions(node), mirrored)),
+  };
+  return record(CLOTH_FIELDS, [], "").load(options as never, loader, "") as Outfit;
+}
+
+export function resolveScene({ handedness, ...values }: JsonObject, scene: Scene, nodes: NodeFinder): SceneValues {
+  const loader = { scene, nodes, mirrored: handedness !== undefined && handedness !== handednessOf(scene) } as Loader;
+  return record(SCENE_FIELDS).load(values as never, loader, "scene") as SceneValues;
+}

@@ -1,0 +1,81 @@
+import { Logger } from "@babylonjs/core/Misc/logger.js";
+import type { Node } from "@babylonjs/core/node.js";
+import type { Scene } from "@babylonjs/core/scene.js";
+import type { ClothComponent } from "../component.js";
+import { ClothSystem } from "../system.js";
+import { CLOTH_FIELDS, UNSAVED } from "./cloth-fields.js";
+import { dressWaitingClones } from "./cloning.js";
+import { type Saver, record } from "./field.js";
+import { type SavedCloth, VERSION, about, clothOn } from "./format.js";
+import { outfitOf } from "./outfit.js";
+import { describeMesh } from "./painted-mesh.js";
+import { NodeFinder, handednessOf, lineage, sceneOf } from "./references.js";
+import { SCENE_FIELDS, SYSTEM_DEFAULTS, SYSTEM_FIELDS } from "./scene-fields.js";
+import { type JsonObject, isSame } from "./values.js";
+
+const warned = new WeakSet<ClothComponent>();
+
+function saveOptions(component: ClothComponent, asGltf = false): JsonObject {
+  const attachment = component._attachment!;
+  const { node, binding } = attachment;
+  const scene = node.getScene();
+  const unsaved = UNSAVED.find((name) => component._options[name]);
+  if (unsaved && !warned.has(component)) {
+    warned.add(component);
+    Logger.Warn(`${clothOn(node.name)}: ${unsaved} is code, and is not saved. Set it again after loading.`);
+  }
+  const description: JsonObject = {};
+  const saver: Saver = {
+    scene,
+    nodes: NodeFinder.around(node),
+    mirroring: asGltf && handednessOf(scene, node) === "left",
+    oriented: () => (description.handedness ??= handednessOf(scene, node)),
+    painted() {
+      saver.oriented();
+      description.mesh ??= describeMesh(binding.vertexPositions);
+      return attachment;
+    },
+  };
+  const save = (): unknown => record(CLOTH_FIELDS, [], "").save(outfitOf(component._options) as never, saver, "");
+  return { ...(about(clothOn(node.name), save) as JsonObject), ...description };
+}
+
+function saveScene(system: ClothSystem, nodes: NodeFinder): JsonObject {
+  const { scene, _obstacles } = system;
+  const values = {
+    ...Object.fromEntries(Object.keys(SYSTEM_FIELDS).map((name) => [name, system[name as "wind"]])),
+    colliders: _obstacles.colliders.length > 0 ? _obstacles.colliders : undefined,
+    handedness: handednessOf(scene),
+  };
+  const saver = { scene, nodes, oriented() {} } as Saver;
+  return record(SCENE_FIELDS).save(values as never, saver, "scene") as JsonObject;
+}
+
+/** The scene's settings that are not at their defaults. */
+export function saveChangedScene(system: ClothSystem, nodes = NodeFinder.inside(system.scene)): JsonObject {
+  const { handedness, ...values } = saveScene(system, nodes);
+  const changed = Object.entries(values).filter(([name, value]) => !isSame(value, SYSTEM_DEFAULTS[name]));
+  return changed.length > 0 ? { ...Object.fromEntries(changed), handedness } : {};
+}
+
+/** A cloth's settings as its node carries them. */
+export function saveCarried(component: ClothComponent, asGltf = false): JsonObject {
+  const { system, node } = component._attachment!;
+  const scene = saveChangedScene(system, NodeFinder.around(node));
+  return { version: VERSION, ...saveOptions(component, asGltf), ...(scene.handedness && { scene }) };
+}
+
+/**
+ * The settings of all cloth at or below a node, as plain data. Given a scene, it also saves the wind, the gravity and
+ * the added colliders.
+ */
+export function saveCloth(target: Scene | Node): SavedCloth {
+  const scene = sceneOf(target);
+  const system = ClothSystem.of(scene);
+  const nodes = NodeFinder.inside(target);
+  dressWaitingClones(scene);
+  const cloths = system.cloths
+    .filter(({ attachedNode }) => target === scene || lineage(attachedNode!).includes(target as Node))
+    .map((component) => ({ node: nodes.referTo(component.attachedNode!), ...saveOptions(component) }));
+  return { version: VERSION, ...(target === scene && { scene: saveScene(system, nodes) }), cloths };
+}

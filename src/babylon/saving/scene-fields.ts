@@ -1,0 +1,91 @@
+// How what a scene's cloths share is saved.
+import type { Node } from "@babylonjs/core/node.js";
+import type { ClothCollider } from "../obstacles/collider.js";
+import {
+  type Field,
+  type Fields,
+  boolean,
+  choice,
+  handedness,
+  list,
+  loadField,
+  node,
+  number,
+  quaternion,
+  record,
+  unlimited,
+  vector,
+  wordOr,
+} from "./field.js";
+import { handednessOf } from "./references.js";
+import type { JsonObject } from "./values.js";
+
+const colliderParts = record(
+  {
+    shape: choice(["sphere", "capsule", "cylinder", "box", "plane", "mesh"]),
+    node,
+    mesh: node,
+    center: vector,
+    from: vector,
+    to: vector,
+    size: {
+      read: vector.read,
+      save: vector.save,
+      load: (saved, loader, name) => vector.load!(saved, { ...loader, mirrored: false }, name),
+    },
+    rotation: quaternion,
+    point: vector,
+    normal: vector,
+    radius: number,
+    toRadius: number,
+    solid: boolean,
+    deforms: boolean,
+    layers: number,
+    friction: number,
+    staticFriction: number,
+    enabled: boolean,
+    handedness,
+  },
+  ["shape"],
+);
+
+/** Points on a node are in that node's space, which has a handedness of its own. */
+export const collider: Field = {
+  read: colliderParts.read,
+  save({ options, enabled }: ClothCollider, saver, name) {
+    const { node: frame, mesh } = options as { node?: Node; mesh?: Node };
+    if ((frame ?? mesh)?.isDisposed()) return undefined;
+    const extra = { ...(!enabled && { enabled }), ...(frame && { handedness: handednessOf(saver.scene, frame) }) };
+    return colliderParts.save({ ...options, ...extra } as never, saver, name);
+  },
+  load({ handedness: saved, ...parts }: JsonObject, loader, name) {
+    const frame = parts.node === undefined ? undefined : (loadField(node, parts.node, loader, `${name}.node`) as Node);
+    const mirrored = frame ? saved !== undefined && saved !== handednessOf(loader.scene, frame) : loader.mirrored;
+    return colliderParts.load(parts as never, { ...loader, mirrored }, name);
+  },
+};
+
+/** The saved properties of `ClothSystem`, each with its saved default. */
+export const SYSTEM_DEFAULTS: Readonly<JsonObject> = {
+  wind: [0, 0, 0],
+  gusts: 0.25,
+  turbulence: 0.3,
+  gravity: [0, -9.81, 0],
+  unitsPerMeter: 1,
+  usePhysics: true,
+  levelOfDetail: "auto",
+  frameBudget: "Infinity",
+};
+
+export const SYSTEM_FIELDS: Fields = {
+  wind: vector,
+  gusts: number,
+  turbulence: number,
+  gravity: vector,
+  unitsPerMeter: number,
+  usePhysics: boolean,
+  levelOfDetail: wordOr(["auto"], boolean),
+  frameBudget: unlimited,
+};
+
+export const SCENE_FIELDS: Fields = { ...SYSTEM_FIELDS, colliders: list(collider), handedness };

@@ -1,0 +1,65 @@
+import { SceneSerializer } from "@babylonjs/core/Misc/sceneSerializer.js";
+import type { Node } from "@babylonjs/core/node.js";
+import type { Scene } from "@babylonjs/core/scene.js";
+import { badValue } from "../../simulation/checks.js";
+import type { ClothComponent } from "../component.js";
+import { showAuthored } from "./authored.js";
+import { withSettings } from "./extras.js";
+import { sceneOf } from "./references.js";
+import { saveCarried } from "./save.js";
+import { wrap } from "./wrap.js";
+
+const included = new WeakMap<Scene, Set<ClothComponent>>();
+let wrapped = false;
+
+/** Gives each cloth's node its authored mesh, and its settings as extras. Returns the undoing. */
+function prepare(scene: Scene | undefined, asGltf = false): () => void {
+  const cloths = [...((scene && included.get(scene)) ?? [])].filter((component) => component._attachment);
+  const settings = cloths.map((component) => saveCarried(component, asGltf));
+  const undos = cloths.map(({ _attachment }, i) => {
+    const { node } = _attachment!;
+    const metadata: unknown = node.metadata;
+    const resume = showAuthored(_attachment!);
+    const carrying = (node.metadata = withSettings(metadata, settings[i]));
+    return (): void => {
+      if (node.metadata === carrying) node.metadata = metadata;
+      resume();
+    };
+  });
+  return () => undos.forEach((undo) => undo());
+}
+
+/** Makes `SceneSerializer` and `exportWithCloth` write a cloth's settings and authored mesh. Returns the undoing. */
+export function includeInExports(component: ClothComponent): () => void {
+  // Babylon calls a scene's components only after it has read the geometry, and not at all for single meshes.
+  for (const method of wrapped ? [] : (["Serialize", "SerializeAsync", "SerializeMesh"] as const)) {
+    wrap(SceneSerializer, method, (proceed, [subject]) => {
+      const [first] = [subject as Scene | Node | Node[]].flat();
+      const restore = prepare(first && sceneOf(first));
+      try {
+        return proceed();
+      } finally {
+        restore();
+      }
+    });
+  }
+  wrapped = true;
+  const scene = component.attachedNode!.getScene();
+  const cloths = included.get(scene) ?? new Set();
+  included.set(scene, cloths.add(component));
+  return () => void cloths.delete(component);
+}
+
+/**
+ * Runs an exporter with the scene's cloth as it was authored, and its settings in the nodes' extras. The cloth waits
+ * meanwhile: `await exportWithCloth(scene, () => GLTF2Export.GLBAsync(scene, "level"))`.
+ */
+export async function exportWithCloth<Result>(scene: Scene, run: () => Result | Promise<Result>): Promise<Result> {
+  if (typeof run !== "function") throw badValue("The export", run, "a function that starts it");
+  const restore = prepare(sceneOf(scene), true);
+  try {
+    return await run();
+  } finally {
+    restore();
+  }
+}

@@ -1,0 +1,58 @@
+/** The largest settings file, in bytes. */
+export const MAX_FILE_SIZE = 32 * 2 ** 20;
+
+const SAVE_AS_UTF8 = "Save the file as UTF-8.";
+
+export function checkSize(bytes: number): void {
+  if (bytes <= MAX_FILE_SIZE) return;
+  const megabytes = Math.ceil(bytes / 2 ** 20);
+  throw new Error(`The file is ${megabytes} MB, and settings can be at most 32 MB. Check that it is the right file.`);
+}
+
+/** Parses a settings file, from its text or its bytes. */
+export function parseJson(source: string | ArrayBuffer | ArrayBufferView): unknown {
+  checkSize(typeof source === "string" ? source.length : source.byteLength);
+  const text = (typeof source === "string" ? source : decode(source)).trimStart();
+  if (text === "") throw new Error("The file is empty. Save the settings again.");
+  if (text.startsWith("glTF")) throw modelError();
+  if (text.slice(0, 8).includes("\0")) {
+    throw new Error(
+      `The text is UTF-16 that was read as UTF-8, or is not text. Pass its bytes instead. ${SAVE_AS_UTF8}`,
+    );
+  }
+  try {
+    return JSON.parse(text);
+  } catch (cause) {
+    throw new Error(`The file is not valid JSON: ${explain(text, (cause as Error).message)}`, { cause });
+  }
+}
+
+export function modelError(): Error {
+  return new Error("This is a model or a scene, not a settings file. Load it with Babylon's scene loader.");
+}
+
+function decode(source: ArrayBuffer | ArrayBufferView): string {
+  const bytes = ArrayBuffer.isView(source)
+    ? new Uint8Array(source.buffer, source.byteOffset, source.byteLength)
+    : new Uint8Array(source);
+  const [a, b, c, d] = bytes;
+  if (String.fromCharCode(a, b, c, d) === "glTF") throw modelError();
+  if ((a === 0 && b === 0) || (c === 0 && d === 0)) throw new Error(`The file is UTF-32, or not text. ${SAVE_AS_UTF8}`);
+  // JSON starts with an ASCII character, so UTF-16 shows by its zero byte even without a byte-order mark.
+  const encoding = a === 0xff || b === 0 ? "utf-16le" : a === 0xfe || a === 0 ? "utf-16be" : "utf-8";
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch (cause) {
+    throw new Error(`The file is not UTF-8 or UTF-16 text. ${SAVE_AS_UTF8}`, { cause });
+  }
+}
+
+function explain(text: string, message: string): string {
+  const position = Number(/position (\d+)/.exec(message)?.[1] ?? NaN);
+  if (!/^[[{]/.test(text)) return "it does not start with a brace. Check that it is the right file.";
+  if (/end of (JSON|data)|EOF/.test(message) || position >= text.trimEnd().length) {
+    return "it ends too soon. Copy or download it again.";
+  }
+  const line = position >= 0 ? `on line ${text.slice(0, position).split(/\r\n?|\n/).length}, ` : "";
+  return `${line}${message.slice(0, 160)}. JSON needs straight double quotes, and has no comments or trailing commas.`;
+}
