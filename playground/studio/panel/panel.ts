@@ -1,0 +1,45 @@
+import { Pane } from "tweakpane";
+import { find } from "../dom.js";
+import type { Studio } from "../studio.js";
+import type { Toolbar } from "../tools/toolbar.js";
+import { addClothFolders } from "./cloth.js";
+import { Controls } from "./controls.js";
+import { addObstacleFolder } from "./obstacles.js";
+import { addModelFolder, addViewFolder, addWindFolder } from "./scene.js";
+import { addTaskFolder } from "./tasks.js";
+
+/** The settings panel. It is built again when what it lists changes, and otherwise refreshed. */
+export function addPanel(studio: Studio, toolbar: Toolbar): void {
+  let pane: Pane | undefined;
+  let listed: unknown[] = [];
+  let waiting = false;
+
+  const build = (): void => {
+    const { scrollTop } = find("aside");
+    pane?.dispose();
+    const controls = new Controls((pane = new Pane({ container: find("#panel") })));
+    toolbar.tool.addControls?.(controls.folder(toolbar.tool.name));
+    addModelFolder(controls, studio);
+    addClothFolders(controls, studio);
+    addWindFolder(controls, studio);
+    addObstacleFolder(controls, studio);
+    addTaskFolder(controls, studio);
+    addViewFolder(controls, studio);
+    find("aside").scrollTop = listed[0] === toolbar.tool ? scrollTop : 0;
+  };
+  const update = (): void => {
+    waiting = false;
+    const { stage, cloth } = studio;
+    const { tool } = toolbar;
+    const { cloths, _obstacles } = stage.system;
+    const now = [tool, tool.subject, stage, cloth, cloth?.mode, cloths.length, _obstacles.colliders.length];
+    if (now.some((each, i) => each !== listed[i])) build();
+    else new Controls(pane!).refresh();
+    listed = now;
+  };
+  studio.onChanged.add(() => {
+    // The change may come from a control, which must not be disposed of while it runs.
+    if (!waiting) queueMicrotask(update);
+    waiting = true;
+  });
+}

@@ -1,0 +1,94 @@
+import { readVertexValues } from "../../../src/babylon/character/vertex-values.js";
+import type { Colour } from "../../../src/babylon/debug/batch.js";
+import { heatColour } from "../../../src/babylon/debug/strain.js";
+import { pinGroups } from "../../../src/babylon/pins/options.js";
+import { ownersOf, verticesAt } from "../../../src/babylon/saving/vertex-fields.js";
+import { UNLIMITED } from "../../../src/collision/limits.js";
+import type { ClothComponent } from "../../../src/index.js";
+import type { Icon } from "../dom.js";
+
+/** An option that can be painted, as a number for each vertex. */
+export interface Layer {
+  name: string;
+  icon: Icon;
+  hint: string;
+  option: "pin" | "maxDistance" | "backstop";
+  /** What the brush paints, and what it leaves when it erases. */
+  value: number;
+  blank: number;
+  /** The most that the brush offers, in metres. Pins have none: they are on or off. */
+  range?: number;
+  read(cloth: ClothComponent): Float32Array;
+  write(values: Float32Array, cloth: ClothComponent): unknown;
+  colour(value: number): Colour;
+}
+
+const UNPAINTED = [0.86, 0.89, 0.93];
+
+const pins: Layer = {
+  name: "Pins",
+  icon: "pin",
+  hint: "Paint the vertices that hold the cloth up.",
+  option: "pin",
+  value: 1,
+  blank: 0,
+  read(cloth) {
+    const attachment = cloth._attachment!;
+    const values = new Float32Array(attachment.binding.vertexCount);
+    for (const { vertices, node } of pinGroups(cloth.pin)) {
+      for (const v of node ? [] : verticesAt(attachment, vertices, "pin")) values[v] = 1;
+    }
+    return values;
+  },
+  write(values, cloth) {
+    const painted = [...values.keys()].filter((v) => values[v] > 0);
+    // Pins that follow a node are not painted, and stay.
+    const groups = [...(painted.length > 0 ? [painted] : []), ...pinGroups(cloth.pin).filter((group) => group.node)];
+    return groups.length > 1 ? groups : groups[0];
+  },
+  colour: (value) => (value > 0 ? [0.95, 0.2, 0.22] : UNPAINTED),
+};
+
+function distances(
+  option: "maxDistance" | "backstop",
+  value: number,
+  range: number,
+): Omit<Layer, "name" | "icon" | "hint"> {
+  return {
+    option,
+    value,
+    range,
+    blank: Infinity,
+    read(cloth) {
+      const { binding, wearer, system } = cloth._attachment!;
+      const given = cloth._options[option] ?? "auto";
+      const values = given === "auto" ? undefined : readVertexValues(binding, given, option);
+      if (values) return values;
+      // Painting starts from the automatic values, which are worked out at a step.
+      system.step(0);
+      const automatic = wearer.limits?.values[option];
+      return ownersOf(cloth._attachment!).map((particle) => {
+        const metres = automatic?.[particle] ?? Infinity;
+        return metres < UNLIMITED ? metres : Infinity;
+      });
+    },
+    write: (values) => (values.some(Number.isFinite) ? values.map((metres) => Math.round(1000 * metres) / 1000) : null),
+    colour: (metres) => (metres < Infinity ? heatColour(1 - metres / range, new Float32Array(3)) : UNPAINTED),
+  };
+}
+
+export const LAYERS: readonly Layer[] = [
+  pins,
+  {
+    name: "Max distance",
+    icon: "distance",
+    hint: "Paint how far the cloth may leave its animated place: red is tight, blue is loose, grey is free.",
+    ...distances("maxDistance", 0.1, 1),
+  },
+  {
+    name: "Backstop",
+    icon: "backstop",
+    hint: "Paint how far the cloth may sink towards the body: red is not at all, grey is freely.",
+    ...distances("backstop", 0.01, 0.2),
+  },
+];

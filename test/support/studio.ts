@@ -1,0 +1,103 @@
+import { mkdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { build } from "vite";
+import { onTestFailed } from "vitest";
+
+let site;
+
+/** The static site as `npm run site` builds it, once, as a map from paths to contents. */
+function buildSite() {
+  site ??= build({ root: "playground", logLevel: "error", build: { write: false, minify: false } }).then(({ output }) =>
+    Object.fromEntries(output.map((file) => [`/${file.fileName}`, file.code ?? file.source])),
+  );
+  return site;
+}
+
+/** Opens the studio, paused so that it draws only when something changes, with the things that a user does to it. */
+export async function openStudio(open, query = "", viewport = { width: 1100, height: 680 }) {
+  const { page, errors } = await open(await buildSite(), `?paused&${query}`, viewport);
+  page.setDefaultTimeout(60_000);
+  onTestFailed(() => console.error("The page reported:", errors));
+  const settled = () => page.waitForFunction(() => window.studio?.stage && document.querySelector("#progress").hidden);
+  const drawn = () => page.waitForFunction(() => !window.studio.stale);
+  await settled();
+  const user = {
+    page,
+    errors,
+    settled,
+    drawn,
+    press: (name) => page.getByRole("button", { name, exact: true }).click(),
+    choose: (label, option) => page.getByLabel(label, { exact: true }).selectOption({ label: option }),
+    async type(label, value) {
+      await page.getByLabel(label, { exact: true }).fill(String(value));
+      await page.keyboard.press("Enter");
+    },
+    async drop(files) {
+      const encoded = Object.entries(files).map(([name, content]) => [name, Buffer.from(content).toString("base64")]);
+      const dataTransfer = await page.evaluateHandle((entries) => {
+        const transfer = new DataTransfer();
+        for (const [name, text] of entries)
+          transfer.items.add(new File([Uint8Array.from(atob(text), (c) => c.charCodeAt(0))], name));
+        return transfer;
+      }, encoded);
+      await page.dispatchEvent("#view", "drop", { dataTransfer });
+    },
+    async stroke(points) {
+      await page.mouse.move(...points[0]);
+      await page.mouse.down();
+      for (const point of points.slice(1)) await page.mouse.move(...point);
+      await page.mouse.up();
+    },
+    /** Where a world point is on the page. */
+    pixelOf: (point) =>
+      page.evaluate((at) => {
+        const { camera } = window.studio.stage;
+        const Vector3 = camera.position.constructor;
+        const matrix = camera.getViewMatrix().multiply(camera.getProjectionMatrix());
+        const { x, y } = Vector3.TransformCoordinates(Vector3.FromArray(at), matrix);
+        const box = window.studio.canvas.getBoundingClientRect();
+        return [box.x + (box.width * (1 + x)) / 2, box.y + (box.height * (1 - y)) / 2];
+      }, point),
+    /** The world position of each of a mesh's vertices. */
+    verticesOf: (name) => page.evaluate(`(${readVertices})(studio.stage.scene, ${JSON.stringify(name)})`),
+    advance: (frames, seconds) =>
+      page.evaluate(
+        ([count, step]) => Array.from({ length: count }, () => window.studio.advance(step)),
+        [frames, seconds],
+      ),
+    async export(item) {
+      await user.press("Export");
+      await page.getByRole("button", { name: item }).click();
+    },
+    async download(item) {
+      const [download] = await Promise.all([page.waitForEvent("download"), user.export(item)]);
+      return { name: download.suggestedFilename(), bytes: readFileSync(await download.path()) };
+    },
+    async copy(item, shot?) {
+      await user.export(item);
+      const text = await page.locator("#text[open] pre").textContent();
+      if (shot) await user.shoot(shot);
+      await user.press("Done");
+      return text;
+    },
+    /** Saves a screenshot, if CLOTH_SCREENSHOTS names a folder. */
+    async shoot(name) {
+      const folder = process.env.CLOTH_SCREENSHOTS;
+      if (!folder) return;
+      mkdirSync(folder, { recursive: true });
+      await drawn();
+      await page.screenshot({ path: join(folder, `${name}.png`) });
+    },
+  };
+  return user;
+}
+
+/** Runs in the page. */
+export function readVertices(scene, name) {
+  const mesh = scene.getMeshByName(name);
+  const Vector3 = mesh.position.constructor;
+  const data = mesh.getVerticesData("position");
+  return Array.from({ length: data.length / 3 }, (_, v) =>
+    Vector3.TransformCoordinates(Vector3.FromArray(data, 3 * v), mesh.computeWorldMatrix(true)).asArray(),
+  );
+}
