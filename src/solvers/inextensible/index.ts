@@ -1,5 +1,6 @@
 import type { Solver, SolverHost } from "../solver.js";
+import { InextensibleSolver } from "./solver.js";
 
 export function createInextensibleSolver(host: SolverHost): Solver {
-  throw new Error("PLACEHOLDER");
+  return new InextensibleSolver(host);
 }

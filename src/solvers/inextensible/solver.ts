@@ -1,0 +1,90 @@
+import type { Substep } from "../../collision/constraint.js";
+import { realtimeKernels } from "../../kernels/generated/realtime.js";
+import type { Block } from "../../kernels/heap.js";
+import { Bdf2 } from "../bdf2.js";
+import { type Groups, shearGroups } from "../realtime/groups.js";
+import { Tethers } from "../realtime/tethers.js";
+import { Threads } from "../realtime/threads.js";
+import type { Solver, SolverHost } from "../solver.js";
+import { Bending } from "./bending.js";
+import { StrainLimit } from "./limit.js";
+
+const MIN_SUBSTEPS = 16;
+const MAX_SUBSTEPS = 64;
+
+/** BDF2 and fast projection: thread by thread, and then over the whole cloth for what is left. */
+export class InextensibleSolver implements Solver {
+  defaultSubsteps = 0;
+  readonly interpolates = true;
+  private readonly kernels = realtimeKernels();
+  private readonly quads: Groups;
+  private readonly threads: Threads;
+  private readonly stepper: Bdf2;
+  private readonly bending: Bending;
+  private readonly limit: StrainLimit;
+  private tethers: Tethers | undefined = undefined;
+
+  constructor(private readonly host: SolverHost) {
+    this.quads = host.sheet.derive(shearGroups);
+    this.threads = new Threads(host);
+    this.stepper = new Bdf2(host.particles);
+    this.bending = new Bending(host);
+    this.limit = new StrainLimit(host, this.threads.lengths);
+  }
+
+  get limitMet(): boolean {
+    return this.limit.met;
+  }
+
+  refresh(): void {
+    const { sheet, pinned, settings } = this.host;
+    const old = this.tethers;
+    const tethers = (this.tethers = new Tethers(sheet, pinned));
+    old?.dispose();
+    // A substep must resolve the sideways swing of the most loaded thread, as in the real-time solver.
+    const swing = Math.sqrt((9.81 * Math.max(tethers.load, Math.sqrt(sheet.count))) / sheet.spacing);
+    this.defaultSubsteps = Math.min(Math.max(Math.ceil(swing / 20), MIN_SUBSTEPS), MAX_SUBSTEPS);
+    this.bending.prepare(1 / (60 * (settings.substeps === "auto" ? this.defaultSubsteps : settings.substeps)));
+    this.limit.refresh();
+  }
+
+  restart(): void {
+    this.stepper.restart();
+    this.limit.restart();
+  }
+
+  takeOver(): void {
+    this.threads.lengths.start();
+  }
+
+  step(step: Substep): void {
+    const { host, quads, stepper, threads } = this;
+    const { seconds } = step;
+    const tethers = this.tethers!;
+    const shear = host.settings.fabric.shear * stepper.forceScale * seconds * seconds;
+    threads.lengths.advance(step, tethers);
+    host.accelerate(seconds, true);
+    stepper.predict(seconds);
+    host.movePins(step);
+    this.bending.apply(step, stepper);
+    threads.lengths.tether(tethers);
+    if (shear > 0) this.kernels.solveShear(host.particles.position.ptr, quads.data.ptr, quads.count, shear);
+    threads.solve(step, tethers.overpull);
+    host.collide(step);
+    this.limit.holdSubstep(step, tethers);
+    stepper.finish(seconds);
+  }
+
+  present(drawn: Block): void {
+    this.host.ornaments?.match(drawn);
+    this.limit.holdFrame(drawn);
+  }
+
+  carry(transform: Block): void {
+    this.stepper.carry(transform);
+  }
+
+  dispose(): void {
+    for (const part of [this.tethers, this.threads, this.stepper, this.bending, this.limit]) part?.dispose();
+  }
+}
