@@ -25,6 +25,7 @@ export class Attachment {
   readonly cloth!: Simulation;
   readonly pins!: PinSet;
   readonly wearer!: Wearer;
+  readonly ornaments!: OrnamentNodes;
   readonly detail!: Detail;
   /** Whether the mesh must be written although the cloth has not moved. */
   stale = true;
@@ -52,7 +53,7 @@ export class Attachment {
       this.reset();
       this.parts.push((this.pins = new PinSet(this)));
       this.parts.push((this.wearer = new Wearer(this)));
-      this.parts.push(new Orientation(this), new OrnamentNodes(this), new BodyLink(this));
+      this.parts.push(new Orientation(this), (this.ornaments = new OrnamentNodes(this)), new BodyLink(this));
       this.parts.push((this.detail = new Detail(this)));
       this.configure(options, new Set(OPTION_NAMES));
       system._planner.attachments.push(this);

@@ -1,3 +1,4 @@
+import type { Substep } from "../collision/constraint.js";
 import { baseKernels } from "../kernels/generated/base.js";
 import { Block, scratch } from "../kernels/heap.js";
 import { cells } from "../mesh/cells.js";
@@ -52,7 +53,7 @@ export class Air {
   }
 
   /** Moves the gusts and eddies on. */
-  advance(seconds: number): void {
+  advance({ seconds }: Substep): void {
     const { pinned, particles } = this.cloth;
     const velocity = particles.velocity.f32;
     const share = seconds / (seconds + SMOOTHING);

@@ -6,7 +6,7 @@ import { Arena, type Block, scratch } from "../kernels/heap.js";
 import { Particles } from "../mesh/particles.js";
 import type { Sheet } from "../mesh/sheet.js";
 import { Ornaments, type Patch } from "../solvers/ornaments/ornaments.js";
-import type { ClothMode, SolverHost } from "../solvers/solver.js";
+import type { ClothMode, Solver, SolverHost } from "../solvers/solver.js";
 import { Air } from "./air.js";
 import { Clock } from "./clock.js";
 import { Pins } from "./pins.js";
@@ -111,11 +111,15 @@ export class Simulation implements SolverHost {
   /** Substeps per 1/60 s at full effort. */
   get fullSubsteps(): number {
     const { substeps } = this.settings;
-    return substeps === "auto" ? this.solvers.current().defaultSubsteps : substeps;
+    return substeps === "auto" ? this.solver.defaultSubsteps : substeps;
+  }
+
+  get solver(): Solver {
+    return this.solvers.current();
   }
 
   get stats(): ClothStats {
-    return measureStats(this, this.solvers.current());
+    return measureStats(this, this.solver);
   }
 
   /** If the mode cannot be set up, this throws and nothing changes. */
@@ -223,13 +227,17 @@ export class Simulation implements SolverHost {
       this.clock.step.seconds = 1 / (60 * substeps);
       this.solvers.restart();
     }
-    this.clock.beginFrame(seconds, this.solvers.current().interpolates ?? false);
+    this.clock.beginFrame(seconds, this.solver.interpolates ?? false);
+  }
+
+  beginSubstep(): Substep {
+    const step = this.clock.next();
+    this.air.advance(step);
+    return step;
   }
 
   substep(): void {
-    const step = this.clock.next();
-    this.air.advance(step.seconds);
-    this.solvers.current().step(step);
+    this.solver.step(this.beginSubstep());
     if (this.calming) {
       this.particles.velocity.f32.fill(0);
       this.solvers.restart();
@@ -291,7 +299,7 @@ export class Simulation implements SolverHost {
   private draw(seconds: number): void {
     const { kernels, clock, drawn, ornaments } = this;
     const { position, previous, count, padded } = this.particles;
-    const solver = this.solvers.current();
+    const { solver } = this;
     // Sleep compares finished frames, so a frame that needs correcting is made apart.
     const frame = solver.present || ornaments ? scratch(16 * padded) : drawn;
     let moved = kernels.project(frame.ptr, position.ptr, previous.ptr, padded, clock.behind / clock.step.seconds);

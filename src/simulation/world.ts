@@ -1,5 +1,6 @@
 import { ObstacleSet } from "../collision/obstacle.js";
 import type { Sheet } from "../mesh/sheet.js";
+import { Batch, LANES } from "./batch.js";
 import { MAX_FRAME } from "./clock.js";
 import type { Settings } from "./settings.js";
 import { Simulation } from "./simulation.js";
@@ -16,6 +17,9 @@ export class World {
   readonly colliding: Simulation[] = [];
   /** Hears of a cloth whose step threw. That cloth is paused and the others go on. */
   onFailure = (_cloth: Simulation, error: unknown): void => console.error(error);
+  /** The first `waiting` of these have cloths that wait for more clones in this frame. */
+  private readonly batches: Batch[] = [];
+  private waiting = 0;
 
   add(sheet: Sheet, settings: Readonly<Settings>): Simulation {
     const cloth = new Simulation(this, sheet, settings, this.cloths.length);
@@ -44,6 +48,7 @@ export class World {
       if (cloth.paused) cloth.stepped = false;
       else if (!cloth.settings.clothCollision) this.stepAlone(cloth, elapsed);
     }
+    while (this.waiting > 0) this.finishBatch(this.batches[--this.waiting], elapsed);
     if (this.colliding.length > 0) this.stepTogether(elapsed);
     for (let i = 0; i < obstacleSets.length; i++) obstacleSets[i].endFrame();
   }
@@ -52,12 +57,37 @@ export class World {
     try {
       const start = cloth.sleep.asleep ? -1 : performance.now();
       begin(cloth, elapsed);
-      while (cloth.clock.remaining > 0) cloth.substep();
-      cloth.endFrame(Math.min(elapsed, MAX_FRAME));
-      if (start >= 0) recordTime(cloth, performance.now() - start);
+      const batch = Batch.for(cloth);
+      if (!batch) {
+        finish(cloth, elapsed);
+        if (start >= 0) recordTime(cloth, performance.now() - start);
+      } else if (batch.add(cloth)) this.finishBatch(batch, elapsed);
+      else if (batch.size === 1) this.batches[this.waiting++] = batch;
     } catch (error) {
       this.fail(cloth, error);
     }
+  }
+
+  /** The cloths of a batch that did not fill are stepped one by one. */
+  private finishBatch(batch: Batch, elapsed: number): void {
+    const { cloths, size } = batch;
+    if (size === 0) return;
+    const start = performance.now();
+    batch.size = 0;
+    try {
+      if (size === LANES) batch.run();
+    } catch {
+      // The cloth that threw will do so again on its own, below.
+    }
+    for (let i = 0; i < size; i++) {
+      try {
+        finish(cloths[i], elapsed);
+      } catch (error) {
+        this.fail(cloths[i], error);
+      }
+    }
+    const share = (performance.now() - start) / size;
+    for (let i = 0; i < size; i++) recordTime(cloths[i], share);
   }
 
   /** Cloths that collide take turns, so that none is more than a substep ahead of another. */
@@ -106,6 +136,11 @@ function begin(cloth: Simulation, elapsed: number): void {
   // The motion of the time that is dropped would otherwise arrive all at once, as a whip.
   if (elapsed > MAX_FRAME && !cloth.space.wasCarried) cloth.space.followPins(1 - MAX_FRAME / elapsed);
   cloth.beginFrame(Math.min(elapsed, MAX_FRAME));
+}
+
+function finish(cloth: Simulation, elapsed: number): void {
+  while (cloth.clock.remaining > 0) cloth.substep();
+  cloth.endFrame(Math.min(elapsed, MAX_FRAME));
 }
 
 /** Browsers round their timer to 0.1 ms or more, so only an average over frames means anything. */

@@ -37,10 +37,10 @@ export function isList(value: unknown): value is ArrayLike<number> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
 }
 
-function checkRule(rule: unknown): void {
+export function checkRule(rule: unknown, name = "pin"): void {
   if (typeof rule === "string") checkChoice("A pinned side", rule, SIDES);
   else if (typeof rule !== "function" && !isList(rule) && !isList((rule as { weights?: unknown } | null)?.weights)) {
-    throw badValue("pin", rule, "a side, vertex indices, a function, { weights } or { vertices, node }");
+    throw badValue(name, rule, "a side, vertex indices, a function, { weights } or { vertices, node }");
   }
 }
 

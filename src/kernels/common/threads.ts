@@ -63,6 +63,14 @@ export function findStrained(
   return found;
 }
 
+/** `solveThreads`. Returns a bit for each lane in which a thread was stretched by more than `tolerance`. */
+export function solveLanes(position: usize, bundles: usize, count: u32, work: usize, tolerance: f32): u32 {
+  let stretched: u32 = 0;
+  for (let bundle = bundles; count > 0; count--, bundle = nextBundle(bundle))
+    stretched |= solveBundle(position, bundle, work, 0, tolerance, true);
+  return stretched;
+}
+
 /** Solves the listed bundles again where they are still stretched. Returns the number that stay on the list. */
 export function solveStrained(position: usize, strained: usize, count: u32, work: usize, tolerance: f32): u32 {
   let kept: u32 = 0;
@@ -81,8 +89,8 @@ function nextBundle(bundle: usize): usize {
   return bundle + 32 * load<usize>(bundle, 16) + 32;
 }
 
-/** Returns whether an edge was stretched by more than `tolerance`. If none was, it is solved only with `always`. */
-function solveBundle(position: usize, first: usize, work: usize, give: f32, tolerance: f32, always: bool): bool {
+/** Returns a bit for each lane that was stretched by more than `tolerance`. If none was, it is solved only with `always`. */
+function solveBundle(position: usize, first: usize, work: usize, give: f32, tolerance: f32, always: bool): u32 {
   const zero = splat(0);
   let worst = zero;
   let row = first;
@@ -123,8 +131,8 @@ function solveBundle(position: usize, first: usize, work: usize, give: f32, tole
     slot += 112;
   }
 
-  const stretched = v128.any_true(f32x4.gt(worst, splat(tolerance)));
-  if (!stretched && !always) return false;
+  const stretched = i32x4.bitmask(f32x4.gt(worst, splat(tolerance)));
+  if (!stretched && !always) return 0;
 
   x = y = z = zero;
   let inversePivot = zero;

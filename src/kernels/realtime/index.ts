@@ -1,4 +1,4 @@
-export { solveSoftThreads, solveThreads, findStrained, solveStrained } from "../common/threads";
+export { solveSoftThreads, solveThreads, findStrained, solveLanes, solveStrained } from "../common/threads";
 export { bend } from "./bend";
 export { solveShear } from "./shear";
 export { solveTethers } from "./tethers";

@@ -56,10 +56,28 @@ export class RealtimeSolver implements Solver {
     this.threads.lengths.start();
   }
 
+  /** Whether this frame's first pass over the threads depends on nothing but the sheet. */
+  get canShareLanes(): boolean {
+    const { contacts, settings } = this.host;
+    const { lengths } = this.threads;
+    return (
+      !contacts.near &&
+      settings.passes === "auto" &&
+      lengths.bundles === lengths.threads.data &&
+      this.tethers!.overpull < 1e-3
+    );
+  }
+
   step(step: Substep): void {
+    this.beginStep(step);
+    this.endStep(step, true);
+  }
+
+  /** All that comes before the threads. */
+  beginStep(step: Substep): void {
     const { host, kernels, quads } = this;
     const { position } = host.particles;
-    const { fabric, passes } = host.settings;
+    const { fabric } = host.settings;
     const tethers = this.tethers!;
     this.threads.lengths.advance(step, tethers);
     if (this.substepsHeld-- <= 0) this.holdForces(step);
@@ -67,8 +85,13 @@ export class RealtimeSolver implements Solver {
     this.threads.lengths.tether(tethers);
     if (fabric.shear > 0)
       kernels.solveShear(position.ptr, quads.data.ptr, quads.count, fabric.shear * step.seconds * step.seconds);
-    for (let pass = passes === "auto" ? 1 : passes; pass > 0; pass--) {
-      this.threads.solve(step, tethers.overpull);
+  }
+
+  endStep(step: Substep, withThreads: boolean): void {
+    const { host } = this;
+    const { passes } = host.settings;
+    for (let pass = passes === "auto" ? Number(withThreads) : passes; pass > 0; pass--) {
+      this.threads.solve(step, this.tethers!.overpull);
       if (pass > 1) host.ornaments?.apply();
     }
     host.collide(step);

@@ -3,6 +3,7 @@ import { realtimeKernels } from "../../kernels/generated/realtime.js";
 import { Block, scratch } from "../../kernels/heap.js";
 import type { SolverHost } from "../solver.js";
 import { TakeUp } from "../take-up.js";
+import type { CloneLanes } from "./lanes.js";
 
 /** Thread compliance for each unit of overpull, and its limit. */
 const GIVE = 12;
@@ -10,6 +11,11 @@ const MAX_GIVE = 3;
 /** Threads that are stretched by more than this are solved again, for the cost of up to `MAX_REPEATS` whole passes. */
 const TOLERANCE = 0.004;
 const MAX_REPEATS = 6;
+
+/** One pass over the threads of four clones. Returns a bit for each clone that was stretched. */
+export function solveLanes({ data, count, workBytes }: CloneLanes): number {
+  return realtimeKernels().solveLanes(0, data.ptr, count, scratch(workBytes).ptr, TOLERANCE);
+}
 
 /**
  * Holds warp and weft to their lengths. Strain gathers in the few threads at a corner pin or across an obstacle, so
