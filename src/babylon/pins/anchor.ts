@@ -2,6 +2,7 @@ import type { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { Node } from "@babylonjs/core/node.js";
 import { baseKernels } from "../../kernels/generated/base.js";
 import { Arena, type Block } from "../../kernels/heap.js";
+import { badValue } from "../../simulation/checks.js";
 import type { Attachment } from "../attachment.js";
 import { invertMap, toClothSpace, worldMatrixOf } from "../transforms.js";
 
@@ -63,6 +64,8 @@ export class Anchor {
 
   moveTo(position: Vector3): void {
     const { unitsPerMeter } = this.attachment;
+    if (!Number.isFinite(position?.x + position?.y + position?.z))
+      throw badValue("A pin's position", position, "a finite Vector3");
     const point = this.point ?? this.letGo();
     point[0] = position.x / unitsPerMeter;
     point[1] = position.y / unitsPerMeter;

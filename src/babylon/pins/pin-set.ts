@@ -60,9 +60,9 @@ export class PinSet implements Part {
     if (this.added.delete(group)) this.update();
   }
 
-  /** Takes hold again of the particles where they are. */
+  /** Takes hold again of the particles where they are. Pins that were moved to a point stay there. */
   grab(): void {
-    for (const anchor of this.anchors) anchor.grab();
+    for (const anchor of this.anchors) if (anchor.followsMesh || anchor.node) anchor.grab();
   }
 
   read(seconds: number): void {
