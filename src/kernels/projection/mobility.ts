@@ -38,8 +38,8 @@ function stiffen(matrix: usize, stiffness: v128, particle: v128, n: v128): void 
 }
 
 /**
- * Writes each edge's gradients, and leaves in `mobility` the sideways stiffness that the `tension` found so far gives
- * each particle, over its mass. Without that a taut thread's kinks are overcorrected, and grow into a zigzag.
+ * Writes each edge's gradients, and leaves in `mobility` the sideways stiffness that `share` of the last step's
+ * `pulls` gives each particle, over its mass. Without that a taut thread's kinks are overcorrected, and grow.
  */
 export function linearise(
   ends: usize,
@@ -48,10 +48,11 @@ export function linearise(
   particles: u32,
   rows: usize,
   count: u32,
-  tension: usize,
+  pulls: usize,
+  share: f32,
 ): void {
   memory.fill(mobility, 0, 48 * particles);
-  for (let row = rows, last = at(rows, count); row < last; row += 16, ends += 64, tension += 4) {
+  for (let row = rows, last = at(rows, count); row < last; row += 16, ends += 64, pulls += 4) {
     const a = v128.load(position + load<usize>(row));
     const b = v128.load(position + load<usize>(row, 4));
     const edge = xyz(sub(b, a));
@@ -59,8 +60,9 @@ export function linearise(
     const n = div(edge, length);
     v128.store(ends, withW(f32x4.neg(n), length));
     v128.store(ends, withW(n, length), 32);
-    if (load<f32>(tension) <= 0) continue;
-    const stiffness = div(splat(2 * load<f32>(tension)), length);
+    const tension = share * load<f32>(pulls);
+    if (!(tension > 0)) continue;
+    const stiffness = div(splat(2 * tension), length);
     stiffen(mobility + 3 * load<usize>(row), stiffness, a, n);
     stiffen(mobility + 3 * load<usize>(row, 4), stiffness, b, n);
   }

@@ -17,6 +17,8 @@ const SUBSTEP_SOLVES = 30;
 /** Contacts are found again after a move of this share of the particle spacing, this often at most. */
 const REFIND_MOVE = 0.1;
 const MAX_REFINDS = 2;
+/** Missing the limit by less than this is not failing: a limit too fine for float32 must not do worse than a coarser one. */
+const NEAR_MISS = 0.002;
 /** After failing for this long, in seconds, the limit is tried only at this interval. */
 const PATIENCE = 0.1;
 const RETRY = 0.25;
@@ -84,9 +86,11 @@ export class StrainLimit {
     const tries = !this.hopeless && (!hasGivenUp || this.sinceTried >= RETRY);
     inFrame.solves = tries ? FRAME_SOLVES : 0;
     if (tries) this.sinceTried = 0;
-    this.failing = !projection.run(drawn, inFrame);
+    const reached = projection.run(drawn, inFrame);
+    const near = tries && projection.strain < inFrame.strain + NEAR_MISS && projection.depth <= inFrame.depth;
+    this.failing = !reached && !near;
     if (!this.failing) this.sinceMet = 0;
-    // A near miss is worth drawing while it is brief. Shown now and then, it would be a twitch.
+    // A failed try is worth drawing while it is brief. Shown now and then, it would be a twitch.
     else if (hasGivenUp) drawn.f32.set(projection.start.f32);
     const strain = (1 + projection.strainOfAll) * (1 + this.lengths.allowance) - 1;
     this.met = !this.failing && strain <= this.host.settings.maxStrain;

@@ -25,9 +25,9 @@ export class NewtonStep {
   private readonly matrix: Cholesky;
   private readonly ends: Block;
   private readonly mobility: Block;
-  /** λ from the latest solve, and summed over the steps taken. */
+  /** λ from the latest solve, and the share of it that was applied. */
   private readonly pulls: Block;
-  private readonly tension: Block;
+  private applied = 0;
 
   constructor(private readonly host: SolverHost) {
     const { arena } = this;
@@ -41,19 +41,19 @@ export class NewtonStep {
     this.mobility = arena.vectors(3 * particles.padded);
     this.moves = arena.vectors(particles.padded);
     this.pulls = arena.bytes(4 * rows.count);
-    this.tension = arena.bytes(4 * rows.count);
   }
 
   /** Starts a projection. */
   begin(): void {
-    this.tension.f32.fill(0);
+    this.applied = 0;
   }
 
   /** Fills `moves`. */
   solve(position: Block, bundles: Block, planes: Planes, aim: Aim): void {
     const { kernels, rows, bodies, matrix, ends, mobility, moves, pulls } = this;
     const { padded } = this.host.particles;
-    kernels.linearise(ends.ptr, mobility.ptr, position.ptr, padded, rows.data.ptr, rows.count, this.tension.ptr);
+    kernels.linearise(ends.ptr, mobility.ptr, position.ptr, padded, rows.data.ptr, rows.count, pulls.ptr, this.applied);
+    this.applied = 0;
     kernels.invertMasses(mobility.ptr, position.ptr, padded);
     bodies?.weigh(position, mobility, planes);
     kernels.holdContacts(moves.ptr, mobility.ptr, position.ptr, padded, planes.data.ptr, planes.count);
@@ -82,7 +82,7 @@ export class NewtonStep {
 
   /** Notes that the moves were made, after being halved this often. */
   accept(halvings: number): void {
-    this.kernels.addScaled(this.tension.ptr, this.pulls.ptr, this.pulls.bytes, 1 / (1 << halvings));
+    this.applied = 1 / (1 << halvings);
   }
 
   dispose(): void {

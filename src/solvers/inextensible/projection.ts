@@ -11,7 +11,7 @@ const TARGET = 0.5;
 const BAND = 0.03;
 /** D over the diagonal, at first and at least. A taut thread between two pins is singular without it. */
 const COMPLIANCE = 1e-4;
-const LEAST_COMPLIANCE = 1e-5;
+const LEAST_COMPLIANCE = 2e-6;
 const MAX_HALVINGS = 5;
 /** A projection ends when this many steps have found no way down. */
 const MAX_STALLS = 2;
@@ -31,12 +31,13 @@ export interface Goal {
  */
 export class Projection {
   readonly planes = new Planes();
-  /** As last measured, the largest strain of any edge. No goal covers an edge between two pins, but this does. */
+  /** As last measured: the largest strain of an edge that can move, and of any edge, even one between two pins. */
+  strain = 0;
   strainOfAll = 0;
+  /** As last measured, the furthest that a particle is behind a contact plane, in metres. */
+  depth = 0;
   /** How far the latest `run` may have moved a particle, in metres. */
   moved = 0;
-  private strain = 0;
-  private depth = 0;
   /** The sum of squares that each step must lower. */
   private error = 0;
   private readonly aim: Aim = { target: 0, compliance: COMPLIANCE, band: 0 };
@@ -82,7 +83,7 @@ export class Projection {
       const halvings = this.descend(position);
       if (this.meets(goal)) return true;
       if (halvings > MAX_HALVINGS) stalls++;
-      aim.compliance = halvings > 0 ? aim.compliance * (2 << halvings) : Math.max(aim.compliance / 3, LEAST_COMPLIANCE);
+      aim.compliance = halvings > 0 ? aim.compliance * (2 << halvings) : Math.max(aim.compliance / 10, LEAST_COMPLIANCE);
     }
     return false;
   }
