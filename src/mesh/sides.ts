@@ -1,9 +1,13 @@
-import { type Edges, findEdges } from "./edges.js";
+import { findEdges } from "./edges.js";
 import { type Piece, findPieces, groupItems } from "./pieces.js";
-import { type Points, addScaled, dot, faceNormals, indicesWhere, normalizeAll } from "./points.js";
-import { type Sheet, distance } from "./sheet.js";
+import { type Points, addScaled, dot, faceNormals, indicesWhere, norm, normalizeAll, squaredGap } from "./points.js";
+import type { Sheet } from "./sheet.js";
 
 export type Side = "top" | "bottom" | "left" | "right";
+
+/** An edge of the border, and its triangle's index and third corner. */
+type BorderEdge = [a: number, b: number, face: number, wing: number];
+type Run = BorderEdge[];
 
 /** A border edge is on a side if it faces within 47° of it, measured in the surface. */
 const FACING = 0.68;
@@ -15,29 +19,41 @@ const FACING = 0.68;
 export function findSide(sheet: Sheet, side: Side, up: Points, axes: Points): Uint32Array {
   const { rest, triangles, count } = sheet;
   const [pieces, pieceOf] = findPieces(sheet);
-  const edges = findEdges(sheet);
+  const { ends, faces, wings } = findEdges(sheet);
   const normals = normalizeAll(faceNormals(rest, triangles));
+  const borders = new Map(pieces.map((piece) => [piece, [] as Run]));
+  for (let i = 0; i < ends.length; i += 2) {
+    if (faces[i + 1] < 0) borders.get(pieceOf[ends[i]])!.push([ends[i], ends[i + 1], faces[i], wings[i]]);
+  }
+  const chosen = new Uint8Array(count);
   /** Each particle's place along its piece's direction, from 0 to 1. */
   const heights = new Float64Array(count);
-  const directions = new Map<Piece, Points>();
-  for (const piece of pieces) {
-    const direction = directionOf(rest, piece, side, up, axes);
+  const borderless = new Map<Piece, Points>();
+
+  for (const [piece, border] of borders) {
+    const liesFlat = Math.abs(dot(piece.facing, 0, up, 0)) > 0.93;
+    const top = liesFlat ? axisAcross(rest, piece, axes, up, [1, 2, 0]) : Array.from(up);
+    const isVertical = side === "top" || side === "bottom";
+    const sign = side === "top" || side === "right" ? 1 : -1;
+    const direction = (isVertical ? top : axisAcross(rest, piece, axes, top, [0, 2, 1])).map((value) => sign * value);
     const [low, size] = span(rest, piece, direction);
     for (const p of piece.particles) heights[p] = (dot(rest, p, direction, 0) - low) / size;
-    directions.set(piece, direction);
+
+    const loops = runsOf(border);
+    const ring = liesFlat && isVertical ? asRing(rest, piece, loops) : undefined;
+    const faceSide = (edge: BorderEdge): boolean => isFacing(rest, normals, edge, direction);
+    const edges = ring?.[sign > 0 ? 0 : 1] ?? loops.flatMap((loop) => highestStretch(loop, heights, faceSide));
+    for (const [a, b] of edges) chosen[a] = chosen[b] = 1;
+    if (edges.length === 0) borderless.set(piece, direction);
   }
-  const directionAt = (p: number): Points => directions.get(pieceOf[p])!;
-  const chosen = chooseBorder(rest, edges, normals, heights, directionAt);
 
   // A piece with no border there, such as a skirt with a closed waist, is held by its cap, or else by its highest points.
-  const unheld = new Set(pieces.filter(({ particles }) => !particles.some((p) => chosen[p])));
-  const isCap = (corner: number): boolean =>
-    [0, 1, 2].every((k) => heights[triangles[corner - (corner % 3) + k]] > 0.85) &&
-    Math.abs(dot(normals, Math.floor(corner / 3), directionAt(triangles[corner]), 0)) > 0.9;
-  if (unheld.size > 0) {
-    triangles.forEach((p, corner) => {
-      if (unheld.has(pieceOf[p]) && (heights[p] > 0.99 || isCap(corner))) chosen[p] = 1;
-    });
+  for (let t = 0; borderless.size > 0 && t < triangles.length / 3; t++) {
+    const direction = borderless.get(pieceOf[triangles[3 * t]]);
+    if (!direction) continue;
+    const corners = triangles.subarray(3 * t, 3 * t + 3);
+    const isCap = corners.every((p) => heights[p] > 0.85) && Math.abs(dot(normals, t, direction, 0)) > 0.9;
+    for (const p of corners) if (isCap || heights[p] > 0.99) chosen[p] = 1;
   }
   return indicesWhere(count, (p) => chosen[p]);
 }
@@ -52,73 +68,59 @@ function span(rest: Points, { particles }: Piece, direction: Points): [low: numb
   return [low, high - low];
 }
 
-/** Top is up, unless the piece lies flat: then it is the mesh's own y, or z. Right is its own x, or z, across that. */
-function directionOf(rest: Points, piece: Piece, side: Side, up: Points, axes: Points): number[] {
-  const axisAcross = (other: Points, order: number[]): number[] => {
-    const choices = order.map((axis) => {
-      const direction = [0, 0, 0];
-      addScaled(direction, 0, axes, axis, 1);
-      addScaled(direction, 0, other, 0, -dot(axes, axis, other, 0));
-      return direction;
-    });
-    const sizes = choices.map(
-      (direction) => span(rest, piece, direction)[1] * Math.sqrt(dot(direction, 0, direction, 0)),
-    );
-    const isFirst = (direction: number[], i: number): boolean =>
-      dot(direction, 0, direction, 0) > 0.45 &&
-      sizes[i] > 0.3 * Math.max(...sizes) * Number(Math.abs(dot(direction, 0, piece.facing, 0)) > 0.2);
-    return normalizeAll(choices.find(isFirst) ?? choices[sizes.indexOf(Math.max(...sizes))]);
-  };
-  const top = Math.abs(dot(piece.facing, 0, up, 0)) > 0.93 ? axisAcross(up, [1, 2, 0]) : Array.from(up);
-  const direction = side === "top" || side === "bottom" ? top : axisAcross(top, [0, 2, 1]);
-  return side === "top" || side === "right" ? direction : direction.map((value) => -value);
+/** The first of the mesh's own axes that lies across `other` and along the piece, made square to `other`. */
+function axisAcross(rest: Points, piece: Piece, axes: Points, other: Points, order: number[]): number[] {
+  const choices = order.map((axis) => [0, 1, 2].map((k) => axes[3 * axis + k] - other[k] * dot(axes, axis, other, 0)));
+  const sizes = choices.map((direction) => span(rest, piece, direction)[1] * norm(direction));
+  const longest = Math.max(...sizes);
+  const isAlong = (direction: number[], i: number): boolean =>
+    norm(direction) > 0.67 && (sizes[i] > 0.3 * longest || Math.abs(dot(direction, 0, piece.facing, 0)) < 0.2);
+  return normalizeAll(choices.find(isAlong) ?? choices[sizes.indexOf(longest)]);
 }
 
-/** 1 for the particles of the highest stretch of border that faces the direction. */
-function chooseBorder(
-  rest: Points,
-  { count, ends, faces, wings }: Edges,
-  normals: Points,
-  heights: Float64Array,
-  directionAt: (particle: number) => Points,
-): Uint8Array {
-  const border = [...indicesWhere(count, (e) => faces[2 * e + 1] < 0)];
-  const chosen = new Uint8Array(heights.length);
-  /** Splits edges into connected runs. */
-  const runsOf = (some: number[]): number[][] => {
-    const roots = groupItems(heights.length, (join) => some.forEach((e) => join(ends[2 * e], ends[2 * e + 1])));
-    const runs: number[][] = [];
-    for (const e of some) (runs[roots[ends[2 * e]]] ??= []).push(e);
-    return Object.values(runs);
-  };
-  const reaches = (run: number[], height: number): boolean =>
-    run.some((e) => Math.max(heights[ends[2 * e]], heights[ends[2 * e + 1]]) > height);
-  const staysAbove = (run: number[], height: number): boolean =>
-    run.every((e) => Math.min(heights[ends[2 * e]], heights[ends[2 * e + 1]]) > height);
-  const facesSide = (e: number): boolean => {
-    const [a, b, wing] = [ends[2 * e], ends[2 * e + 1], wings[2 * e]];
-    const direction = directionAt(a);
-    const along = [0, 1, 2].map((k) => (rest[3 * b + k] - rest[3 * a + k]) / distance(rest, a, b));
-    const outward = [0, 1, 2].map((k) => rest[3 * a + k] - rest[3 * wing + k]);
-    addScaled(outward, 0, along, 0, -dot(outward, 0, along, 0));
-    const tilt = dot(normals, faces[2 * e], direction, 0);
-    return dot(normalizeAll(outward), 0, direction, 0) > FACING * Math.sqrt(Math.max(1 - tilt * tilt, 0.04));
-  };
-  const take = (run: number[]): void => run.forEach((e) => (chosen[ends[2 * e]] = chosen[ends[2 * e + 1]] = 1));
+/** Splits edges into connected runs. */
+function runsOf(edges: Run): Run[] {
+  const edgeAt = new Map<number, number>();
+  const roots = groupItems(edges.length, (join) =>
+    edges.forEach(([a, b], i) => {
+      for (const p of [a, b]) {
+        join(i, edgeAt.get(p) ?? i);
+        edgeAt.set(p, i);
+      }
+    }),
+  );
+  const runs: Run[] = [];
+  edges.forEach((edge, i) => (runs[roots[i]] ??= []).push(edge));
+  return Object.values(runs);
+}
 
-  for (const loop of runsOf(border)) {
-    // Lower openings are armholes and the like.
-    if (!reaches(loop, 0.9)) continue;
-    // A collar that is folded over has its border below the top, facing down.
-    const isFolded = !reaches(loop, 0.999);
-    const taken = new Set(
-      runsOf(loop.filter((e) => facesSide(e) || (isFolded && staysAbove([e], 0.88))))
-        .filter((run) => reaches(run, 0.75))
-        .flat(),
-    );
-    take([...taken]);
-    // What lies between those and stays high is a notch in the collar, or a steep part of the waist.
-    for (const gap of runsOf(loop.filter((e) => !taken.has(e)))) if (staysAbove(gap, 0.6)) take(gap);
-  }
-  return chosen;
+/** The waist and the hem of a piece with one hole, in its middle: a circle skirt or a poncho that is laid out flat. */
+function asRing(rest: Points, { centre, area }: Piece, loops: Run[]): Run[] | undefined {
+  if (loops.length !== 2) return undefined;
+  const reach = (loop: Run): number => loop.reduce((most, [p]) => Math.max(most, squaredGap(rest, p, centre, 0)), 0);
+  const [waist, hem] = loops.sort((a, b) => reach(a) - reach(b));
+  const middle = [0, 0, 0];
+  for (const [p] of waist) addScaled(middle, 0, rest, p, 1 / waist.length);
+  return squaredGap(middle, 0, centre, 0) < 0.02 * area ? [waist, hem] : undefined;
+}
+
+function isFacing(rest: Points, normals: Points, [a, b, face, wing]: BorderEdge, direction: Points): boolean {
+  const [along, outward] = [b, wing].map((p) => [0, 1, 2].map((k) => rest[3 * a + k] - rest[3 * p + k]));
+  addScaled(outward, 0, normalizeAll(along), 0, -dot(outward, 0, along, 0));
+  const tilt = dot(normals, face, direction, 0);
+  return dot(normalizeAll(outward), 0, direction, 0) > FACING * Math.sqrt(Math.max(1 - tilt * tilt, 0.04));
+}
+
+/** The part of a loop that is at the top of its piece and faces that way. A lower loop, such as an armhole, has none. */
+function highestStretch(loop: Run, heights: Float64Array, facesSide: (edge: BorderEdge) => boolean): Run {
+  const reaches = (run: Run, height: number): boolean => run.some(([a, b]) => Math.max(heights[a], heights[b]) > height);
+  const staysAbove = (run: Run, height: number): boolean => run.every(([a, b]) => Math.min(heights[a], heights[b]) > height);
+  if (!reaches(loop, 0.9)) return [];
+  // A collar that is folded over has its border below the top, facing down.
+  const isFolded = !reaches(loop, 0.999);
+  const facing = loop.filter((edge) => facesSide(edge) || (isFolded && staysAbove([edge], 0.88)));
+  const taken = new Set(runsOf(facing).filter((run) => reaches(run, 0.75)).flat());
+  // What lies between those and stays high is a notch in the collar, or a steep part of the waist.
+  const gaps = runsOf(loop.filter((edge) => !taken.has(edge))).filter((gap) => staysAbove(gap, 0.6));
+  return [...taken, ...gaps.flat()];
 }
