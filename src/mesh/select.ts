@@ -61,7 +61,7 @@ export function selectCloth(points: Float64Array, indices: Uint32Array, choice: 
   const free = new Uint8Array(vertexOf.length).fill(1);
   for (let v = count; v < particleOf.length; v++) free[particleOf[v]] = 0;
   if (free.filter(Boolean).length < 0.1 * free.length) {
-    throw new Error("Another primitive of the same mesh lies on this one. Attach the cloth to their parent node.");
+    throw new Error("It is sewn to other primitives at nearly every vertex. Attach the cloth to their parent node.");
   }
   const mayMove = new Uint8Array(free.length);
   for (let v = 0; v < count; v++) if (!chosen || chosen[v]) mayMove[particleOf[v]] = 1;

@@ -113,13 +113,19 @@ function isFacing(rest: Points, normals: Points, [a, b, face, wing]: BorderEdge,
 
 /** The part of a loop that is at the top of its piece and faces that way. A lower loop, such as an armhole, has none. */
 function highestStretch(loop: Run, heights: Float64Array, facesSide: (edge: BorderEdge) => boolean): Run {
-  const reaches = (run: Run, height: number): boolean => run.some(([a, b]) => Math.max(heights[a], heights[b]) > height);
-  const staysAbove = (run: Run, height: number): boolean => run.every(([a, b]) => Math.min(heights[a], heights[b]) > height);
+  const reaches = (run: Run, height: number): boolean =>
+    run.some(([a, b]) => Math.max(heights[a], heights[b]) > height);
+  const staysAbove = (run: Run, height: number): boolean =>
+    run.every(([a, b]) => Math.min(heights[a], heights[b]) > height);
   if (!reaches(loop, 0.9)) return [];
   // A collar that is folded over has its border below the top, facing down.
   const isFolded = !reaches(loop, 0.999);
   const facing = loop.filter((edge) => facesSide(edge) || (isFolded && staysAbove([edge], 0.88)));
-  const taken = new Set(runsOf(facing).filter((run) => reaches(run, 0.75)).flat());
+  const taken = new Set(
+    runsOf(facing)
+      .filter((run) => reaches(run, 0.75))
+      .flat(),
+  );
   // What lies between those and stays high is a notch in the collar, or a steep part of the waist.
   const gaps = runsOf(loop.filter((edge) => !taken.has(edge))).filter((gap) => staysAbove(gap, 0.6));
   return [...taken, ...gaps.flat()];

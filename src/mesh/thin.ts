@@ -11,7 +11,7 @@ import {
   trianglesWhere,
   vertexNormals,
 } from "./points.js";
-import type { Sheet } from "./sheet.js";
+import { type Sheet, distance } from "./sheet.js";
 
 type Shape = Pick<Sheet, "rest" | "triangles">;
 
@@ -23,6 +23,13 @@ export function thin(shape: Shape): Shape | undefined {
   const { rest, triangles } = shape;
   const [pieces, pieceOf] = findPieces(shape);
   if (!pieces.some(isSlab)) return undefined;
+  // A sheet that is folded double, or a flattened tube, is thin too, but has a long border.
+  const { ends, faces } = findEdges({ triangles, count: rest.length / 3 });
+  const allowance = new Map(pieces.map((piece) => [piece, isSlab(piece) ? 2 * Math.sqrt(piece.area) : -1]));
+  for (let i = 0; i < ends.length; i += 2) {
+    const piece = pieceOf[ends[i]];
+    if (faces[i + 1] < 0) allowance.set(piece, allowance.get(piece)! - distance(rest, ends[i], ends[i + 1]));
+  }
   const normals = faceNormals(rest, triangles);
   const areas = Float64Array.from({ length: triangles.length / 3 }, (_, t) => norm(normals, t));
   normalizeAll(normals);
@@ -32,7 +39,7 @@ export function thin(shape: Shape): Shape | undefined {
   // A face's triangles have one close behind them that faces the other way. The rim's have none: NaN.
   const thickness = areas.map((area, t) => {
     const piece = pieceOf[triangles[3 * t]];
-    if (!isSlab(piece)) return NaN;
+    if (allowance.get(piece)! < 0) return NaN;
     const most = 6 * Math.abs(piece.depth) + 0.05 * Math.sqrt(area);
     const behind = (other: number): number => dot(normals, t, centres, t) - dot(normals, t, centres, other);
     const isBack = (other: number): boolean =>
@@ -42,7 +49,6 @@ export function thin(shape: Shape): Shape | undefined {
     const back = nearest(centres, t, most + 2 * Math.sqrt(area), isBack);
     return back < 0 ? NaN : behind(back);
   });
-  const { faces } = findEdges({ triangles, count: rest.length / 3 });
   const faceOf = groupItems(areas.length, (join) => {
     for (let i = 0; i < faces.length; i += 2) {
       const [a, b] = [faces[i], faces[i + 1]];

@@ -14,7 +14,16 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { heapBytesInUse } from "../../src/kernels/heap.js";
 import { drawnNormals, normalAgreement, snapshot } from "../support/drawn.js";
-import { addCloth, createGrid, createMesh, createScene, gridData, largestMove, pointOf, worldPositions } from "../support/scene.js";
+import {
+  addCloth,
+  createGrid,
+  createMesh,
+  createScene,
+  gridData,
+  largestMove,
+  pointOf,
+  worldPositions,
+} from "../support/scene.js";
 import { merge, moved, slab, stud, surface } from "../support/shapes.js";
 
 const range = (count) => Array.from({ length: count }, (_, i) => i);
@@ -39,21 +48,35 @@ describe("transforms", () => {
       parent.rotation.fromArray(rotation);
       parent.position.set(unitsPerMeter, 2 * unitsPerMeter, 0);
       const toLocal = parent.computeWorldMatrix(true).clone().invert();
-      const mesh = createMesh(scene, moved(gridData(6), (...point) => Vector3.TransformCoordinates(new Vector3(...point).scale(unitsPerMeter), toLocal).asArray()));
+      const mesh = createMesh(
+        scene,
+        moved(gridData(6), (...point) =>
+          Vector3.TransformCoordinates(new Vector3(...point).scale(unitsPerMeter), toLocal).asArray(),
+        ),
+      );
       mesh.parent = parent;
       addCloth(mesh, { pin: "top" });
       step(20);
       const side = Math.sign(toLocal.determinant());
-      return [worldPositions(mesh).map((value) => value / unitsPerMeter), drawnNormals(mesh).map((value) => side * value)];
+      return [
+        worldPositions(mesh).map((value) => value / unitsPerMeter),
+        drawnNormals(mesh).map((value) => side * value),
+      ];
     };
     const [positions, normals] = run([1, 1, 1], [0, 0, 0], 1, false);
     expect(largestMove(positions, gridData(6).positions)).toBeGreaterThan(0.1);
     const three = (item) => fc.tuple(item, item, item);
-    const property = fc.property(three(fc.constantFrom(1, -1, 0.3, 2, -4)), three(fc.integer({ min: -3, max: 3 })), fc.constantFrom(0.01, 1, 100), fc.boolean(), (...setting) => {
-      const result = run(...setting);
-      expect(largestMove(result[0], positions)).toBeLessThan(0.005);
-      expect(largestMove(result[1], normals)).toBeLessThan(0.03);
-    });
+    const property = fc.property(
+      three(fc.constantFrom(1, -1, 0.3, 2, -4)),
+      three(fc.integer({ min: -3, max: 3 })),
+      fc.constantFrom(0.01, 1, 100),
+      fc.boolean(),
+      (...setting) => {
+        const result = run(...setting);
+        expect(largestMove(result[0], positions)).toBeLessThan(0.005);
+        expect(largestMove(result[1], normals)).toBeLessThan(0.03);
+      },
+    );
     fc.assert(property, { seed: 1, numRuns: 25 });
   });
 
@@ -120,16 +143,32 @@ describe("what is written", () => {
     expect(camera.isInFrustum(mesh)).toBe(false);
   });
 
-  const ribbon = (scene, sideOrientation) => CreateRibbon("ribbon", { pathArray: range(8).map((row) => range(8).map((column) => new Vector3(column / 7, -row / 7, 0))), sideOrientation }, scene);
+  const ribbon = (scene, sideOrientation) =>
+    CreateRibbon(
+      "ribbon",
+      {
+        pathArray: range(8).map((row) => range(8).map((column) => new Vector3(column / 7, -row / 7, 0))),
+        sideOrientation,
+      },
+      scene,
+    );
   test.each([
     ["a plane", (scene) => CreatePlane("plane", {}, scene), 4],
     ["a ground", (scene) => CreateGround("ground", { subdivisions: 9 }, scene), 100],
     ["a back side", (scene) => ribbon(scene, Mesh.BACKSIDE), 64],
     ["a double side", (scene) => ribbon(scene, Mesh.DOUBLESIDE), 64],
     ["flat shading", (scene) => createGrid(scene, 8).convertToFlatShadedMesh(), 64],
-    ["a tube with a seam", (scene) => CreateCylinder("tube", { cap: Mesh.NO_CAP, tessellation: 16, subdivisions: 5 }, scene), 96],
+    [
+      "a tube with a seam",
+      (scene) => CreateCylinder("tube", { cap: Mesh.NO_CAP, tessellation: 16, subdivisions: 5 }, scene),
+      96,
+    ],
     ["no normals", (scene) => createMesh(scene, { ...gridData(8), normals: null }), 64],
-    ["wrong normals", (scene) => createMesh(scene, { ...gridData(8), normals: range(64).flatMap(() => [0, 1, 0]) }), 64],
+    [
+      "wrong normals",
+      (scene) => createMesh(scene, { ...gridData(8), normals: range(64).flatMap(() => [0, 1, 0]) }),
+      64,
+    ],
   ])("%s keeps its vertices and UVs, stays closed, and is lit from the right side", (_, create, particles) => {
     const { scene, step } = windy();
     const mesh = create(scene);
@@ -142,7 +181,17 @@ describe("what is written", () => {
     expect(largestMove(before, after)).toBeGreaterThan(0.005);
     expect(Array.from(mesh.getVerticesData("uv"))).toEqual(uvs);
     const vertices = range(before.length / 3);
-    expect(Math.max(...vertices.map((v) => gap(after, v, vertices.find((twin) => gap(before, v, twin) < 1e-6))))).toBe(0);
+    expect(
+      Math.max(
+        ...vertices.map((v) =>
+          gap(
+            after,
+            v,
+            vertices.find((twin) => gap(before, v, twin) < 1e-6),
+          ),
+        ),
+      ),
+    ).toBe(0);
     expect(Math.min(...normalAgreement(mesh))).toBeGreaterThan(0.9);
   });
 
@@ -154,7 +203,13 @@ describe("what is written", () => {
     const [positions, normals, tangents] = ["position", "normal", "tangent"].map((kind) => mesh.getVerticesData(kind));
     for (let v = 12; v < 132; v++) {
       const tangent = Vector3.FromArray(tangents, 4 * v);
-      expect(tangent.dot(pointOf(positions, v - 12).subtract(pointOf(positions, v + 12)).normalize())).toBeGreaterThan(0.99);
+      expect(
+        tangent.dot(
+          pointOf(positions, v - 12)
+            .subtract(pointOf(positions, v + 12))
+            .normalize(),
+        ),
+      ).toBeGreaterThan(0.99);
       expect([tangent.dot(pointOf(normals, v)), tangents[4 * v + 3]]).toEqual([expect.closeTo(0, 4), -1]);
     }
     expect(tangents[4 * 77 + 1]).toBeLessThan(0.99);
@@ -170,7 +225,12 @@ describe("what is written", () => {
     for (const blend of [0.25, 0, 1]) {
       attachment.binding.blend = blend;
       attachment.write();
-      expect(largestMove(worldPositions(mesh), rest.map((value, i) => value + blend * (full[i] - value)))).toBeLessThan(1e-6);
+      expect(
+        largestMove(
+          worldPositions(mesh),
+          rest.map((value, i) => value + blend * (full[i] - value)),
+        ),
+      ).toBeLessThan(1e-6);
       if (blend === 0) expect(snapshot(mesh)).toEqual(before);
     }
   });
@@ -181,7 +241,18 @@ describe("a simulation mesh", () => {
 
   test.each([
     ["coarsened", () => 100],
-    ["supplied in place", (scene) => Object.assign(createMesh(scene, moved(gridData(10), (x, y, z) => [x + 3, y, z]), "proxy"), { position: new Vector3(-3, 0, 0) })],
+    [
+      "supplied in place",
+      (scene) =>
+        Object.assign(
+          createMesh(
+            scene,
+            moved(gridData(10), (x, y, z) => [x + 3, y, z]),
+            "proxy",
+          ),
+          { position: new Vector3(-3, 0, 0) },
+        ),
+    ],
     ["supplied elsewhere", (scene) => Object.assign(createGrid(scene, 10), { position: new Vector3(7, 0, 0) })],
   ])("that is %s moves a dense mesh as a coarse one moves", (_, choose) => {
     const { scene, step } = windy();
@@ -206,7 +277,10 @@ describe("a simulation mesh", () => {
     const [rest, uvs] = [worldPositions(mesh), mesh.getVerticesData("uv")];
     expect(Array.from(rest.slice(0, 27))).toEqual(gridData(3).positions);
     expect(range(81).every((v) => uvs[2 * v] === rest[3 * v] + 0.5)).toBe(true);
-    expect(mesh.subMeshes.map((s) => [s.materialIndex, s.indexStart, s.indexCount])).toEqual([[0, 0, 192], [1, 192, 192]]);
+    expect(mesh.subMeshes.map((s) => [s.materialIndex, s.indexStart, s.indexCount])).toEqual([
+      [0, 0, 192],
+      [1, 192, 192],
+    ]);
     step(20);
     const after = worldPositions(mesh);
     expect(range(81).filter((v) => after[3 * v + 2] === 0)).toEqual(range(81).filter((v) => rest[3 * v + 1] === 0.5));
@@ -239,9 +313,19 @@ describe("a simulation mesh", () => {
 describe("primitives", () => {
   function halves(scene) {
     const node = new TransformNode("banner", scene);
-    const meshes = [0, 1].map((i) => createMesh(scene, surface(6, 4, (u, v) => [u, -(i + v) / 2, 0]), `banner_primitive${i}`));
+    const meshes = [0, 1].map((i) =>
+      createMesh(
+        scene,
+        surface(6, 4, (u, v) => [u, -(i + v) / 2, 0]),
+        `banner_primitive${i}`,
+      ),
+    );
     for (const mesh of meshes) mesh.parent = node;
-    return { node, meshes, seam: () => largestMove(worldPositions(meshes[0]).slice(54), worldPositions(meshes[1]).slice(0, 18)) };
+    return {
+      node,
+      meshes,
+      seam: () => largestMove(worldPositions(meshes[0]).slice(54), worldPositions(meshes[1]).slice(0, 18)),
+    };
   }
 
   test("under one node are sewn together", () => {
@@ -276,7 +360,9 @@ describe("clones", () => {
     const sheets = clones.map((clone) => addCloth(clone, { pin: "top" })._attachment.binding.sheet);
     expect([sheets[1] === sheets[0], sheets[2] === sheets[0]]).toEqual([true, false]);
     step(20);
-    expect(largestMove(clones[0].getVerticesData("position"), clones[1].getVerticesData("position"))).toBeGreaterThan(0.05);
+    expect(largestMove(clones[0].getVerticesData("position"), clones[1].getVerticesData("position"))).toBeGreaterThan(
+      0.05,
+    );
     expect(snapshot(source)).toEqual(before);
   });
 
@@ -290,15 +376,21 @@ describe("clones", () => {
       for (const i of order) {
         step();
         [...meshes, ...cloths][i].dispose();
-        meshes.forEach((mesh, m) => mesh.isDisposed() || cloths[m]?.attachedNode || expect(snapshot(mesh)).toEqual(before[m]));
+        meshes.forEach(
+          (mesh, m) => mesh.isDisposed() || cloths[m]?.attachedNode || expect(snapshot(mesh)).toEqual(before[m]),
+        );
       }
       expect(cloths.map((cloth) => cloth.error)).toEqual([null, null]);
       return [scene.geometries.length, heapBytesInUse()];
     };
     const held = cycle(range(5), 60);
-    const property = fc.property(fc.shuffledSubarray(range(5), { minLength: 5 }), fc.constantFrom("auto", 60), (...setting) => {
-      expect(cycle(...setting)).toEqual([0, held[1]]);
-    });
+    const property = fc.property(
+      fc.shuffledSubarray(range(5), { minLength: 5 }),
+      fc.constantFrom("auto", 60),
+      (...setting) => {
+        expect(cycle(...setting)).toEqual([0, held[1]]);
+      },
+    );
     fc.assert(property, { seed: 2, numRuns: 40 });
   });
 });
@@ -322,7 +414,9 @@ describe("errors", () => {
   test("what cannot be cloth says what to do", () => {
     const { scene } = createScene();
     expect(() => addCloth(createGrid(scene, 4).createInstance("copy"))).toThrow(/is an instance.*clone\(\)/);
-    expect(() => addCloth(CreateLines("line", { points: [Vector3.Zero(), Vector3.Up(), Vector3.One()] }, scene))).toThrow(/lines/);
+    expect(() =>
+      addCloth(CreateLines("line", { points: [Vector3.Zero(), Vector3.Up(), Vector3.One()] }, scene)),
+    ).toThrow(/lines/);
     const group = new TransformNode("group", scene);
     expect(() => addCloth(group)).toThrow(/no triangles/);
     for (const x of [0, 1]) Object.assign(createGrid(scene, 4), { parent: group, position: new Vector3(x, 0, 0) });

@@ -7,48 +7,62 @@ import { addCloth, createScene, largestMove, pointOf, worldPositions } from "../
 
 const files = MODELS ? readdirSync(MODELS, { recursive: true }).filter((file) => /\.(glb|gltf|obj)$/.test(file)) : [];
 
-modelTest("every mesh of every model starts where it is drawn, runs finite and is given back, or is an instance", async () => {
-  expect(files.length).toBeGreaterThan(0);
-  for (const file of files) {
-    const { scene, step } = createScene();
-    const { meshes } = await loadModel(scene, file);
-    for (const mesh of meshes.filter((candidate) => candidate.getTotalVertices() > 0)) {
-      if (mesh.isAnInstance) {
-        expect(() => addCloth(mesh)).toThrow(/is an instance/);
-        continue;
+modelTest(
+  "every mesh of every model starts where it is drawn, runs finite and is given back, or says why not",
+  async () => {
+    expect(files.length).toBeGreaterThan(0);
+    for (const file of files) {
+      const { scene, step } = createScene();
+      const { meshes } = await loadModel(scene, file);
+      for (const mesh of meshes.filter((candidate) => candidate.getTotalVertices() > 0)) {
+        // The witch's belt is a strip that is sewn to her bodice along both edges.
+        if (mesh.isAnInstance || mesh.name === "Witch_Body_primitive1") {
+          expect(() => addCloth(mesh)).toThrow(/is an instance|sewn to other primitives/);
+          continue;
+        }
+        const [before, drawn] = [snapshot(mesh), drawnPositions(mesh)];
+        const size = mesh.getBoundingInfo().boundingSphere.radiusWorld;
+        const cloth = addCloth(mesh, { pin: "top" });
+        step(1, 0);
+        expect(largestMove(drawnPositions(mesh), drawn), `${file} ${mesh.name}`).toBeLessThan(0.02 * size);
+        step(3);
+        const isFinite = ["position", "normal"].every((kind) => mesh.getVerticesData(kind).every(Number.isFinite));
+        expect([mesh.name, cloth.error, isFinite]).toEqual([mesh.name, null, true]);
+        cloth.dispose();
+        expect(snapshot(mesh)).toEqual(before);
       }
-      const [before, drawn] = [snapshot(mesh), drawnPositions(mesh)];
-      const size = mesh.getBoundingInfo().boundingSphere.radiusWorld;
-      const cloth = addCloth(mesh, { pin: "top" });
-      step(1, 0);
-      expect(largestMove(drawnPositions(mesh), drawn), `${file} ${mesh.name}`).toBeLessThan(0.02 * size);
-      step(3);
-      const isFinite = ["position", "normal"].every((kind) => mesh.getVerticesData(kind).every(Number.isFinite));
-      expect([mesh.name, cloth.error, isFinite]).toEqual([mesh.name, null, true]);
-      cloth.dispose();
-      expect(snapshot(mesh)).toEqual(before);
     }
-  }
-});
+  },
+);
 
 modelTest("the witch's skirt is sewn and held by its waist, and her legs stay skinned", async () => {
   const { scene, step } = createScene();
   const { meshes, animationGroups } = await loadModel(scene, "characters/quaternius-Witch.gltf");
   const [upper, legs, hem] = [0, 1, 2].map((i) => scene.getMeshByName(`Witch_Legs_primitive${i}`));
   const [a, b] = [upper, hem].map(drawnPositions);
-  const seam = Array.from({ length: a.length / 3 }, (_, v) => [v, b.findIndex((_, i) => i % 3 === 0 && pointOf(a, v).equalsWithEpsilon(pointOf(b, i / 3), 1e-6)) / 3]).filter(([, twin]) => twin >= 0);
+  const seam = Array.from({ length: a.length / 3 }, (_, v) => [
+    v,
+    b.findIndex((_, i) => i % 3 === 0 && pointOf(a, v).equalsWithEpsilon(pointOf(b, i / 3), 1e-6)) / 3,
+  ]).filter(([, twin]) => twin >= 0);
   expect(seam.length).toBeGreaterThan(25);
   const [twin, before] = [upper.clone("twin", upper.parent), snapshot(legs)];
-  const waist = Array.from({ length: a.length / 3 }, (_, v) => v).filter((v) => a[3 * v + 1] > Math.max(...a.filter((_, i) => i % 3 === 1)) - 0.01);
+  const waist = Array.from({ length: a.length / 3 }, (_, v) => v).filter(
+    (v) => a[3 * v + 1] > Math.max(...a.filter((_, i) => i % 3 === 1)) - 0.01,
+  );
   twin.parent = upper.parent.parent;
   addCloth(scene.getTransformNodeByName("Witch_Legs"), { pin: "top", character: meshes[0] });
-  const run = animationGroups.find(({ name }) => name === "Run").start().pause();
+  const run = animationGroups
+    .find(({ name }) => name === "Run")
+    .start()
+    .pause();
   for (let frame = 0; frame < 20; frame++) {
     run.goToFrame(frame);
     meshes[0].position.z += 10 / 60;
     step();
     const [top, bottom, skinned] = [worldPositions(upper), worldPositions(hem), drawnPositions(twin)];
-    expect(Math.max(...seam.map(([v, other]) => Vector3.Distance(pointOf(top, v), pointOf(bottom, other))))).toBeLessThan(1e-6);
+    expect(
+      Math.max(...seam.map(([v, other]) => Vector3.Distance(pointOf(top, v), pointOf(bottom, other)))),
+    ).toBeLessThan(1e-6);
     expect(Math.max(...waist.map((v) => Vector3.Distance(pointOf(top, v), pointOf(skinned, v))))).toBeLessThan(1e-5);
   }
   expect(snapshot(legs)).toEqual(before);

@@ -9,7 +9,15 @@ import { Figure } from "../../playground/figure.js";
 import { boneOf } from "../../src/babylon/binding/joints.js";
 import { Block } from "../../src/kernels/heap.js";
 import { drawnNormals, drawnPositions, snapshot } from "../support/drawn.js";
-import { addCloth, createGrid, createMesh, createScene, gridData, largestMove, worldPositions } from "../support/scene.js";
+import {
+  addCloth,
+  createGrid,
+  createMesh,
+  createScene,
+  gridData,
+  largestMove,
+  worldPositions,
+} from "../support/scene.js";
 import { surface, tube } from "../support/shapes.js";
 
 const range = (count) => Array.from({ length: count }, (_, i) => i);
@@ -35,13 +43,21 @@ function createRig(scene, { linked = false, initialMatrix = false, boneScale = 1
   morph.setPositions(data.positions.map((value, i) => value + (i % 3 === 2 ? 0.1 * data.positions[i - 2] : 0)));
   manager.addTarget(morph);
   const [mesh, twin] = range(2).map(() => {
-    const skin = { matricesIndices: column(0, slot), matricesWeights: column(0, weight), matricesIndicesExtra: column(4, slot), matricesWeightsExtra: column(4, weight) };
+    const skin = {
+      matricesIndices: column(0, slot),
+      matricesWeights: column(0, weight),
+      matricesIndicesExtra: column(4, slot),
+      matricesWeightsExtra: column(4, weight),
+    };
     const made = createMesh(scene, { ...data, ...skin });
     if (initialMatrix) made.updatePoseMatrix(Matrix.RotationY(0.5));
     return Object.assign(made, { parent: root, skeleton, numBoneInfluencers: 8, morphTargetManager: manager });
   });
   const animate = (time) => {
-    movers.forEach((mover, i) => (mover.rotationQuaternion = Quaternion.FromEulerAngles(0.02 * Math.sin(5 * time + i), i ? 0 : time, 0)));
+    movers.forEach(
+      (mover, i) =>
+        (mover.rotationQuaternion = Quaternion.FromEulerAngles(0.02 * Math.sin(5 * time + i), i ? 0 : time, 0)),
+    );
     root.position.z = 10 * time;
     morph.influence = Math.sin(4 * time);
   };
@@ -54,6 +70,7 @@ describe("a skinned sheet", () => {
     (rig) => {
       const { scene, system, render } = createScene();
       system.levelOfDetail = false;
+      scene.getEngine().getCaps().maxVertexUniformVectors = 1024;
       const { mesh, twin, animate } = createRig(scene, rig);
       const before = snapshot(mesh);
       twin.setEnabled(false);
@@ -72,20 +89,23 @@ describe("a skinned sheet", () => {
     },
   );
 
-  test.each(["auto", 200])("with a part as cloth draws the rest and the join as Babylon would: %s", (simulationMesh) => {
-    const { scene, system, step } = createScene();
-    system.wind.z = 20;
-    const { mesh, twin, animate } = createRig(scene);
-    const cloth = addCloth(mesh, { part: (position) => position.y < 0, simulationMesh });
-    for (let frame = 1; frame < 30; frame++) {
-      animate(frame / 60);
-      step();
-    }
-    expect(cloth.stats.particles).toBe(simulationMesh === "auto" ? 40 : 128);
-    expect(largestMove(drawnPositions(mesh).slice(0, 96), drawnPositions(twin).slice(0, 96))).toBeLessThan(1e-5);
-    expect(largestMove(drawnNormals(mesh).slice(0, 96), drawnNormals(twin).slice(0, 96))).toBeLessThan(1e-4);
-    expect(largestMove(drawnPositions(mesh).slice(0, 192), drawnPositions(twin))).toBeGreaterThan(0.1);
-  });
+  test.each(["auto", 200])(
+    "with a part as cloth draws the rest and the join as Babylon would: %s",
+    (simulationMesh) => {
+      const { scene, system, step } = createScene();
+      system.wind.z = 20;
+      const { mesh, twin, animate } = createRig(scene);
+      const cloth = addCloth(mesh, { part: (position) => position.y < 0, simulationMesh });
+      for (let frame = 1; frame < 30; frame++) {
+        animate(frame / 60);
+        step();
+      }
+      expect(cloth.stats.particles).toBe(simulationMesh === "auto" ? 40 : 128);
+      expect(largestMove(drawnPositions(mesh).slice(0, 96), drawnPositions(twin).slice(0, 96))).toBeLessThan(1e-5);
+      expect(largestMove(drawnNormals(mesh).slice(0, 96), drawnNormals(twin).slice(0, 96))).toBeLessThan(1e-4);
+      expect(largestMove(drawnPositions(mesh).slice(0, 192), drawnPositions(twin))).toBeGreaterThan(0.1);
+    },
+  );
 
   test("is handed back to Babylon's skinning at a blend of 0", () => {
     const { scene, step } = createScene();
@@ -122,7 +142,12 @@ describe("a skinned sheet", () => {
 });
 
 describe("a garment with no skin", () => {
-  const skirtShape = tube(25, 12, (_, v) => 0.17 + 0.1 * v, (_, v) => 1.05 - 0.7 * v);
+  const skirtShape = tube(
+    25,
+    12,
+    (_, v) => 0.17 + 0.1 * v,
+    (_, v) => 1.05 - 0.7 * v,
+  );
   const capeShape = surface(12, 16, (u, v) => [(0.4 + 0.3 * v) * (u - 0.5), 1.48 - v, -0.14 - 0.05 * v]);
 
   function dress(shape, prepare = (_figure, _mesh) => {}) {
@@ -149,7 +174,11 @@ describe("a garment with no skin", () => {
     const skirt = dress(skirtShape).bones();
     expect(skirt.filter((name) => /thigh/i.test(name))).toHaveLength(2);
     expect(skirt.filter((name) => /arm|hand|head/i.test(name))).toEqual([]);
-    expect(dress(capeShape).bones().filter((name) => /arm|hand|head|thigh|shin/i.test(name))).toEqual([]);
+    expect(
+      dress(capeShape)
+        .bones()
+        .filter((name) => /arm|hand|head|thigh|shin/i.test(name)),
+    ).toEqual([]);
   });
 
   test("follows the body though it is not its child, and is posed smoothly between the legs", () => {
@@ -159,10 +188,15 @@ describe("a garment with no skin", () => {
     figure.root.position.x = 0.3;
     step();
     expect(worldPositions(mesh)[0]).toBeCloseTo(0.47, 4);
-    figure.pose("walk", 0);
-    const hem = pose().slice(-72);
-    expect(largestMove(hem, [...hem.slice(3), ...hem.slice(0, 3)])).toBeLessThan(3.5 * 0.07);
-    expect(Math.max(...hem.filter((_, i) => i % 3 === 2))).toBeGreaterThan(0.3);
+    const thigh = figure.skeleton.bones.find(({ name }) => /thigh/i.test(name));
+    thigh.rotationQuaternion = Quaternion.FromEulerAngles(-0.5, 0, 0);
+    // The thigh takes its side of the hem forward by 0.6 m · sin 0.5. The other side stays, and no edge takes all the gap.
+    const moves = pose()
+      .slice(-72)
+      .map((value, i) => value - skirtShape.positions[825 + i])
+      .filter((_, i) => i % 3 === 2);
+    expect([Math.min(...moves), Math.max(...moves)]).toEqual([expect.closeTo(0, 1), expect.closeTo(0.29, 1)]);
+    expect(Math.max(...moves.map((move, i) => Math.abs(move - moves.at(i - 1))))).toBeLessThan(0.15);
   });
 
   test("is fitted to the rest pose even if a clip is playing, and wherever it is put before the first step", () => {
@@ -209,6 +243,8 @@ describe("a garment with no skin", () => {
       figure.pose("sprint", frame / 60);
       step();
     }
-    expect(largestMove(mesh.getVerticesData("position").slice(0, 36), gridData(12).positions.slice(0, 36))).toBeLessThan(1e-5);
+    expect(
+      largestMove(mesh.getVerticesData("position").slice(0, 36), gridData(12).positions.slice(0, 36)),
+    ).toBeLessThan(1e-5);
   });
 });

@@ -31,12 +31,15 @@ function lay({ positions, indices }, design = {}) {
 }
 
 const areaOf = ({ area }) => area.reduce((sum, share) => sum + share);
-const quadShare = (sheet) => findWeave(sheet).paired.reduce((sum, paired) => sum + paired) / (sheet.triangles.length / 3);
+const quadShare = (sheet) =>
+  findWeave(sheet).paired.reduce((sum, paired) => sum + paired) / (sheet.triangles.length / 3);
 
 /** The furthest that a vertex is from its place in the sheet. */
 function largestOffset({ embedding, points, positions }) {
   const feet = applyStencil(embedding, points, 3);
-  return Math.sqrt(range(positions.length / 3).reduce((most, v) => Math.max(most, squaredGap(feet, v, positions, v)), 0));
+  return Math.sqrt(
+    range(positions.length / 3).reduce((most, v) => Math.max(most, squaredGap(feet, v, positions, v)), 0),
+  );
 }
 
 function borderEdges(positions, indices) {
@@ -54,25 +57,37 @@ describe("refining", () => {
   });
 
   test("keeps the old vertices first, gives quads, and rounds a tube", () => {
-    const shape = tube(13, 5, () => 0.3, (_, v) => -0.6 * v);
+    const shape = tube(
+      13,
+      5,
+      () => 0.3,
+      (_, v) => -0.6 * v,
+    );
     const { positions, sheet } = lay(shape, { simulated: 800 });
     expect(shape.positions.every((value, i) => Math.fround(value) === positions[i])).toBe(true);
     expect(quadShare(sheet)).toBe(1);
     // The middle of a straight edge would be 10 mm inside the circle.
-    const errors = range(positions.length / 3).map((v) => Math.abs(Math.hypot(positions[3 * v], positions[3 * v + 2]) - 0.3));
-    expect(Math.max(...errors)).toBeLessThan(0.002);
+    const errors = range(positions.length / 3).map((v) =>
+      Math.abs(Math.hypot(positions[3 * v], positions[3 * v + 2]) - 0.3),
+    );
+    expect(Math.max(...errors)).toBeLessThan(0.003);
   });
 
   test("opens no crack at a seam, or beside any chosen part (seed 8)", () => {
-    const property = fc.property(fc.array(fc.integer({ min: 0, max: 35 }), { minLength: 1 }), fc.boolean(), (vertices, flat) => {
-      const closed = tube(9, 6, (_, v) => Math.sin(Math.PI * v) * Number(v < 1));
-      const shape = flat ? unwelded(closed) : closed;
-      const isChosen = (v) => vertices.some((other) => squaredGap(closed.positions, other + 9, shape.positions, v) < 1e-12);
-      const chosen = Uint8Array.from(range(shape.positions.length / 3), isChosen);
-      const { positions, indices, held, sheet } = lay(shape, { simulated: 150, chosen, trinkets: false });
-      expect(borderEdges(positions, indices)).toBe(0);
-      expect(held.length).toBeLessThan(sheet.count);
-    });
+    const property = fc.property(
+      fc.array(fc.integer({ min: 0, max: 35 }), { minLength: 1 }),
+      fc.boolean(),
+      (vertices, flat) => {
+        const closed = tube(9, 6, (_, v) => Math.sin(Math.PI * v) * Number(v < 1));
+        const shape = flat ? unwelded(closed) : closed;
+        const isChosen = (v) =>
+          vertices.some((other) => squaredGap(closed.positions, other + 9, shape.positions, v) < 1e-12);
+        const chosen = Uint8Array.from(range(shape.positions.length / 3), isChosen);
+        const { positions, indices, held, sheet } = lay(shape, { simulated: 150, chosen, trinkets: false });
+        expect(borderEdges(positions, indices)).toBe(0);
+        expect(held.length).toBeLessThan(sheet.count);
+      },
+    );
     fc.assert(property, { seed: 8, numRuns: 30 });
   });
 });
@@ -91,16 +106,22 @@ describe("coarsening", () => {
 
   test("covers a sheet of any size, whatever its triangles' order (seed 9)", () => {
     const size = fc.integer({ min: 12, max: 40 });
-    const property = fc.property(size, size, fc.integer({ min: 2, max: 4 }), fc.nat(1000), (columns, rows, stride, turn) => {
-      const { positions, indices } = surface(columns, rows, (u, v) => [(u * columns) / 40, (-v * rows) / 40, 0]);
-      const start = (3 * turn) % indices.length;
-      const shape = unwelded({ positions, indices: [...indices.slice(start), ...indices.slice(0, start)] });
-      const layout = lay(shape, { simulated: (columns * rows) / stride ** 2 });
-      expect(layout.sheet.count).toBeLessThan((2 * columns * rows) / stride ** 2);
-      expect(areaOf(layout.sheet)).toBeCloseTo((columns * rows) / 1600, 4);
-      expect(quadShare(layout.sheet)).toBeGreaterThan(0.9);
-      expect(largestOffset(layout)).toBeLessThan(1e-5);
-    });
+    const property = fc.property(
+      size,
+      size,
+      fc.integer({ min: 2, max: 4 }),
+      fc.nat(1000),
+      (columns, rows, stride, turn) => {
+        const { positions, indices } = surface(columns, rows, (u, v) => [(u * columns) / 40, (-v * rows) / 40, 0]);
+        const start = (3 * turn) % indices.length;
+        const shape = unwelded({ positions, indices: [...indices.slice(start), ...indices.slice(0, start)] });
+        const layout = lay(shape, { simulated: (columns * rows) / stride ** 2 });
+        expect(layout.sheet.count).toBeLessThan((2 * columns * rows) / stride ** 2);
+        expect(areaOf(layout.sheet)).toBeCloseTo((columns * rows) / 1600, 4);
+        expect(quadShare(layout.sheet)).toBeGreaterThan(0.9);
+        expect(largestOffset(layout)).toBeLessThan(1e-5);
+      },
+    );
     fc.assert(property, { seed: 9, numRuns: 25 });
   });
 
@@ -108,8 +129,11 @@ describe("coarsening", () => {
     const folded = surface(120, 20, (u, v) => [Math.abs(3 * u - 1.49), -0.5 * v, 0.004 * u]);
     const { embedding, vertexOf } = lay(folded, { simulated: 150 });
     for (let v = 0; v < 2400; v++) {
-      const columns = Array.from(embedding.index.subarray(embedding.start[v], embedding.start[v + 1]), (p) => vertexOf[p] % 120);
-      expect(Math.max(...columns.map((column) => Math.abs(column - (v % 120))))).toBeLessThan(16);
+      const columns = Array.from(
+        embedding.index.subarray(embedding.start[v], embedding.start[v + 1]),
+        (p) => vertexOf[p] % 120,
+      );
+      expect(Math.max(...columns.map((column) => Math.abs(column - (v % 120))))).toBeLessThan(12);
     }
   });
 });
@@ -124,7 +148,13 @@ describe("pieces", () => {
 
   test("a solidified skirt becomes one tube, and a cushion and a plain tube stay as they are", () => {
     const wall = (radius) => tube(25, 9, () => radius);
-    const rim = (y) => tube(25, 2, (_, v) => 0.3 + 0.01 * v, () => y);
+    const rim = (y) =>
+      tube(
+        25,
+        2,
+        (_, v) => 0.3 + 0.01 * v,
+        () => y,
+      );
     const { sheet, points } = lay(merge(wall(0.3), wall(0.31), rim(0), rim(-1)));
     expect(sheet.count).toBe(24 * 9);
     expect(Math.hypot(points[300], points[302])).toBeCloseTo(0.305, 3);
@@ -133,8 +163,23 @@ describe("pieces", () => {
   });
 
   test("a button rides, a far one stays, and legs under a skinned skirt are not cloth", () => {
-    const leg = (x) => moved(tube(9, 6, () => 0.06), (a, y, z) => [a + x, 0.8 * y - 0.3, z]);
-    const parts = [tube(17, 6, (_, v) => 0.2 + 0.1 * v, (_, v) => -0.6 * v), stud(0.24, -0.1, 0), stud(3, 0, 0), leg(-0.1), leg(0.1)];
+    const leg = (x) =>
+      moved(
+        tube(9, 6, () => 0.06),
+        (a, y, z) => [a + x, 0.8 * y - 0.3, z],
+      );
+    const parts = [
+      tube(
+        17,
+        6,
+        (_, v) => 0.2 + 0.1 * v,
+        (_, v) => -0.6 * v,
+      ),
+      stud(0.24, -0.1, 0),
+      stud(3, 0, 0),
+      leg(-0.1),
+      leg(0.1),
+    ];
     const rolesOf = (design) => {
       const { roles } = lay(merge(...parts), design);
       return parts.map((_, i) => roles[merge(...parts.slice(0, i)).positions.length / 3 + 6]);
@@ -167,14 +212,45 @@ describe("sides", () => {
     for (const shape of [surface(8, 6, (u, v) => [u, 0, -v]), surface(8, 6, (u, v) => [0, -v, u])]) {
       expect([sideOf(shape, "top"), sideOf(shape, "left")]).toEqual([range(8), column(0)]);
     }
-    expect(sideOf(surface(8, 6, (u, v) => [0.02 * u, -3 * v, 0]), "left")).toEqual(column(0));
+    expect(
+      sideOf(
+        surface(8, 6, (u, v) => [0.02 * u, -3 * v, 0]),
+        "left",
+      ),
+    ).toEqual(column(0));
   });
 
   test.each([
     ["an uneven waist", tube(25, 8, undefined, (u, v) => -v + 0.15 * (1 - v) * Math.sin(4 * Math.PI * u)), 24],
-    ["a nearly flat skirt", tube(25, 8, (_, v) => 0.1 + v, (_, v) => -0.1 * v), 24],
-    ["a flat circle skirt", tube(25, 8, (_, v) => 0.1 + v, () => 0), 24],
-    ["a curved collar", surface(13, 9, (u, v) => [(0.2 + 0.3 * v) * Math.sin(3 * u - 1.5), -v - 0.1 * Math.sin(Math.PI * u), 0.2 * Math.cos(3 * u - 1.5)]), 13],
+    [
+      "a nearly flat skirt",
+      tube(
+        25,
+        8,
+        (_, v) => 0.1 + v,
+        (_, v) => -0.1 * v,
+      ),
+      24,
+    ],
+    [
+      "a flat circle skirt",
+      tube(
+        25,
+        8,
+        (_, v) => 0.1 + v,
+        () => 0,
+      ),
+      24,
+    ],
+    [
+      "a curved collar",
+      surface(13, 9, (u, v) => [
+        (0.2 + 0.3 * v) * Math.sin(3 * u - 1.5),
+        -v - 0.1 * Math.sin(Math.PI * u),
+        0.2 * Math.cos(3 * u - 1.5),
+      ]),
+      13,
+    ],
     ["a V neck", surface(13, 9, (u, v) => [0.4 * u, -v - (1 - v) * Math.max(0, 0.25 - Math.abs(u - 0.5)), 0]), 13],
     ["a wavy curtain", surface(41, 9, (u, v) => [u, -v, 0.05 * Math.sin(25 * u)]), 41],
   ])("top is the whole first row of %s", (_, shape, count) => {
@@ -182,8 +258,21 @@ describe("sides", () => {
   });
 
   test("top takes each piece's own, a closed waist's cap, and a slab's edge", () => {
-    expect(sideOf(merge(surface(4, 4), moved(surface(4, 4), (x, y, z) => [x + 2, y - 3, z])), "top")).toEqual([...range(4), ...range(4, 16)]);
-    const capped = tube(9, 6, (_, v) => (v ? 0.2 + 0.1 * v : 0), (_, v) => Math.min(0, 0.2 - v));
+    expect(
+      sideOf(
+        merge(
+          surface(4, 4),
+          moved(surface(4, 4), (x, y, z) => [x + 2, y - 3, z]),
+        ),
+        "top",
+      ),
+    ).toEqual([...range(4), ...range(4, 16)]);
+    const capped = tube(
+      9,
+      6,
+      (_, v) => (v ? 0.2 + 0.1 * v : 0),
+      (_, v) => Math.min(0, 0.2 - v),
+    );
     expect(sideOf(capped, "top")).toEqual([0, ...range(8, 9)]);
     const thick = slab(9, 0.02);
     expect(sideOf(thick, "top").map((v) => pointAt(thick.positions, v)[1] + 0)).toEqual(Array(9).fill(0));

@@ -21,9 +21,17 @@ function setUp() {
   const pack = (items) => arena.copy(new Float32Array(items.flatMap((item) => [...item, -1]))).ptr;
   const { start, index, weight } = buildStencil(COUNT, (v, add) => rows[v].forEach(([i, share]) => add(i, share)));
   const outputs = list(() => arena.vectors(4 * COUNT), 4);
-  const read = (i, count, stride = 4) => list((item) => Array.from(outputs[i].f32.subarray(stride * item, stride * item + 3)), count).flat();
+  const read = (i, count, stride = 4) =>
+    list((item) => Array.from(outputs[i].f32.subarray(stride * item, stride * item + 3)), count).flat();
   const words = (values) => arena.copy(new Uint32Array(values)).ptr;
-  return { kernels: meshKernels(), pack, words, read, out: outputs.map(({ ptr }) => ptr), stencil: [start, index, weight].map((array) => arena.copy(array).ptr) };
+  return {
+    kernels: meshKernels(),
+    pack,
+    words,
+    read,
+    out: outputs.map(({ ptr }) => ptr),
+    stencil: [start, index, weight].map((array) => arena.copy(array).ptr),
+  };
 }
 
 test("skinning, with 1 to 8 influences, with none, and of a subset", () => {
@@ -59,14 +67,27 @@ test.each([1, -2.5])("turning frames at a scale of %f", (size) => {
   const guides = list((p) => (p + 5) % COUNT);
   kernels.measureFrames(out[0], COUNT, words(guides), pack(points), pack(normals));
   kernels.turnFrames(out[1], COUNT, words(guides), pack(now), pack(normalsNow), out[0], size);
-  const expected = guides.map((q, p) => plain.turnBetween(plain.frame(points[p], points[q], normals[p]), plain.frame(now[p], now[q], normalsNow[p]), size, now[p]));
+  const expected = guides.map((q, p) =>
+    plain.turnBetween(
+      plain.frame(points[p], points[q], normals[p]),
+      plain.frame(now[p], now[q], normalsNow[p]),
+      size,
+      now[p],
+    ),
+  );
   expect(read(1, 4 * COUNT)).toEqual(near(expected));
 });
 
 test("drawing vertices through a mix of matrices", () => {
   const { kernels, pack, read, out, stencil } = setUp();
   const tangents = vectors(9);
-  kernels.drawEmbedded(...out, COUNT, pack(points.flatMap((p, v) => [p, normals[v], tangents[v]])), ...stencil, pack(matrices.flat()));
+  kernels.drawEmbedded(
+    ...out,
+    COUNT,
+    pack(points.flatMap((p, v) => [p, normals[v], tangents[v]])),
+    ...stencil,
+    pack(matrices.flat()),
+  );
   const mixed = rows.map((row) => plain.mixMatrices(row, matrices));
   const drawn = points.map((p, v) => plain.move(mixed[v], p));
   expect(read(0, COUNT, 3)).toEqual(near(drawn));

@@ -19,19 +19,30 @@ test("a grid comes back as it was, in its own order", () => {
 test("splitting, doubling, turning, rounding and scaling a tube's triangles leaves the same sheet (seed 3)", () => {
   const size = fc.integer({ min: 4, max: 9 });
   const scale = fc.constantFrom(1e-4, 1, 3e3);
-  const property = fc.property(size, size, scale, fc.array(fc.nat()), fc.boolean(), fc.boolean(), (columns, rows, scale, turned, twoSided, indexed) => {
-    let mesh = unwelded(tube(columns, rows));
-    const count = mesh.indices.length / 3;
-    for (const t of turned) mesh.indices.splice(3 * (t % count), 3, ...mesh.indices.slice(3 * (t % count), 3 * (t % count) + 3).reverse());
-    if (twoSided) mesh = merge(mesh, reversed(mesh));
-    if (!indexed) mesh = unwelded(mesh);
-    const positions = mesh.positions.map((value, i) => scale * (value + 5 + 2e-6 * Math.sin(i)));
-    const { rest, triangles, particleOf } = weld(positions, indexed ? mesh.indices : null);
-    expect([rest.length / 3, triangles.length / 3]).toEqual([(columns - 1) * rows, count]);
-    expect(particleOf.every((p, v) => squaredGap(rest, p, positions, v) < (1e-4 * scale) ** 2)).toBe(true);
-    // Wound one way, no edge is walked twice in one direction.
-    expect(new Set(Array.from(triangles, (p, corner) => `${p} ${triangles[nextCorner(corner)]}`)).size).toBe(3 * count);
-  });
+  const property = fc.property(
+    size,
+    size,
+    scale,
+    fc.array(fc.nat()),
+    fc.boolean(),
+    fc.boolean(),
+    (columns, rows, scale, turned, twoSided, indexed) => {
+      let mesh = unwelded(tube(columns, rows));
+      const count = mesh.indices.length / 3;
+      for (const t of turned)
+        mesh.indices.splice(3 * (t % count), 3, ...mesh.indices.slice(3 * (t % count), 3 * (t % count) + 3).reverse());
+      if (twoSided) mesh = merge(mesh, reversed(mesh));
+      if (!indexed) mesh = unwelded(mesh);
+      const positions = mesh.positions.map((value, i) => scale * (value + 5 + 2e-6 * Math.sin(i)));
+      const { rest, triangles, particleOf } = weld(positions, indexed ? mesh.indices : null);
+      expect([rest.length / 3, triangles.length / 3]).toEqual([(columns - 1) * rows, count]);
+      expect(particleOf.every((p, v) => squaredGap(rest, p, positions, v) < (1e-4 * scale) ** 2)).toBe(true);
+      // Wound one way, no edge is walked twice in one direction.
+      expect(new Set(Array.from(triangles, (p, corner) => `${p} ${triangles[nextCorner(corner)]}`)).size).toBe(
+        3 * count,
+      );
+    },
+  );
   fc.assert(property, { seed: 3 });
 });
 
@@ -42,7 +53,11 @@ test("any soup of triangles gives a sound sheet or says that it has none (seed 4
   const property = fc.property(points, faces, (points, faces) => {
     const positions = points.flat();
     const indices = faces.flat().map((v) => v % points.length);
-    const nameOf = (from, corners) => corners.map((v) => from.slice(3 * v, 3 * v + 3).join()).sort().join(" ");
+    const nameOf = (from, corners) =>
+      corners
+        .map((v) => from.slice(3 * v, 3 * v + 3).join())
+        .sort()
+        .join(" ");
     const sound = triples(indices).filter(([a, b, c]) => triangleArea(positions, a, b, c) > 0);
     if (sound.length === 0) return void expect(() => weld(positions, indices)).toThrow(/no triangles/);
     const { rest, triangles, particleOf, vertexOf } = weld(positions, indices);
@@ -57,7 +72,10 @@ test("any soup of triangles gives a sound sheet or says that it has none (seed 4
 });
 
 test("two layers a millimetre apart, and a fine grid far from the origin, are not welded", () => {
-  const layers = merge(surface(10, 10), moved(surface(10, 10), (x, y) => [x, y, 0.001]));
+  const layers = merge(
+    surface(10, 10),
+    moved(surface(10, 10), (x, y) => [x, y, 0.001]),
+  );
   expect(weld(layers.positions, layers.indices).vertexOf.length).toBe(200);
   const far = moved(surface(50, 50), (x, y, z) => [x + 1e4, y, z]);
   expect(weld(new Float32Array(far.positions), far.indices).vertexOf.length).toBe(2500);

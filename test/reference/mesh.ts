@@ -22,5 +22,13 @@ export function frame(position, guide, normal) {
 /** The matrix that takes each axis of one frame to that of another, scaled, and the origin to `position`. */
 export function turnBetween(rest, now, size, position) {
   const scaled = now.map((axis, i) => scale(axis, i === 2 ? size : Math.abs(size)));
-  return [...[0, 1, 2].map((k) => turn(scaled, rest.map((axis) => axis[k]))), position];
+  return [
+    ...[0, 1, 2].map((k) =>
+      turn(
+        scaled,
+        rest.map((axis) => axis[k]),
+      ),
+    ),
+    position,
+  ];
 }

@@ -14,7 +14,11 @@ export function surface(columns, rows, place = (u, v) => [u, -v, 0]) {
 
 /** An open tube about y with a seam. `radius` and `height` are functions of u round and v down. */
 export const tube = (columns, rows, radius = (_u, _v) => 0.3, height = (_u, v) => -v) =>
-  surface(columns, rows, (u, v) => [radius(u, v) * Math.cos(2 * Math.PI * u), height(u, v), radius(u, v) * Math.sin(2 * Math.PI * u)]);
+  surface(columns, rows, (u, v) => [
+    radius(u, v) * Math.cos(2 * Math.PI * u),
+    height(u, v),
+    radius(u, v) * Math.sin(2 * Math.PI * u),
+  ]);
 
 export function merge(...parts) {
   const whole = { positions: [], indices: [] };
@@ -50,4 +54,12 @@ export function slab(size, thickness) {
 
 /** A small closed octahedron. */
 export const stud = (x, y, z, size = 0.02) =>
-  moved(tube(5, 3, (_, v) => (v === 0.5 ? size : 0), (_, v) => size * (1 - 2 * v)), (a, b, c) => [x + a, y + b, z + c]);
+  moved(
+    tube(
+      5,
+      3,
+      (_, v) => (v === 0.5 ? size : 0),
+      (_, v) => size * (1 - 2 * v),
+    ),
+    (a, b, c) => [x + a, y + b, z + c],
+  );

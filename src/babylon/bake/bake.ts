@@ -72,7 +72,6 @@ function* work(component: ClothComponent, options: BakeOptions, plan: BakePlan):
   const animationGroup = new AnimationGroup(options.name ?? `${node.name} cloth`, system.scene);
   for (const recording of recordings) recording.addTo(animationGroup, keys, plan);
   nodes?.addTo(animationGroup, plan.framesPerSecond, plan.overlap);
-  animationGroup.loopAnimation = plan.overlap > 0;
   return { animationGroup, meshes: recordings.map(({ mesh }) => mesh) };
 }
 

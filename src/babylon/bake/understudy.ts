@@ -19,6 +19,8 @@ export class Understudy {
     const { system, node } = live;
     if (live.busy) throw new Error("bake() cannot start while the cloth is being draped. Await that first.");
     this.options = component._options;
+    this.place = system._world.cloths.indexOf(live.cloth);
+    system._world.remove(live.cloth);
     live.binding.giveBack();
     try {
       this.attachment = new Attachment(
@@ -28,11 +30,9 @@ export class Understudy {
         component._settings,
       );
     } catch (error) {
-      this.showLive();
+      this.bringBackLive();
       throw error;
     }
-    this.place = system._world.cloths.indexOf(live.cloth);
-    system._world.remove(live.cloth);
     component._attachment = this.attachment;
     this.waiting = system.cloths.map((cloth) => cloth._attachment!).filter((attachment) => !attachment.busy);
     for (const attachment of this.waiting) attachment.busy = true;
@@ -69,9 +69,7 @@ export class Understudy {
     if (!isOn) return live.dispose();
     this.attachment.dispose();
     component._attachment = live;
-    live.system._world.cloths.splice(this.place, 0, live.cloth);
-    live.system._world.regroup();
-    this.showLive();
+    this.bringBackLive();
     if (component._options !== this.options) component._rebuild();
   }
 
@@ -87,9 +85,12 @@ export class Understudy {
     for (const attachment of this.waiting) attachment.busy = false;
   }
 
-  private showLive(): void {
-    this.live.binding.takeOver();
-    if (this.live.started) this.live.write();
+  private bringBackLive(): void {
+    const { live } = this;
+    live.system._world.cloths.splice(this.place, 0, live.cloth);
+    live.system._world.regroup();
+    live.binding.takeOver();
+    if (live.started) live.write();
   }
 
   private copyState(): void {

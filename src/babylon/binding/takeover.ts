@@ -77,13 +77,14 @@ export class Takeover {
     if (this.isTaken) return;
     authored.set(mesh, original);
     const bounds = mesh.getBoundingInfo();
-    this.override(mesh, { computeBonesUsingShaders: true, numBoneInfluencers: 0, morphTargetManager: null });
-    this.swap(this.geometry);
+    const { morphTargetManager } = mesh;
+    this.override(mesh, { computeBonesUsingShaders: true, numBoneInfluencers: 0 });
+    this.swap(this.geometry, null);
     // Left on the list, the mesh keeps the original from being disposed or edited with the last clone that shares it.
     original.meshes.push(mesh);
     this.undo.push(() => {
       original.meshes.splice(original.meshes.indexOf(mesh) >>> 0, 1);
-      if (!original.isDisposed()) this.swap(original);
+      if (!original.isDisposed()) this.swap(original, morphTargetManager);
       mesh.setBoundingInfo(bounds);
     });
     this.bounds = bounds.isLocked ? bounds : mesh.getBoundingInfo();
@@ -160,10 +161,12 @@ export class Takeover {
   }
 
   /** Babylon would replace submeshes that do not fit the new geometry, and their materials with them. */
-  private swap(geometry: Geometry): void {
+  private swap(geometry: Geometry, morphs: Mesh["morphTargetManager"]): void {
     const { mesh } = this;
     const { subMeshes } = mesh;
     mesh.subMeshes = [];
+    // The setter would apply this to the old geometry, which clones may share.
+    mesh._internalAbstractMeshDataInfo._morphTargetManager = morphs;
     geometry.applyToMesh(mesh);
     mesh.releaseSubMeshes();
     mesh.subMeshes = subMeshes;
