@@ -8,6 +8,7 @@ import { lendLists, listed, listsOverflowed, releaseLists, retainLists, slices }
 import type { Neighbour } from "./neighbour.js";
 import { Neighbourhood } from "./neighbourhood.js";
 import type { ObstacleSet } from "./obstacle.js";
+import { Reactions } from "./reactions.js";
 
 /** Obstacles are watched from this distance, plus what the cloth covers in a frame with this much more speed. */
 const WATCH_DISTANCE = 0.05;
@@ -35,6 +36,7 @@ export class ObstacleContacts implements Constraint {
   /** The world's obstacles, and any others that this cloth meets. */
   readonly sets: ObstacleSet[] = [];
   readonly neighbourhood: Neighbourhood;
+  readonly reactions: Reactions;
   private readonly kernels = contactKernels();
   private readonly arena = new Arena();
   private readonly job = this.arena.bytes(layout.JOB_BYTES);
@@ -56,6 +58,7 @@ export class ObstacleContacts implements Constraint {
 
   constructor(private readonly cloth: ClothState & { readonly pinned: Uint32Array }) {
     this.neighbourhood = new Neighbourhood(cloth);
+    this.reactions = new Reactions(cloth, this.neighbourhood);
     retainLists();
   }
 
@@ -81,8 +84,10 @@ export class ObstacleContacts implements Constraint {
     neighbourhood.gather(this.sets);
     // Motion that no substep saw cannot be made up for in one.
     if (seconds === 0 || this.idle > 0.05) this.reset();
-    this.idle += this.seconds = seconds;
+    this.idle += this.reactions.seconds = this.seconds = seconds;
     this.written = false;
+    neighbourhood.disturbed ||= this.reactions.bearing;
+    this.reactions.bearing = false;
   }
 
   /** For work outside of frames: finds the obstacles within `reach` of the cloth's bounds, and holds them still. */
@@ -100,6 +105,12 @@ export class ObstacleContacts implements Constraint {
     if (step.time !== this.time || owner !== job.ptr || (this.resolved && this.hasStrayed())) this.find(step);
     kernels.resolve(job.ptr, !this.resolved);
     this.resolved = true;
+    if (!this.cloth.settings.pushBodies || !this.reactions.collect(step)) return;
+    this.reactions.displace(step);
+    kernels.advance(job.ptr, step.to, false);
+    kernels.retreat(job.ptr);
+    kernels.resolve(job.ptr, false);
+    this.reactions.collect(step, false);
   }
 
   /** Lists the substep's contacts afresh. The first `apply` of a substep calls it. */
@@ -109,7 +120,8 @@ export class ObstacleContacts implements Constraint {
     const { previous, position, padded } = this.cloth.particles;
     this.prepare(previous, position);
     if (step.time !== this.time) {
-      kernels.advance(job.ptr, step.to);
+      if (this.cloth.settings.pushBodies) this.reactions.displace(step);
+      kernels.advance(job.ptr, step.to, true);
       this.time = step.time;
       this.idle = 0;
       this.resolved = false;
@@ -208,7 +220,7 @@ export class ObstacleContacts implements Constraint {
       let { thickness } = cloth.settings;
       for (let i = count - 1; i >= 0; i--) {
         items[i].write(cloth, this.seconds);
-        if (!items[i].judged) this.judge(items[i]);
+        if (!items[i].judged || cloth.jumped) this.judge(items[i]);
         if (items[i].ignored) continue;
         if (items[i].obstacle.shape.kind === "mesh") thickness = Math.max(thickness, MESH_THICKNESS);
         items[i].record.u32[layout.NEXT / 4] = next;
@@ -235,6 +247,8 @@ export class ObstacleContacts implements Constraint {
     const { previous, padded, count } = cloth.particles;
     const mayBeRoom = shape.kind === "mesh" && shape.solid === undefined;
     neighbour.judged = true;
+    if (neighbour.hollow) return;
+    neighbour.ignored = false;
     if (!neighbour.surrounds || !(mayBeRoom || (mayEnclose && cloth.pinned.length > 0))) return;
     const out = slices.reserve(16 * padded);
     lendLists(job, count);

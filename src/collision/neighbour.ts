@@ -78,6 +78,8 @@ export class Neighbour {
     floats[layout.FRICTION / 4] = friction;
     floats[layout.STATIC_FRICTION / 4] = Math.max(friction, obstacle.staticFriction ?? 0);
     floats[layout.CLEARANCE / 4] = 0;
+    floats.fill(0, layout.PUSH / 4, layout.TURN / 4 + 4);
+    this.record.u32[layout.YIELDS / 4] = +cloth.settings.pushBodies;
     this.writeShape(cloth, radius);
     if (obstacle.shape.kind === "mesh") this.writeMesh(obstacle.shape, cloth, cloth.jumped || seconds === 0);
   }

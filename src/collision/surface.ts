@@ -8,6 +8,7 @@ export class Surface {
   readonly points: Block;
   /** The vertices a frame ago: `points` itself unless the surface deforms. */
   lastPoints: Block;
+  readonly count: number;
   readonly tree: Block;
   /** Least x, y, z, then greatest, over this frame's motion. */
   readonly box = new Float64Array(6);
@@ -20,9 +21,8 @@ export class Surface {
   /** Whether the triangles leave no hole. */
   closed = false;
   private readonly arena = new Arena();
-  private readonly count: number;
 
-  /** `positions` holds x, y, z. They must be finite, and `triangles` in range and not empty. */
+  /** `positions` holds x, y, z. Those that `triangles` names must be finite. */
   constructor(
     positions: ArrayLike<number>,
     readonly triangles: Uint32Array,
@@ -40,7 +40,7 @@ export class Surface {
       words[(NODE_BYTES * (i >> 2) + NODE_CHILDREN) / 4 + (i & 3)] = child ? address : 0;
     });
     this.fit();
-    this.findInside();
+    this.findInside(false);
   }
 
   /** Call it before `points` is written for a new frame. */
@@ -57,22 +57,24 @@ export class Surface {
     if (!swept || this.swell > 0 || before > 0) this.fit();
   }
 
-  /** Sets `outward` by the sign of the volume, and `closed` by whether every edge is also run the other way. */
-  findInside(): void {
+  /** Sets `outward` by the sign of the volume, and `closed` by whether every edge is also run the other way. Ground is solid below. */
+  findInside(isGround: boolean): void {
     const { triangles, box } = this;
     const points = this.points.f32;
     const size = box[3] - box[0] + box[4] - box[1] + box[5] - box[2];
-    const at = (corner: number, k: number): number =>
+    const place = (corner: number, k: number): number =>
       (points[4 * triangles[corner] + (k % 3)] - (box[k % 3] + box[3 + (k % 3)]) / 2) / size;
     // Vertices are matched by place, since seams split them. Each edge adds a hash that its reverse takes away.
     const hash = (corner: number): number => {
       let value = 0;
       for (let k = 0; k < 3; k++) {
-        value = Math.imul(value + Math.round(99_991 * at(corner, k) + 0.13), 0x9e3779b1);
+        value = Math.imul(value + Math.round(99_991 * place(corner, k) + 0.13), 0x9e3779b1);
         value ^= value >>> 15;
       }
       return value;
     };
+    // Seen from far below, ground bounds a volume.
+    const at = (corner: number, k: number): number => place(corner, k) + (isGround && k % 3 === 1 ? 100 : 0);
     let volume = 0;
     let bulk = 0;
     let open = 0;
@@ -87,7 +89,7 @@ export class Surface {
       volume += cone;
       bulk += Math.abs(cone);
     }
-    this.closed = open === 0;
+    this.closed = open === 0 || isGround;
     // A mesh with both windings of each triangle is closed, but round nothing.
     this.outward = Math.abs(volume) > 1e-3 * bulk + 1e-9 ? Math.sign(volume) : 0;
   }

@@ -1,5 +1,4 @@
 import type { Quaternion, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
-import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import type { Node } from "@babylonjs/core/node.js";
 import { badValue, checkBoolean, checkChoice, checkKeys, checkNumber } from "../../simulation/checks.js";
 import { isNode } from "../transforms.js";
@@ -30,7 +29,8 @@ export type ClothColliderOptions =
   | (PlacedOptions & { shape: "plane"; point?: Vector3; normal?: Vector3 })
   | (SurfaceOptions & {
       shape: "mesh";
-      mesh: AbstractMesh;
+      /** A mesh, or a node with no triangles of its own, which stands for the meshes below it. */
+      mesh: Node;
       /** Whether cloth behind the surface is brought out. By default it is, if the mesh is closed. */
       solid?: boolean;
       /** Whether to read the vertices every frame. By default they are if the mesh has a skeleton or morph targets. */
@@ -68,7 +68,7 @@ function checkOption(name: string, value: unknown, label: string): unknown {
   if (name === "layers") return checkNumber(label, value, -(2 ** 31), 2 ** 32 - 1, "32 bits");
   if (name === "solid" || name === "deforms") return checkBoolean(label, value);
   if (name === "node" || name === "mesh") {
-    if (isNode(value) && !value.isDisposed() && (name === "node" || "getIndices" in value)) return value;
+    if (isNode(value) && !value.isDisposed()) return value;
     throw badValue(label, value, `a ${name} that is not disposed`);
   }
   const { x, y, z, w } = (value ?? {}) as Quaternion;

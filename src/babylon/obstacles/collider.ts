@@ -1,8 +1,9 @@
+import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import { Obstacle, type Shape } from "../../collision/obstacle.js";
-import { poseToMap } from "../../collision/pose.js";
-import { worldMatrixOf } from "../transforms.js";
 import type { ClothColliderOptions } from "./collider-options.js";
-import { frameAlong, placeRigidly, resize } from "./placement.js";
+import { isSkinned } from "./mesh-form.js";
+import { type Form, Piece, lengthOf, meshForm, meshesOf, primitiveForm } from "./piece.js";
+import { Source } from "./source.js";
 
 /** An obstacle that was added with `ClothSystem.addCollider`. */
 export interface ClothCollider {
@@ -14,62 +15,54 @@ export interface ClothCollider {
   dispose(): void;
 }
 
-const xyz = (v?: { x: number; y: number; z: number }): number[] => (v ? [v.x, v.y, v.z] : [0, 0, 0]);
-
-function describe(options: ClothColliderOptions): [Shape, Float64Array] {
-  switch (options.shape) {
-    case "sphere":
-      return [{ kind: "sphere", radius: options.radius }, frameAlong(xyz(), xyz(options.center))];
-    case "plane":
-      return [{ kind: "plane" }, frameAlong(xyz(options.normal), xyz(options.point))];
-    case "box": {
-      const [halfX, halfY, halfZ] = xyz(options.size).map((size) => size / 2);
-      const turn = [...xyz(options.rotation), options.rotation?.w ?? 1];
-      const length = Math.sqrt(turn.reduce((sum, part) => sum + part * part, 0));
-      const frame = new Float64Array(16);
-      poseToMap(Float64Array.of(...xyz(options.center), ...turn.map((part) => part / length)), frame);
-      return [{ kind: "box", halfX, halfY, halfZ }, frame];
-    }
-    case "mesh":
-      throw new Error("Mesh colliders are not available.");
-    default: {
-      const { radius } = options;
-      const from = xyz(options.from);
-      const half = xyz(options.to).map((to, k) => (to - from[k]) / 2);
-      const halfLength = Math.sqrt(half.reduce((sum, part) => sum + part * part, 0));
-      const frame = frameAlong(
-        half,
-        half.map((part, k) => from[k] + part),
-      );
-      if (options.shape === "cylinder") return [{ kind: "cylinder", halfLength, radius }, frame];
-      return [{ kind: "capsule", halfLength, radius, topRadius: options.toRadius ?? radius }, frame];
-    }
-  }
+/** How far a mesh reaches from its own origin. */
+export function radiusOf(mesh: AbstractMesh): number {
+  if (isSkinned(mesh) || mesh.morphTargetManager || mesh.hasThinInstances) return Infinity;
+  const { center, radius } = mesh.getBoundingInfo().boundingSphere;
+  return center.length() + radius;
 }
 
-export class Collider implements ClothCollider {
+export class Collider extends Source implements ClothCollider {
   enabled = true;
-  readonly obstacle: Obstacle;
-  private readonly base: Shape;
-  private readonly frame: Float64Array;
+  private readonly form: Form | undefined;
 
   constructor(
     readonly options: Readonly<ClothColliderOptions>,
     private readonly onDispose: (collider: Collider) => void,
   ) {
-    [this.base, this.frame] = describe(options);
-    this.obstacle = new Obstacle({ ...this.base });
-    this.obstacle.layers = options.layers ?? 1;
-    this.obstacle.friction = options.friction;
-    this.obstacle.staticFriction = options.staticFriction;
+    super(options.shape === "mesh" ? options.mesh : (options.node ?? undefined));
+    if (options.shape === "mesh") {
+      const [first] = meshesOf(options.mesh);
+      if (!first)
+        throw new Error(`"${options.mesh.name}" has no triangles, nor has any mesh below it. Give a mesh that has.`);
+      this.radius = first === options.mesh && !options.deforms ? radiusOf(first) : Infinity;
+    } else {
+      const [shape, frame] = (this.form = primitiveForm(options));
+      const probe = new Obstacle(shape as Shape);
+      probe.update();
+      if (!this.node) this.sphere.set(frame.subarray(12, 15));
+      this.radius = probe.extent + (this.node ? lengthOf(frame.subarray(12)) : 0);
+    }
   }
 
-  read(unitsPerMeter: number): void {
-    const node = "node" in this.options ? this.options.node : undefined;
-    if (node?.isDisposed()) return this.dispose();
-    placeRigidly(this.frame, node ? worldMatrixOf(node).m : undefined, unitsPerMeter, this.obstacle.pose);
-    resize(this.obstacle, this.base);
-    this.obstacle.enabled = this.enabled;
+  override locate(): boolean {
+    if (!this.node?.isDisposed()) return super.locate() && this.enabled;
+    this.dispose();
+    return false;
+  }
+
+  build(): Piece[] {
+    const { options } = this;
+    const pieces =
+      options.shape === "mesh"
+        ? meshesOf(options.mesh).map((mesh) => new Piece(meshForm(mesh, options.solid, options.deforms), mesh))
+        : [new Piece(this.form!, this.node)];
+    for (const { obstacle } of pieces) {
+      obstacle.layers = options.layers ?? 1;
+      obstacle.friction = options.friction;
+      obstacle.staticFriction = options.staticFriction;
+    }
+    return pieces;
   }
 
   dispose(): void {

@@ -161,12 +161,14 @@ export function place(poses: usize, from: f32, to: f32): void {
   for (let v = work; v < work + 64; v += 16) v128.store(v, sub(v128.load(v, END_MAP), v128.load(v)), MOTION_MAP);
 }
 
-/** Starts a substep that ends `progress` of the way through the frame. It starts where the one before ended. */
-export function advance(address: usize, progress: f32): void {
+/** Sets the poses for `progress` of the way through the frame. A new substep starts where the one before ended. */
+export function advance(address: usize, progress: f32, isNew: bool): void {
   const back = splat(1 - progress);
   for (let o = load<usize>(address, FIRST_OBSTACLE); o; o = load<usize>(o, NEXT)) {
-    v128.store(o, v128.load(o, END_POSE), START_POSE);
-    v128.store(o, v128.load(o, END_POSE + 16), START_POSE + 16);
+    if (isNew) {
+      v128.store(o, v128.load(o, END_POSE), START_POSE);
+      v128.store(o, v128.load(o, END_POSE + 16), START_POSE + 16);
+    }
     v128.store(o, add(lerp(v128.load(o, POSE), v128.load(o, LAST_POSE), back), v128.load(o, SHIFT)), END_POSE);
     const q = lerp(v128.load(o, POSE + 16), v128.load(o, LAST_POSE + 16), back);
     const half = mul(v128.load(o, TURN), splat(0.5));

@@ -84,7 +84,9 @@ export const PARTICLE_CACHE = 280;
 export const CACHE_STRIDE = 284;
 export const CLUSTER_CACHE = 288;
 export const CELL_CACHE = 292;
-export const OBSTACLE_BYTES = 304;
+/** The latest change of SHIFT, then of TURN. */
+export const RETREAT = 304;
+export const OBSTACLE_BYTES = 336;
 
 export const CAPSULE = 0;
 export const BOX = 1;

@@ -1,8 +1,9 @@
-import { add, at, div, splat, sub, withW, xyz } from "../common/vector";
-import { first, job, length, open, pointer } from "./job";
+import { accumulate, add, at, cross, div, splat, sub, withW, xyz } from "../common/vector";
+import { LANES, first, job, length, open, pointer, work } from "./job";
 import {
   ALLOWANCE,
   COUNT,
+  END_POSE,
   PIN_DEPTH,
   POSITION,
   PREVIOUS,
@@ -12,10 +13,14 @@ import {
   QUAD_LEVEL,
   QUAD_MOTION,
   QUAD_NORMAL,
+  QUAD_OBSTACLE,
   QUAD_PUSH,
+  RETREAT,
   SPANS,
   SPAN_BYTES,
   SPAN_COUNT,
+  SPAN_MOTION,
+  SPAN_OBSTACLE,
   SPAN_PLANE,
   SPAN_PUSH,
   SPAN_WEIGHTS,
@@ -121,4 +126,25 @@ export function readPlanes(address: usize, out: usize, capacity: u32): u32 {
     }
   }
   return count;
+}
+
+function retreatAt(o: usize, p: usize): v128 {
+  // Not inlined.
+  const arm = xyz(sub(v128.load(pointer(POSITION) + p), v128.load(o, END_POSE)));
+  return add(v128.load(o, RETREAT), cross(v128.load(o, RETREAT + 16), arm));
+}
+
+/** Moves the listed contacts along with obstacles that have just given way. */
+export function retreat(address: usize): void {
+  open(address);
+  for (let quad = pointer(QUADS), end = quad + pointer(QUAD_COUNT) * QUAD_BYTES; quad < end; quad += QUAD_BYTES) {
+    for (let lane = quad; lane < quad + 16; lane += 4) {
+      v128.store(work, retreatAt(load<usize>(quad, QUAD_OBSTACLE), load<usize>(lane)), LANES);
+      for (let k: usize = 0; k < 12; k += 4)
+        store<f32>(lane + 4 * k, load<f32>(lane + 4 * k, QUAD_MOTION) + load<f32>(work + k, LANES), QUAD_MOTION);
+    }
+  }
+  for (let span = pointer(SPANS), end = span + pointer(SPAN_COUNT) * SPAN_BYTES; span < end; span += SPAN_BYTES) {
+    accumulate(span + SPAN_MOTION, retreatAt(load<usize>(span, SPAN_OBSTACLE), load<usize>(span)));
+  }
 }
