@@ -39,7 +39,8 @@ export class ObstacleContacts implements Constraint {
   readonly reactions: Reactions;
   private readonly kernels = contactKernels();
   private readonly arena = new Arena();
-  private readonly job = this.arena.bytes(layout.JOB_BYTES);
+  /** Its lists hold until any cloth's next `find`. */
+  readonly job = this.arena.bytes(layout.JOB_BYTES);
   /** For `allowSinking`, and the pins that it is for. */
   private nearestPins: Block | undefined = undefined;
   private pinned: Uint32Array | undefined = undefined;

@@ -43,6 +43,10 @@ export class Surface {
     this.findInside(false);
   }
 
+  get disposed(): boolean {
+    return this.arena.isEmpty;
+  }
+
   /** Call it before `points` is written for a new frame. */
   remember(): void {
     if (this.lastPoints === this.points) this.lastPoints = this.arena.vectors(this.count);

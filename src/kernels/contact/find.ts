@@ -7,6 +7,7 @@ import {
   frameShare,
   job,
   largestLane,
+  latestQuads,
   length,
   obstacle,
   open,
@@ -46,6 +47,7 @@ import {
   TO,
 } from "./layout";
 import { probeClusters } from "./mesh";
+import { releaseSpans } from "./pinches";
 import { findQuads } from "./quads";
 import { distance, probe } from "./shapes";
 import { findSpans } from "./spans";
@@ -64,6 +66,7 @@ export function find(address: usize, from: f32, to: f32): void {
   store<u32>(job, 0, QUAD_COUNT);
   store<u32>(job, 0, SPAN_COUNT);
   store<f32>(job, 1, SLICES);
+  memory.fill(latestQuads(), 0, 32 * clusterCount());
   const start = load<f32>(job, FROM);
   const share = load<f32>(job, TO) - start;
   setTimes(start + from * share, start + to * share);
@@ -73,6 +76,7 @@ export function find(address: usize, from: f32, to: f32): void {
     place(o + START_POSE, from, to);
     visitClusters(travel, 0);
   }
+  releaseSpans();
 }
 
 /** Writes each particle's outward normal and signed distance from the nearest obstacle, if that is under `reach`. */

@@ -1,6 +1,7 @@
 import {
   add,
   addMul,
+  at,
   cross,
   div,
   dot,
@@ -69,6 +70,16 @@ export function clusterCount(): u32 {
 }
 
 export function spheres(): usize {
+  return at(latestQuads(), 2 * clusterCount() + 1);
+}
+
+/** A byte that is set while a particle is pinched. */
+export function pinchMark(p: usize): usize {
+  return at(latestQuads(), clusterCount()) + (p >> 4);
+}
+
+/** For each group of four particles, the quad that was listed last, or 0. */
+export function latestQuads(): usize {
   return seen(pointer(COUNT) * 16 + 16);
 }
 

@@ -14,7 +14,7 @@ export const ALLOWANCE = 24;
 /** For each pin, by particle, the deepest that it was found inside an obstacle. */
 export const PIN_DEPTH = 28;
 export const FIRST_OBSTACLE = 32;
-/** Working memory: WORK_BYTES, then 32 bytes a particle, then 20 a cluster. */
+/** Working memory: WORK_BYTES, then 32 bytes a particle, then 52 a cluster. */
 export const WORK = 36;
 export const QUADS = 40;
 export const QUAD_ROOM = 44;
@@ -111,8 +111,15 @@ export const QUAD_MOTION = 80;
 /** The push so far, along the normal and by friction. */
 export const QUAD_PUSH = 128;
 export const QUAD_DRAG = 144;
-export const QUAD_OBSTACLE = 192;
-export const QUAD_BYTES = 208;
+/** The gap at the substep's start. */
+export const QUAD_GAP = 192;
+/** The most that the contact may push, and a mask for whether it has friction. */
+export const QUAD_LIMIT = 208;
+export const QUAD_GRIP = 224;
+export const QUAD_OBSTACLE = 240;
+/** The quad that was listed before for the same particles, or 0. */
+export const QUAD_EARLIER = 244;
+export const QUAD_BYTES = 256;
 
 // A span: a contact at a point between three particles. It starts with their offsets.
 export const SPAN_OBSTACLE = 12;

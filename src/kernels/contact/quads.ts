@@ -1,4 +1,4 @@
-import { add, dotWide, lane0, lane1, lane2, lane3, splat, sub } from "../common/vector";
+import { add, addMul, dotWide, lane0, lane1, lane2, lane3, splat, sub } from "../common/vector";
 import {
   END_MAP,
   LANES,
@@ -7,6 +7,7 @@ import {
   askForSlices,
   job,
   largestLane,
+  latestQuads,
   obstacle,
   pointer,
   seen,
@@ -19,6 +20,7 @@ import {
 import {
   ALLOWANCE,
   COUNT,
+  EASE,
   KIND,
   MARGIN,
   MEMBERS,
@@ -30,7 +32,10 @@ import {
   QUAD_BYTES,
   QUAD_COUNT,
   QUAD_DRAG,
+  QUAD_GAP,
+  QUAD_GRIP,
   QUAD_LEVEL,
+  QUAD_LIMIT,
   QUAD_MOTION,
   QUAD_NORMAL,
   QUAD_OBSTACLE,
@@ -41,7 +46,11 @@ import {
   THICKNESS,
 } from "./layout";
 import { planeMotionX, planeMotionY, planeMotionZ, probePlanes, refreshGroup } from "./mesh";
+import { findPinches } from "./pinches";
 import { distance, normalX, normalY, normalZ, probe } from "./shapes";
+
+/** In metres. */
+const DEEP: f32 = 0.002;
 
 function gatherScalars(array: usize, group: usize): v128 {
   return f32x4(
@@ -129,7 +138,12 @@ export function findQuads(cluster: u32, reach: v128, stamp: u32, measured: usize
       const gap = sub(height, setting(THICKNESS));
       const endGap = add(gap, dotWide(nx, ny, nz, moveX, moveY, moveZ));
       if (!v128.any_true(v128.and(f32x4.lt(f32x4.pmin(gap, endGap), setting(MARGIN)), free))) continue;
-      askForSlices(largestLane(v128.and(lengthWide(moveX, moveY, moveZ), v128.and(f32x4.lt(endGap, zero), free))));
+      const outside = f32x4.gt(height, splat(-DEEP));
+      askForSlices(
+        largestLane(
+          v128.and(lengthWide(moveX, moveY, moveZ), v128.and(v128.and(f32x4.lt(endGap, zero), outside), free)),
+        ),
+      );
 
       const index = pointer(QUAD_COUNT);
       store<u32>(job, index + 1, QUAD_COUNT);
@@ -149,6 +163,12 @@ export function findQuads(cluster: u32, reach: v128, stamp: u32, measured: usize
       v128.store(quad, zero, QUAD_DRAG + 16);
       v128.store(quad, zero, QUAD_DRAG + 32);
       store<usize>(quad, obstacle, QUAD_OBSTACLE);
+      v128.store(quad, gap, QUAD_GAP);
+      // Cloth that is well inside may have no way out but to stretch, so it is only coaxed.
+      const coax = addMul(f32x4.pmax(dotWide(nx, ny, nz, ux, uy, uz), zero), setting(EASE), splat(2));
+      v128.store(quad, v128.bitselect(splat(1e9), coax, outside), QUAD_LIMIT);
+      v128.store(quad, outside, QUAD_GRIP);
+      findPinches(quad, latestQuads() + ((group - pointer(MEMBERS)) >> 2), startX, startY, startZ, free);
     }
   }
 }

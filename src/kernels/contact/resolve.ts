@@ -43,7 +43,9 @@ import {
   QUAD_BYTES,
   QUAD_COUNT,
   QUAD_DRAG,
+  QUAD_GRIP,
   QUAD_LEVEL,
+  QUAD_LIMIT,
   QUAD_MOTION,
   QUAD_NORMAL,
   QUAD_OBSTACLE,
@@ -114,7 +116,10 @@ function resolveQuads(ease: bool): void {
 
     const rise = dotWide(nx, ny, nz, moveX, moveY, moveZ);
     const before = v128.load(quad, QUAD_PUSH);
-    const push = f32x4.pmax(sub(sub(before, rise), f32x4.pmax(gap, zero)), zero);
+    const push = f32x4.pmin(
+      f32x4.pmax(sub(sub(before, rise), f32x4.pmax(gap, zero)), zero),
+      v128.load(quad, QUAD_LIMIT),
+    );
     if (!v128.any_true(v128.or(push, before))) continue;
     take(load<usize>(quad, QUAD_OBSTACLE));
     const dragX = v128.load(quad, QUAD_DRAG);
@@ -124,7 +129,7 @@ function resolveQuads(ease: bool): void {
     let x = sub(dragX, subMul(moveX, nx, rise));
     let y = sub(dragY, subMul(moveY, ny, rise));
     let z = sub(dragZ, subMul(moveZ, nz, rise));
-    const share = frictionShare(f32x4.sqrt(dotWide(x, y, z, x, y, z)), push);
+    const share = frictionShare(f32x4.sqrt(dotWide(x, y, z, x, y, z)), v128.and(push, v128.load(quad, QUAD_GRIP)));
     x = mul(x, share);
     y = mul(y, share);
     z = mul(z, share);

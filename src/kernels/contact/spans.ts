@@ -63,6 +63,9 @@ import { distance, normalX, normalY, normalZ, probe } from "./shapes";
 /** An edge's nearest point is taken as found when the distance is known to within this, in metres. */
 const TOLERANCE: f32 = 0.0002;
 
+/** In metres. */
+const MAX_DEPTH: f32 = 0.01;
+
 /** The triangle that the element in hand was nearest to when its particles last moved, or 0. */
 let hint: usize = 0;
 
@@ -192,6 +195,8 @@ function list(a: usize, b: usize, c: usize, weights: v128, plane: v128): void {
   const allowance = first(blend(allowanceOf(a), allowanceOf(b), allowanceOf(c), weights));
   const gap = last(plane) + allowance + load<f32>(job, DIP) - load<f32>(job, THICKNESS);
   const travel = first(length(move));
+  // Cloth that is this far in is left to its particles to bring out.
+  if (last(plane) + allowance < -MAX_DEPTH) return;
   if (gap < travel) askForSlices(travel);
   if (gap + min<f32>(dot3(normal, move), 0) > load<f32>(job, MARGIN)) return;
   const index = pointer(SPAN_COUNT);
