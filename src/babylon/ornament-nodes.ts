@@ -5,7 +5,7 @@ import { badValue, checkKeys, checkNumber } from "../simulation/checks.js";
 import type { Attachment } from "./attachment.js";
 import type { ClothOptions } from "./options.js";
 import type { Part } from "./part.js";
-import { type PinRule, pinGroups } from "./pins/options.js";
+import { type PinRule, checkRule } from "./pins/options.js";
 import { selectParticles } from "./pins/select.js";
 import { worldMatrixOf } from "./transforms.js";
 
@@ -33,7 +33,7 @@ export function checkOrnamentOptions({ ornaments = [] }: OrnamentOptions): void 
     const name = `ornaments[${i}]`;
     checkKeys(name, ornament, ["vertices", "node", "mass"]);
     const { vertices, node, mass = 0 } = ornament;
-    pinGroups({ vertices });
+    checkRule(vertices, `${name}.vertices`);
     checkNumber(`${name}.mass`, mass, 0, 1e4, "kg");
     if (node && !node.setAbsolutePosition) throw badValue(`${name}.node`, node, "a Babylon mesh or transform node");
     if (node && ornaments.findIndex((other) => other.node === node) < i)
