@@ -213,9 +213,8 @@ for (const name of OPTION_NAMES) {
   Object.defineProperty(ClothComponent.prototype, name, {
     configurable: true,
     get(this: ClothComponent): unknown {
-      return name in this._settings
-        ? this._settings[name as keyof Settings]
-        : (this._options[name] ?? SCENE_DEFAULTS[name]);
+      if (name in this._settings) return this._settings[name as keyof Settings];
+      return this._options[name] === undefined ? SCENE_DEFAULTS[name] : this._options[name];
     },
     set(this: ClothComponent, value: unknown): void {
       this.configure({ [name]: value });

@@ -61,7 +61,12 @@ export class ClothSystem {
       this._write();
     });
     const disposed = scene.onDisposeObservable.add(() => this.dispose());
-    this._unhook = () => [stepped, rendering, disposed].forEach((observer) => observer.remove());
+    // Removal through the observable is deferred, so it is safe while that observable is notifying.
+    this._unhook = () => {
+      scene.onAfterStepObservable.remove(stepped);
+      scene.onBeforeRenderTargetsRenderObservable.remove(rendering);
+      scene.onDisposeObservable.remove(disposed);
+    };
   }
 
   /** The attached cloths. */

@@ -41,6 +41,7 @@ export class Simulation implements SolverHost {
   jumped = true;
   /** The share of its substeps that the cloth takes, for level of detail. */
   effort = 1;
+  overpull = 0;
   /** Makes the next frame only take up stretch and overlap: the cloth gains no speed in it. */
   calming = false;
   /** How often the cloth blew up and was put back to its last good frame. */

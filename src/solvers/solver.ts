@@ -48,6 +48,8 @@ export interface SolverHost extends ClothState {
   readonly airSpeed: number;
   /** The share of its usual work that the cloth is given, for level of detail. */
   readonly effort: number;
+  /** How far the body that wears the cloth stretches it beyond its size, as a fraction. */
+  readonly overpull: number;
   readonly contacts: ObstacleContacts;
   readonly ornaments: Ornaments | undefined;
   /** Fills `acceleration` with gravity, air and, if `damped`, relative damping. Stable when held for `seconds`. */

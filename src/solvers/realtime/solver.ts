@@ -40,7 +40,7 @@ export class RealtimeSolver implements Solver {
     const { bend, density } = settings.fabric;
     this.bendHold = (sheet.spacing * sheet.spacing) / Math.sqrt((32 * bend) / density);
     // A thread that carries n particles swings sideways at about √(n g / spacing) rad/s, and a substep must resolve that.
-    const load = Math.max(this.tethers.load, Math.sqrt(sheet.count));
+    const load = Math.max(Math.min(this.tethers.load, (2 * sheet.count) / pinned.length), Math.sqrt(sheet.count));
     const forTension = Math.sqrt((load * 9.81) / sheet.spacing) / 20;
     const forBending = Math.min(MAX_HOLD / this.bendHold, 16);
     this.defaultSubsteps = Math.ceil(Math.min(Math.max(forTension, forBending, 8), 64));
@@ -91,7 +91,7 @@ export class RealtimeSolver implements Solver {
     const { host } = this;
     const { passes } = host.settings;
     for (let pass = passes === "auto" ? Number(withThreads) : passes; pass > 0; pass--) {
-      this.threads.solve(step, this.tethers!.overpull);
+      this.threads.solve(step, Math.max(this.tethers!.overpull, host.overpull));
       if (pass > 1) host.ornaments?.apply();
     }
     host.collide(step);
