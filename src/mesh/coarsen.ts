@@ -1,5 +1,5 @@
 import { incidence } from "./edges.js";
-import { trianglesWhere } from "./points.js";
+import { countTo, indicesWhere, trianglesWhere } from "./points.js";
 import { type Sheet, cosineAt } from "./sheet.js";
 import { DIAGONAL, findWeave } from "./weave.js";
 
@@ -20,10 +20,12 @@ export function coarsen(sheet: Sheet, stride: number): [Uint32Array, Int32Array]
       for (let i = start[p]; i < start[p + 1]; i++) visit(ends[items[i] ^ 1]);
     };
   };
-  const borderEnds = edges.ends.filter((_, end) => edges.faces[end | 1] < 0);
+  const endsWhere = (test: (edge: number) => boolean): Uint32Array =>
+    indicesWhere(2 * edges.count, (end) => test(end >> 1)).map((end) => edges.ends[end]);
+  const borderEnds = endsWhere((edge) => edges.faces[2 * edge + 1] < 0);
   const alongBorder = link(borderEnds);
-  const alongThreads = link(edges.ends.filter((_, end) => kinds[end >> 1] !== DIAGONAL));
-  const acrossQuads = link(quads.map((_, i) => quads[(i & ~3) + [0, 2, 1, 3][i & 3]]));
+  const alongThreads = link(endsWhere((edge) => kinds[edge] !== DIAGONAL));
+  const acrossQuads = link(quads.map((_, i) => quads[(i & ~3) + 2 * (i & 1) + ((i >> 1) & 1)]));
 
   const border = new Set(borderEnds);
   const corners = [...border].filter((p) => {
@@ -31,23 +33,27 @@ export function coarsen(sheet: Sheet, stride: number): [Uint32Array, Int32Array]
     alongBorder(p, (other) => sides.push(other));
     return cosineAt(rest, sides[0], p, sides[1]) > -0.6;
   });
-  const all = Array.from({ length: count }, (_, p) => p);
   const reached = new Int32Array(count).fill(-1);
-  const wave = [...corners, ...border, ...all].flatMap((p) =>
-    reached[p] < 0 ? flood([(reached[p] = p)], reached, alongThreads) : [],
-  );
+  const waves: number[][] = [];
+  for (const starts of [corners, borderEnds, countTo(count)]) {
+    for (const p of starts) if (reached[p] < 0) waves.push(flood([(reached[p] = p)], reached, alongThreads));
+  }
+  const wave = waves.flat();
 
   const isSeed = new Int32Array(count);
   const coveredBy = new Int32Array(count).fill(-1);
-  for (const seed of [...corners, ...wave.filter((p) => border.has(p)), ...wave]) {
+  let queue: number[] = [];
+  const cover = (p: number): void => {
+    if (coveredBy[p] !== queue[0]) queue.push(p);
+    coveredBy[p] = queue[0];
+  };
+  for (const seed of corners.concat(
+    wave.filter((p) => border.has(p)),
+    wave,
+  )) {
     if (coveredBy[seed] >= 0) continue;
-    coveredBy[seed] = seed;
+    queue = [(coveredBy[seed] = seed)];
     isSeed[seed] = 1;
-    const queue = [seed];
-    const cover = (p: number): void => {
-      if (coveredBy[p] !== seed) queue.push(p);
-      coveredBy[p] = seed;
-    };
     for (let hops = 1, at = 0; hops < stride; hops++) {
       for (const end = queue.length; at < end; at++) {
         alongThreads(queue[at], cover);

@@ -13,6 +13,8 @@ const COARSE = 128;
 /** A mesh with more particles than this, unless it is a plain grid, is driven by about `PROXY`. */
 const DENSE = 6000;
 const PROXY = 2500;
+/** The numbers of triangles that meet at the vertices of a grid, however its diagonals run. */
+const GRID_TRIANGLES = [2, 3, 4, 6, 8];
 
 /** What a sheet is made from. All points are in the mesh's local space. */
 export interface Design extends Choice, Pick<Surface, "positions" | "indices" | "vertexStarts"> {
@@ -85,14 +87,14 @@ export function layOut(design: Design): Layout {
   const sheet = new Sheet(
     new Float32Array(
       mapPoints(
-        Float64Array.from(local, (value, i) => value - local[i % 3]),
+        local.map((value, i) => value - local[i % 3]),
         toMetres,
       ),
     ),
     proxy.triangles,
   );
 
-  const ownerOf = Int32Array.from(roles, (role, v) => (role || joined[v] ? proxy.near(v) : -1));
+  const ownerOf = new Int32Array(roles).map((role, v) => (role || joined[v] ? proxy.near(v) : -1));
   const posed = indicesWhere(roles.length, (v) => !roles[v] || joined[v]);
   const held = new Uint8Array(sheet.count);
   for (const v of posed) if (joined[v]) held[ownerOf[v]] = 1;
@@ -130,6 +132,6 @@ function leastParticles({ simulated, worn }: Design, welded: Welded): number {
 function isPlainGrid(welded: Welded, flatness: number): boolean {
   const count = welded.vertexOf.length;
   const { start } = incidence(welded.triangles, count);
-  const odd = indicesWhere(count, (p) => ![2, 3, 4, 6, 8].includes(start[p + 1] - start[p])).length;
+  const odd = indicesWhere(count, (p) => !GRID_TRIANGLES.includes(start[p + 1] - start[p])).length;
   return odd <= 4 + 0.01 * count && findPieces(welded)[0].every(({ facing }) => norm(facing) >= flatness);
 }

@@ -1,6 +1,11 @@
 // Set-up arithmetic on arrays of x, y, z.
 
-export type Points = ArrayLike<number>;
+/** Only these two, since a function that has seen more kinds of array runs several times slower. */
+export type Points = Float32Array | Float64Array;
+
+export function vector(component: (k: number) => number = () => 0): Float64Array {
+  return Float64Array.of(component(0), component(1), component(2));
+}
 
 /** The dot product of vector `i` of `a` and vector `j` of `b`. */
 export function dot(a: Points, i: number, b: Points, j: number): number {
@@ -12,12 +17,14 @@ export function norm(vectors: Points, i = 0): number {
 }
 
 /** Adds a multiple of vector `j` of `from` to vector `i` of `to`. */
-export function addScaled(to: { [index: number]: number }, i: number, from: Points, j: number, scale: number): void {
-  for (let k = 0; k < 3; k++) to[3 * i + k] += scale * from[3 * j + k];
+export function addScaled(to: Points, i: number, from: Points, j: number, scale: number): void {
+  to[3 * i] += scale * from[3 * j];
+  to[3 * i + 1] += scale * from[3 * j + 1];
+  to[3 * i + 2] += scale * from[3 * j + 2];
 }
 
 /** In place. A vector of no length stays so. */
-export function normalizeAll<Vectors extends Float32Array | Float64Array | number[]>(vectors: Vectors): Vectors {
+export function normalizeAll<Vectors extends Points>(vectors: Vectors): Vectors {
   for (let i = 0; i < vectors.length / 3; i++) {
     const length = norm(vectors, i) || 1;
     for (let k = 0; k < 3; k++) vectors[3 * i + k] /= length;
@@ -45,6 +52,12 @@ export function gather(values: ArrayLike<number>, items: ArrayLike<number>, widt
   return out;
 }
 
+export function countTo(count: number): Uint32Array {
+  const numbers = new Uint32Array(count);
+  for (let i = 0; i < count; i++) numbers[i] = i;
+  return numbers;
+}
+
 /** The numbers below `count` that pass the test. */
 export function indicesWhere(count: number, test: (index: number) => unknown): Uint32Array {
   const found = new Uint32Array(count);
@@ -55,11 +68,14 @@ export function indicesWhere(count: number, test: (index: number) => unknown): U
 
 /** The corners of the triangles that pass the test. */
 export function trianglesWhere(triangles: Uint32Array, test: (triangle: number) => unknown): Uint32Array {
-  return indicesWhere(triangles.length, (corner) => test(Math.floor(corner / 3))).map((corner) => triangles[corner]);
+  const kept = indicesWhere(triangles.length / 3, test);
+  const corners = new Uint32Array(3 * kept.length);
+  for (let i = 0; i < corners.length; i++) corners[i] = triangles[3 * kept[(i / 3) | 0] + (i % 3)];
+  return corners;
 }
 
 /** (b − a) × (c − a) / 2 of each triangle: its length is the area. */
-export function faceNormals(points: Points, triangles: ArrayLike<number>): Float64Array {
+export function faceNormals(points: Points, triangles: Uint32Array): Float64Array {
   const normals = new Float64Array(triangles.length);
   for (let t = 0; t < triangles.length; t += 3) {
     const a = 3 * triangles[t];
@@ -73,14 +89,19 @@ export function faceNormals(points: Points, triangles: ArrayLike<number>): Float
   return normals;
 }
 
-export function faceCentres(points: Points, triangles: ArrayLike<number>): Float64Array {
+export function faceCentres(points: Points, triangles: Uint32Array): Float64Array {
   const centres = new Float64Array(triangles.length);
-  for (let i = 0; i < triangles.length; i++) addScaled(centres, Math.floor(i / 3), points, triangles[i], 1 / 3);
+  for (let t = 0; t < triangles.length; t += 3) {
+    for (let k = 0; k < 3; k++) {
+      centres[t + k] =
+        (points[3 * triangles[t] + k] + points[3 * triangles[t + 1] + k] + points[3 * triangles[t + 2] + k]) / 3;
+    }
+  }
   return centres;
 }
 
 /** Unit normals, weighted by area. */
-export function vertexNormals(points: Points, triangles: ArrayLike<number>): Float32Array {
+export function vertexNormals(points: Points, triangles: Uint32Array): Float32Array {
   const faces = faceNormals(points, triangles);
   const normals = new Float32Array(points.length);
   for (let i = 0; i < triangles.length; i++) addScaled(normals, triangles[i], faces, Math.floor(i / 3), 1);

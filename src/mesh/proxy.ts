@@ -1,7 +1,7 @@
 import { coarsen } from "./coarsen.js";
 import { incidence } from "./edges.js";
 import { nearestAmong } from "./nearest.js";
-import { type Points, faceNormals, gather, squaredGap } from "./points.js";
+import { type Points, faceNormals, gather, squaredGap, vector } from "./points.js";
 import { Sheet } from "./sheet.js";
 import type { AddEntry } from "./stencil.js";
 import { thin } from "./thin.js";
@@ -59,8 +59,8 @@ export function embedder(proxy: Proxy, points: Points): (vertex: number, add: Ad
   const { rest, triangles, particleOf } = proxy;
   const { start, items } = incidence(triangles, rest.length / 3);
   const normals = faceNormals(rest, triangles);
-  const weights = [0, 0, 0];
-  const foot = [0, 0, 0];
+  const weights = vector();
+  const foot = vector();
 
   /** Sets `weights`, and returns the squared distance to the point that they give. */
   const project = (v: number, first: number): number => {

@@ -60,12 +60,12 @@ export function selectCloth(points: Float64Array, indices: Uint32Array, choice: 
   const { particleOf, vertexOf } = welded;
   const free = new Uint8Array(vertexOf.length).fill(1);
   for (let v = count; v < particleOf.length; v++) free[particleOf[v]] = 0;
-  if (free.filter(Boolean).length < 0.1 * free.length) {
+  if (neighbours.length > 0 && free.filter(Boolean).length < 0.1 * free.length) {
     throw new Error("It is sewn to other primitives at nearly every vertex. Attach the cloth to their parent node.");
   }
   const mayMove = new Uint8Array(free.length);
   for (let v = 0; v < count; v++) if (!chosen || chosen[v]) mayMove[particleOf[v]] = 1;
-  for (let i = 0; i < indices.length; i++) if (!roles[Math.floor(i / 3)]) free[particleOf[indices[i]]] = 0;
+  for (let i = 0; i < indices.length; i++) if (!roles[(i / 3) | 0]) free[particleOf[indices[i]]] = 0;
   const joined = new Uint8Array(count).map((_, v) =>
     Number(particleOf[v] >= 0 && !(free[particleOf[v]] && mayMove[particleOf[v]])),
   );

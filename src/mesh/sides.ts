@@ -1,6 +1,16 @@
 import { findEdges } from "./edges.js";
 import { type Piece, findPieces, groupItems } from "./pieces.js";
-import { type Points, addScaled, dot, faceNormals, indicesWhere, norm, normalizeAll, squaredGap } from "./points.js";
+import {
+  type Points,
+  addScaled,
+  dot,
+  faceNormals,
+  indicesWhere,
+  norm,
+  normalizeAll,
+  squaredGap,
+  vector,
+} from "./points.js";
 import type { Sheet } from "./sheet.js";
 
 export type Side = "top" | "bottom" | "left" | "right";
@@ -32,7 +42,7 @@ export function findSide(sheet: Sheet, side: Side, up: Points, axes: Points): Ui
 
   for (const [piece, border] of borders) {
     const liesFlat = Math.abs(dot(piece.facing, 0, up, 0)) > 0.93;
-    const top = liesFlat ? axisAcross(rest, piece, axes, up, [1, 2, 0]) : Array.from(up);
+    const top = liesFlat ? axisAcross(rest, piece, axes, up, [1, 2, 0]) : new Float64Array(up);
     const isVertical = side === "top" || side === "bottom";
     const sign = side === "top" || side === "right" ? 1 : -1;
     const direction = (isVertical ? top : axisAcross(rest, piece, axes, top, [0, 2, 1])).map((value) => sign * value);
@@ -69,11 +79,11 @@ function span(rest: Points, { particles }: Piece, direction: Points): [low: numb
 }
 
 /** The first of the mesh's own axes that lies across `other` and along the piece, made square to `other`. */
-function axisAcross(rest: Points, piece: Piece, axes: Points, other: Points, order: number[]): number[] {
-  const choices = order.map((axis) => [0, 1, 2].map((k) => axes[3 * axis + k] - other[k] * dot(axes, axis, other, 0)));
+function axisAcross(rest: Points, piece: Piece, axes: Points, other: Points, order: number[]): Float64Array {
+  const choices = order.map((axis) => vector((k) => axes[3 * axis + k] - other[k] * dot(axes, axis, other, 0)));
   const sizes = choices.map((direction) => span(rest, piece, direction)[1] * norm(direction));
   const longest = Math.max(...sizes);
-  const isAlong = (direction: number[], i: number): boolean =>
+  const isAlong = (direction: Points, i: number): boolean =>
     norm(direction) > 0.67 && (sizes[i] > 0.3 * longest || Math.abs(dot(direction, 0, piece.facing, 0)) < 0.2);
   return normalizeAll(choices.find(isAlong) ?? choices[sizes.indexOf(longest)]);
 }
@@ -81,14 +91,8 @@ function axisAcross(rest: Points, piece: Piece, axes: Points, other: Points, ord
 /** Splits edges into connected runs. */
 function runsOf(edges: Run): Run[] {
   const edgeAt = new Map<number, number>();
-  const roots = groupItems(edges.length, (join) =>
-    edges.forEach(([a, b], i) => {
-      for (const p of [a, b]) {
-        join(i, edgeAt.get(p) ?? i);
-        edgeAt.set(p, i);
-      }
-    }),
-  );
+  const links = edges.flatMap(([a, b], i) => [a, b].flatMap((p) => [i, edgeAt.get(p) ?? edgeAt.set(p, i).get(p)!]));
+  const roots = groupItems(edges.length, new Uint32Array(links), 2);
   const runs: Run[] = [];
   edges.forEach((edge, i) => (runs[roots[i]] ??= []).push(edge));
   return Object.values(runs);
@@ -99,13 +103,13 @@ function asRing(rest: Points, { centre, area }: Piece, loops: Run[]): Run[] | un
   if (loops.length !== 2) return undefined;
   const reach = (loop: Run): number => loop.reduce((most, [p]) => Math.max(most, squaredGap(rest, p, centre, 0)), 0);
   const [waist, hem] = loops.sort((a, b) => reach(a) - reach(b));
-  const middle = [0, 0, 0];
+  const middle = vector();
   for (const [p] of waist) addScaled(middle, 0, rest, p, 1 / waist.length);
   return squaredGap(middle, 0, centre, 0) < 0.02 * area ? [waist, hem] : undefined;
 }
 
 function isFacing(rest: Points, normals: Points, [a, b, face, wing]: BorderEdge, direction: Points): boolean {
-  const [along, outward] = [b, wing].map((p) => [0, 1, 2].map((k) => rest[3 * a + k] - rest[3 * p + k]));
+  const [along, outward] = [b, wing].map((p) => vector((k) => rest[3 * a + k] - rest[3 * p + k]));
   addScaled(outward, 0, normalizeAll(along), 0, -dot(outward, 0, along, 0));
   const tilt = dot(normals, face, direction, 0);
   return dot(normalizeAll(outward), 0, direction, 0) > FACING * Math.sqrt(Math.max(1 - tilt * tilt, 0.04));

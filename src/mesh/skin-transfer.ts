@@ -1,4 +1,5 @@
-import { type Points, addScaled, faceNormals, gather, indicesWhere, norm, squaredGap } from "./points.js";
+import { nearestAmong } from "./nearest.js";
+import { type Points, addScaled, countTo, faceNormals, gather, indicesWhere, norm, squaredGap } from "./points.js";
 import { type Stencil, addRow, buildStencil } from "./stencil.js";
 
 /** Points spread over a body, and their joints. */
@@ -8,7 +9,7 @@ export interface Samples {
 }
 
 /** About `count` points, evenly by area, each as a mix of a triangle's vertices. */
-export function scatter(points: Points, triangles: ArrayLike<number>, count: number): Stencil {
+export function scatter(points: Points, triangles: Uint32Array, count: number): Stencil {
   const normals = faceNormals(points, triangles);
   let total = 0;
   const sums = Float64Array.from({ length: triangles.length / 3 }, (_, t) => (total += norm(normals, t)));
@@ -23,16 +24,8 @@ export function scatter(points: Points, triangles: ArrayLike<number>, count: num
 
 /** For each probe, the nearest of the points. */
 export function matchProbes(probes: Points, points: Points): Uint32Array {
-  return new Uint32Array(probes.length / 3).map((_, i) => {
-    let found = 0;
-    for (let s = 0, least = Infinity; s < points.length / 3; s++) {
-      const gap = squaredGap(probes, i, points, s);
-      if (gap >= least) continue;
-      least = gap;
-      found = s;
-    }
-    return found;
-  });
+  const nearest = nearestAmong(points);
+  return countTo(probes.length / 3).map((i) => nearest(probes, i));
 }
 
 /**
@@ -81,24 +74,23 @@ export function keepWorn({ points, skin }: Samples, parents: number[], probes: P
  * A few joints for each point, from the samples by inverse distance to the eighth power (Shepard). Tight cloth follows
  * the skin beneath it, loose cloth a smooth mean, and the layers and seams of a garment always agree.
  */
-export function transferSkin(samples: Samples, points: Points): Stencil {
-  const gaps = new Float64Array(samples.points.length / 3);
-  const sums = new Float64Array(samples.skin.index.reduce((most, joint) => Math.max(most, joint + 1), 0));
-  const sum = (joint: number, weight: number): number => (sums[joint] += weight);
+export function transferSkin({ points: samples, skin }: Samples, points: Points): Stencil {
+  const nearest = nearestAmong(samples);
+  const sums = new Float64Array(Math.max(4, ...skin.index) + 1);
+  const sorted = sums.slice();
   return buildStencil(points.length / 3, (p, add) => {
-    let least = Infinity;
-    for (let s = 0; s < gaps.length; s++) {
-      const gap = (gaps[s] = squaredGap(points, p, samples.points, s) + 1e-30);
-      if (gap < least) least = gap;
-    }
+    const least = squaredGap(points, p, samples, nearest(points, p)) + 1e-30;
     sums.fill(0);
-    for (let s = 0; s < gaps.length; s++) {
-      if (gaps[s] > 3 * least) continue;
-      const near = least / gaps[s];
-      addRow(samples.skin, s, sum, near * near * near * near - 1 / 81);
-    }
+    // A search that accepts nothing visits all that is within its reach. Weights fall to 0 there.
+    nearest(points, p, Math.sqrt(3 * least), (s) => {
+      const near = least / (squaredGap(points, p, samples, s) + 1e-30);
+      const share = near * near * near * near - 1 / 81;
+      for (let i = skin.start[s]; i < skin.start[s + 1]; i++) sums[skin.index[i]] += share * skin.weight[i];
+      return false;
+    });
     // Less the fifth largest, so that a joint fades out before it is dropped.
-    const fifth = sums.slice().sort()[sums.length - 5] ?? 0;
-    sums.forEach((weight, joint) => add(joint, weight - 0.999999 * fifth));
+    sorted.set(sums);
+    const fifth = Math.min(sorted.sort()[sums.length - 5], sorted[sums.length - 1] / 2);
+    for (let joint = 0; joint < sums.length; joint++) if (sums[joint] > fifth) add(joint, sums[joint] - fifth);
   });
 }

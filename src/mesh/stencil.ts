@@ -18,8 +18,9 @@ export function buildStencil(rows: number, fill: (row: number, add: AddEntry) =>
   const add: AddEntry = (index, weight) => {
     if (!(weight > 0)) return;
     total += weight;
-    const at = indices.indexOf(index, start[row]);
-    if (at >= 0) weights[at] += weight;
+    let at = start[row];
+    while (at < indices.length && indices[at] !== index) at++;
+    if (at < indices.length) weights[at] += weight;
     else weights[indices.push(index) - 1] = weight;
   };
   for (; row < rows; row++, total = 0) {

@@ -31,30 +31,34 @@ export function thin(shape: Shape): Shape | undefined {
     if (faces[i + 1] < 0) allowance.set(piece, allowance.get(piece)! - distance(rest, ends[i], ends[i + 1]));
   }
   const normals = faceNormals(rest, triangles);
-  const areas = Float64Array.from({ length: triangles.length / 3 }, (_, t) => norm(normals, t));
+  const areas = new Float64Array(triangles.length / 3).map((_, t) => norm(normals, t));
   normalizeAll(normals);
   const centres = faceCentres(rest, triangles);
   const nearest = nearestAmong(centres);
 
   // A face's triangles have one close behind them that faces the other way. The rim's have none: NaN.
+  const behind = (t: number, other: number): number => dot(normals, t, centres, t) - dot(normals, t, centres, other);
   const thickness = areas.map((area, t) => {
     const piece = pieceOf[triangles[3 * t]];
     if (allowance.get(piece)! < 0) return NaN;
     const most = 6 * Math.abs(piece.depth) + 0.05 * Math.sqrt(area);
-    const behind = (other: number): number => dot(normals, t, centres, t) - dot(normals, t, centres, other);
-    const isBack = (other: number): boolean =>
-      dot(normals, t, normals, other) < -0.7 &&
-      Math.abs(behind(other)) < most &&
-      pieceOf[triangles[3 * other]] === piece;
-    const back = nearest(centres, t, most + 2 * Math.sqrt(area), isBack);
-    return back < 0 ? NaN : behind(back);
+    const back = nearest(
+      centres,
+      t,
+      most + 2 * Math.sqrt(area),
+      (other) =>
+        dot(normals, t, normals, other) < -0.7 &&
+        Math.abs(behind(t, other)) < most &&
+        pieceOf[triangles[3 * other]] === piece,
+    );
+    return back < 0 ? NaN : behind(t, back);
   });
-  const faceOf = groupItems(areas.length, (join) => {
-    for (let i = 0; i < faces.length; i += 2) {
-      const [a, b] = [faces[i], faces[i + 1]];
-      if (!isNaN(thickness[a] + thickness[b]) && dot(normals, a, normals, b) > 0.3) join(a, b);
-    }
+  const links = new Uint32Array(faces).filter((_, i) => {
+    const a = faces[i & ~1];
+    const b = faces[i | 1];
+    return b >= 0 && !isNaN(thickness[a] + thickness[b]) && dot(normals, a, normals, b) > 0.3;
   });
+  const faceOf = groupItems(areas.length, links, 2);
   const faceAreas = new Float64Array(areas.length);
   faceOf.forEach((face, t) => (faceAreas[face] += areas[t]));
   const fronts = new Map<unknown, number>();

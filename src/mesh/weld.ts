@@ -1,5 +1,6 @@
 import { checkIndices } from "../simulation/checks.js";
 import { findEdges } from "./edges.js";
+import { countTo, gather } from "./points.js";
 import { MAX_PARTICLES, distance, triangleArea } from "./sheet.js";
 
 /** The most vertices in a mesh: enough for the largest sheet with no indices. */
@@ -20,8 +21,9 @@ export interface Welded {
  * Joins the vertices that seams, flat shading or a second side split, drops degenerate and duplicate triangles, and
  * winds each piece one way. Without `indices`, every three vertices are a triangle.
  */
-export function weld(positions: ArrayLike<number>, indices: ArrayLike<number> | null): Welded {
-  const corners = checkMesh(positions, indices);
+export function weld(vertices: ArrayLike<number>, indices: ArrayLike<number> | null): Welded {
+  const corners = checkMesh(vertices, indices);
+  const positions = new Float32Array(vertices);
   const tolerance = chooseTolerance(positions, corners);
   const first = findFirstTwins(positions, tolerance);
   const kept = keepSoundTriangles(positions, corners, first, tolerance);
@@ -38,8 +40,7 @@ export function weld(positions: ArrayLike<number>, indices: ArrayLike<number> | 
   if (count > MAX_PARTICLES) {
     throw new Error(`The mesh has ${count} distinct vertices and the limit is ${MAX_PARTICLES}. Use a coarser mesh.`);
   }
-  const rest = new Float32Array(3 * count);
-  for (let p = 0; p < count; p++) for (let k = 0; k < 3; k++) rest[3 * p + k] = positions[3 * vertexOf[p] + k];
+  const rest = gather(positions, vertexOf.subarray(0, count), 3);
   const triangles = new Uint32Array(kept.length);
   for (let i = 0; i < kept.length; i++) triangles[i] = particleOf[kept[i]];
   orient(triangles, count);
@@ -47,27 +48,27 @@ export function weld(positions: ArrayLike<number>, indices: ArrayLike<number> | 
 }
 
 /** Throws if the arrays are not a triangle mesh. Returns its triangles' corners. */
-export function checkMesh(positions: ArrayLike<number>, indices: ArrayLike<number> | null): ArrayLike<number> {
+export function checkMesh(positions: ArrayLike<number>, indices: ArrayLike<number> | null): Uint32Array {
   const count = positions.length / 3;
   if (count % 1) throw new Error(`The mesh has ${positions.length} coordinates. Give x, y and z for each vertex.`);
   if (count > MAX_VERTICES) {
     throw new Error(`The mesh has ${count} vertices and the limit is ${MAX_VERTICES}. Use a coarser mesh.`);
   }
-  const corners = indices ?? new Uint32Array(count).map((_, v) => v);
+  const corners = indices ?? countTo(count);
   if (corners.length < 3) throw new Error("The mesh has no triangles. Give it positions and indices first.");
   if (corners.length % 3) {
     throw new Error(`The mesh has ${corners.length} triangle corners. Give three indices for each triangle.`);
   }
   for (let i = 0; i < positions.length; i++) {
-    if (Number.isFinite(positions[i])) continue;
+    if (Math.abs(positions[i]) < 1e18) continue;
     throw new Error(`The position of vertex ${Math.floor(i / 3)} holds ${positions[i]}. Positions must be finite.`);
   }
   checkIndices("The mesh's index list", corners, count);
-  return corners;
+  return new Uint32Array(corners);
 }
 
 /** Wide enough for an exporter's rounding, and well under an edge. */
-function chooseTolerance(positions: ArrayLike<number>, corners: ArrayLike<number>): number {
+function chooseTolerance(positions: Float32Array, corners: Uint32Array): number {
   let furthest = 0;
   let edges = 0;
   for (let i = 0; i < corners.length; i += 3) {
@@ -79,7 +80,7 @@ function chooseTolerance(positions: ArrayLike<number>, corners: ArrayLike<number
 }
 
 /** For each vertex, the first vertex at its place. */
-function findFirstTwins(positions: ArrayLike<number>, tolerance: number): Uint32Array {
+function findFirstTwins(positions: Float32Array, tolerance: number): Uint32Array {
   const count = positions.length / 3;
   const first = new Uint32Array(count);
   const shift = Math.clz32(count) - 1;
@@ -111,13 +112,13 @@ function findFirstTwins(positions: ArrayLike<number>, tolerance: number): Uint32
 }
 
 /** Its high bits are the good ones. */
-export function hash(a: number, b: number, c: number): number {
+function hash(a: number, b: number, c: number): number {
   return Math.imul(Math.imul(a, 0x8da6b343) + Math.imul(b, 0xd8163841) + Math.imul(c, 0xcb1ab31f), 0x9e3779b1);
 }
 
 function keepSoundTriangles(
-  positions: ArrayLike<number>,
-  corners: ArrayLike<number>,
+  positions: Float32Array,
+  corners: Uint32Array,
   first: Uint32Array,
   tolerance: number,
 ): Uint32Array {

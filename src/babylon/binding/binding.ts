@@ -103,7 +103,7 @@ export class MeshBinding {
 
   /** The particles along one side of each piece of the cloth. `up` is in world space, against gravity. */
   particlesAtSide(side: Side, up: ArrayLike<number>): Uint32Array {
-    const axes = Array.from(this.fitting.stretch.m).filter((_, i) => i < 12 && i % 4 < 3);
+    const axes = Float64Array.from(this.fitting.stretch.m).filter((_, i) => i < 12 && i % 4 < 3);
     return this.cut.side(side, this.fitting.toRestFrame(up), normalizeAll(axes));
   }
 

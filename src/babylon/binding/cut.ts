@@ -1,6 +1,6 @@
 import { Arena, type Block } from "../../kernels/heap.js";
 import { type Design, type Layout, layOut } from "../../mesh/layout.js";
-import { gather } from "../../mesh/points.js";
+import { type Points, countTo, gather } from "../../mesh/points.js";
 import { type Side, findSide } from "../../mesh/sides.js";
 import { type Samples, transferSkin } from "../../mesh/skin-transfer.js";
 import { type Stencil, applyStencil, chainStencils, selectRows } from "../../mesh/stencil.js";
@@ -78,7 +78,7 @@ export class Cut {
   }
 
   /** As `findSide`. The last answer for each direction is kept, since a crowd asks the same again and again. */
-  side(side: Side, up: number[], axes: number[]): Uint32Array {
+  side(side: Side, up: Points, axes: Points): Uint32Array {
     const key = side + up.map((value) => Math.round(200 * value)).join();
     if (this.sides.size > 8) this.sides.clear();
     if (!this.sides.has(key)) this.sides.set(key, findSide(this.layout.sheet, side, up, axes));
@@ -101,7 +101,7 @@ function skinOf({ parents, points, positions, vertexOf, posed }: Layout, skin: S
 
 function identitySkin(rows: number): Stencil {
   return {
-    start: new Uint32Array(rows + 1).map((_, row) => row),
+    start: countTo(rows + 1),
     index: new Uint32Array(rows),
     weight: new Float32Array(rows).fill(1),
   };

@@ -83,7 +83,7 @@ export class Fitting {
   }
 
   /** A world direction in the frame of `stretch`, as if the character stood in its rest pose and not in mid-roll. */
-  toRestFrame(direction: ArrayLike<number>): number[] {
+  toRestFrame(direction: ArrayLike<number>): Float64Array {
     const { main, hanger } = this;
     let world = main ? restMatrix(main).multiply(this.carrier.matrix) : this.own.matrix;
     if (hanger) {
@@ -93,7 +93,9 @@ export class Fitting {
     }
     const motion = Matrix.Identity();
     splitScale(world, new Matrix(), motion);
-    return Vector3.TransformNormal(Vector3.FromArray(direction), motion.invert()).normalize().asArray();
+    return Float64Array.from(
+      Vector3.TransformNormal(Vector3.FromArray(direction), motion.invert()).normalize().asArray(),
+    );
   }
 
   private readCarrier(): Matrix {

@@ -1,4 +1,4 @@
-import { Matrix, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
+import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 import type { Geometry } from "@babylonjs/core/Meshes/geometry.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { Node } from "@babylonjs/core/node.js";
@@ -69,7 +69,7 @@ export function borrowSkin(garment: Mesh, shape: Triangles, body: readonly Mesh[
   if (known?.lender === lender && stillFits(known, garment, body[0])) return known;
 
   const world = worldMatrixOf(garment).clone();
-  const probes = chooseProbes(shape, Vector3.TransformNormal(Vector3.Up(), Matrix.Invert(world)).asArray());
+  const probes = chooseProbes(shape, new Float32Array(Matrix.Invert(world).m.slice(4, 7)));
   const toMeshes = body.map((mesh) => relativeMatrix(garment, mesh));
   const { indices, vertexStarts, positions } = readTriangles(body);
   const skins = body.map(readSkin);
@@ -130,7 +130,7 @@ export function borrowSkin(garment: Mesh, shape: Triangles, body: readonly Mesh[
 }
 
 /** Points spread over the garment, highest first. */
-function chooseProbes({ positions, indices }: Triangles, up: number[]): Float32Array {
+function chooseProbes({ positions, indices }: Triangles, up: Float32Array): Float32Array {
   const points = applyStencil(scatter(positions, indices, PROBES), positions, 3);
   const order = Array.from({ length: PROBES }, (_, i) => i).sort(
     (a, b) => dot(points, b, up, 0) - dot(points, a, up, 0),

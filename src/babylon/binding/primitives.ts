@@ -92,7 +92,7 @@ export function readTriangles(meshes: readonly Mesh[]): Triangles {
     const indices = authoredGeometry(mesh).getIndices();
     const corners = checkMesh(positions, indices?.length || !mesh.isUnIndexed ? (indices ?? []) : null);
     vertexStarts.push(vertexStarts[i] + positions.length / 3);
-    return { positions, indices: new Uint32Array(corners).map((v) => v + vertexStarts[i]) };
+    return { positions, indices: i ? corners.map((v) => v + vertexStarts[i]) : corners };
   });
   return {
     positions: concatenate(
