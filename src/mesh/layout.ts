@@ -1,6 +1,5 @@
 import { incidence } from "./edges.js";
-import { findPieces } from "./pieces.js";
-import { type Points, gather, indicesWhere, mapPoints, norm } from "./points.js";
+import { type Points, gather, indicesWhere, mapPoints } from "./points.js";
 import { asProxy, coarseProxy, embedder, suppliedProxy, thinProxy } from "./proxy.js";
 import { type Surface, refine } from "./refine.js";
 import { type Choice, SIMULATED, selectCloth, weldSimulated } from "./select.js";
@@ -10,7 +9,7 @@ import { type Welded, weld } from "./weld.js";
 
 /** On a character, a garment with fewer particles than this is refined, to at least twice as many. */
 const COARSE = 128;
-/** A mesh with more particles than this, unless it is a plain grid, is driven by about `PROXY`. */
+/** A mesh with more particles than this, unless it is a flat grid, is driven by about `PROXY`. */
 const DENSE = 6000;
 const PROXY = 2500;
 /** The numbers of triangles that meet at the vertices of a grid, however its diagonals run. */
@@ -74,9 +73,10 @@ export function layOut(design: Design): Layout {
       indicesWhere(roles.length, (v) => roles[v] === SIMULATED),
     );
   } else if (simulated !== "exact") {
-    proxy = thinProxy(proxy, points);
+    if (selection.hasSlabs) proxy = thinProxy(proxy, points);
     const count = proxy.vertexOf.length;
-    const most = simulated !== "auto" ? simulated : count > DENSE && !isPlainGrid(proxy, 0.8) ? PROXY : count;
+    const most =
+      simulated !== "auto" ? simulated : count > DENSE && !(isGrid(proxy) && selection.isFlat) ? PROXY : count;
     const stride = Math.round(Math.sqrt(count / most));
     if (stride > 1) proxy = coarseProxy(proxy, points, stride);
   }
@@ -125,13 +125,13 @@ function leastParticles({ simulated, worn }: Design, welded: Welded): number {
   if (typeof simulated === "number") return simulated / 2;
   const count = welded.vertexOf.length;
   // Whoever generated a grid of 8 by 8 or more chose its size.
-  return simulated === "auto" && worn && count < COARSE && !(count >= 64 && isPlainGrid(welded, 0)) ? 2 * COARSE : 0;
+  return simulated === "auto" && worn && count < COARSE && !(count >= 64 && isGrid(welded)) ? 2 * COARSE : 0;
 }
 
-/** Whether nearly every particle has the triangles that it would in a grid, and every piece is at least this flat. */
-function isPlainGrid(welded: Welded, flatness: number): boolean {
+/** Whether nearly every particle has the triangles that it would in a grid. */
+function isGrid(welded: Welded): boolean {
   const count = welded.vertexOf.length;
   const { start } = incidence(welded.triangles, count);
   const odd = indicesWhere(count, (p) => !GRID_TRIANGLES.includes(start[p + 1] - start[p])).length;
-  return odd <= 4 + 0.01 * count && findPieces(welded)[0].every(({ facing }) => norm(facing) >= flatness);
+  return odd <= 4 + 0.01 * count;
 }

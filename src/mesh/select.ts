@@ -27,6 +27,10 @@ export interface Selection {
   joined: Uint8Array;
   /** The simulated triangles. */
   welded: Welded;
+  /** Whether any piece may be solidified. */
+  hasSlabs: boolean;
+  /** Whether every piece is nearly flat. */
+  isFlat: boolean;
 }
 
 /** Decides which of a mesh's triangles are cloth. */
@@ -69,7 +73,13 @@ export function selectCloth(points: Float64Array, indices: Uint32Array, choice: 
   const joined = new Uint8Array(count).map((_, v) =>
     Number(particleOf[v] >= 0 && !(free[particleOf[v]] && mayMove[particleOf[v]])),
   );
-  return { roles, joined, welded };
+  return {
+    roles,
+    joined,
+    welded,
+    hasSlabs: pieces.some(isSlab),
+    isFlat: pieces.every(({ facing }) => norm(facing) > 0.8),
+  };
 }
 
 export function weldSimulated(points: Points, indices: Uint32Array, roles: Uint8Array): Welded {

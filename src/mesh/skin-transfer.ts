@@ -2,6 +2,9 @@ import { nearestAmong } from "./nearest.js";
 import { type Points, addScaled, countTo, faceNormals, gather, indicesWhere, norm, squaredGap } from "./points.js";
 import { type Stencil, addRow, buildStencil } from "./stencil.js";
 
+/** Taken off each joint's sum, so that a faint joint fades out and costs nothing. The nearest sample alone adds nearly 1. */
+const FAINT = 0.03;
+
 /** Points spread over a body, and their joints. */
 export interface Samples {
   points: Float32Array;
@@ -74,23 +77,50 @@ export function keepWorn({ points, skin }: Samples, parents: number[], probes: P
  * A few joints for each point, from the samples by inverse distance to the eighth power (Shepard). Tight cloth follows
  * the skin beneath it, loose cloth a smooth mean, and the layers and seams of a garment always agree.
  */
-export function transferSkin({ points: samples, skin }: Samples, points: Points): Stencil {
-  const nearest = nearestAmong(samples);
-  const sums = new Float64Array(Math.max(4, ...skin.index) + 1);
-  const sorted = sums.slice();
+export function transferSkin({ points: samples, skin }: Samples, points: Float32Array): Stencil {
+  const sums = new Float64Array(Math.max(...skin.index) + 1);
+  const near = new Uint32Array(samples.length / 3);
+  const gaps = new Float64Array(near.length);
+  let nearest = 0;
   return buildStencil(points.length / 3, (p, add) => {
-    const least = squaredGap(points, p, samples, nearest(points, p)) + 1e-30;
+    // Weights fall to 0 at three times the least squared distance. The last point's nearest sample bounds that.
+    const count = findWithin(samples, points, p, 3.01 * squaredGap(points, p, samples, nearest), near, gaps);
+    let least = Infinity;
+    for (let i = 0; i < count; i++) {
+      if (gaps[i] >= least) continue;
+      least = gaps[i];
+      nearest = near[i];
+    }
     sums.fill(0);
-    // A search that accepts nothing visits all that is within its reach. Weights fall to 0 there.
-    nearest(points, p, Math.sqrt(3 * least), (s) => {
-      const near = least / (squaredGap(points, p, samples, s) + 1e-30);
-      const share = near * near * near * near - 1 / 81;
-      for (let i = skin.start[s]; i < skin.start[s + 1]; i++) sums[skin.index[i]] += share * skin.weight[i];
-      return false;
-    });
-    // Less the fifth largest, so that a joint fades out before it is dropped.
-    sorted.set(sums);
-    const fifth = Math.min(sorted.sort()[sums.length - 5], sorted[sums.length - 1] / 2);
-    for (let joint = 0; joint < sums.length; joint++) if (sums[joint] > fifth) add(joint, sums[joint] - fifth);
+    for (let i = 0; i < count; i++) {
+      const ratio = least / gaps[i];
+      const share = ratio * ratio * ratio * ratio - 1 / 81;
+      if (share <= 0) continue;
+      for (let j = skin.start[near[i]]; j < skin.start[near[i] + 1]; j++) sums[skin.index[j]] += share * skin.weight[j];
+    }
+    for (let joint = 0; joint < sums.length; joint++) add(joint, sums[joint] - FAINT);
   });
+}
+
+/** Lists the samples whose squared distance from point p is at most `limit`, and those distances. Returns how many. */
+function findWithin(
+  samples: Float32Array,
+  points: Float32Array,
+  p: number,
+  limit: number,
+  near: Uint32Array,
+  gaps: Float64Array,
+): number {
+  const [x, y, z] = [points[3 * p], points[3 * p + 1], points[3 * p + 2]];
+  let count = 0;
+  for (let s = 0; s < near.length; s++) {
+    const dx = samples[3 * s] - x;
+    const dy = samples[3 * s + 1] - y;
+    const dz = samples[3 * s + 2] - z;
+    const gap = dx * dx + dy * dy + dz * dz;
+    if (gap > limit) continue;
+    near[count] = s;
+    gaps[count++] = gap + 1e-30;
+  }
+  return count;
 }

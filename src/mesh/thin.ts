@@ -22,7 +22,6 @@ type Shape = Pick<Sheet, "rest" | "triangles">;
 export function thin(shape: Shape): Shape | undefined {
   const { rest, triangles } = shape;
   const [pieces, pieceOf] = findPieces(shape);
-  if (!pieces.some(isSlab)) return undefined;
   // A sheet that is folded double, or a flattened tube, is thin too, but has a long border.
   const { ends, faces } = findEdges({ triangles, count: rest.length / 3 });
   const allowance = new Map(pieces.map((piece) => [piece, isSlab(piece) ? 2 * Math.sqrt(piece.area) : -1]));

@@ -24,7 +24,7 @@ export function findPrimitives(node: TransformNode): Mesh[] {
   // The glTF loader moves a skinned mesh beside its skeleton, and leaves an empty node of the same name in its place.
   for (let above = node.parent; !meshes && above; above = above.parent) {
     meshes = above
-      .getChildTransformNodes(true, (other) => other.name === node.name)
+      .getDescendants<TransformNode>(true, (other): other is TransformNode => other.name === node.name)
       .map(meshesAt)
       .find((list) => list?.[0].skeleton);
   }
