@@ -3,10 +3,10 @@ import { Obstacle } from "../src/collision/obstacle.js";
 import { Sheet } from "../src/mesh/sheet.js";
 import { resolveSettings } from "../src/simulation/settings.js";
 import { World } from "../src/simulation/world.js";
-import { registerAllModes } from "../src/solvers/all-modes.js";
+import { enableAllFeatures } from "../src/simulation/all-features.js";
 import { colliderPose } from "./scenes.js";
 
-registerAllModes();
+enableAllFeatures();
 
 /** The peers have no air, so neither do we. */
 export const SCENE_FABRIC = { density: 0.2, drag: 0, lift: 0 };

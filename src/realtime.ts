@@ -5,6 +5,7 @@ export * from "./babylon/binding/public.js";
 export * from "./babylon/character/public.js";
 export * from "./babylon/obstacles/public.js";
 export type { ClothOptions } from "./babylon/options.js";
+export type { ClothOrnament } from "./babylon/ornament-nodes.js";
 export type { ClothPin, PinGroup, PinOption, PinRule } from "./babylon/pins/options.js";
 export type { FabricOption, FabricPreset } from "./simulation/fabrics.js";
 export type { ClothStats } from "./simulation/stats.js";

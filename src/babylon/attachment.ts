@@ -1,13 +1,15 @@
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { scratch } from "../kernels/heap.js";
+import { missingFeature } from "../simulation/features.js";
 import type { Settings } from "../simulation/settings.js";
 import type { Simulation } from "../simulation/simulation.js";
 import { MeshBinding } from "./binding/binding.js";
 import { Wearer } from "./character/wearer.js";
 import { Detail } from "./detail/detail.js";
+import { extensions } from "./extensions.js";
 import { BodyLink } from "./obstacles/body-link.js";
 import { type ClothOptions, OPTION_NAMES } from "./options.js";
-import { OrnamentNodes } from "./ornament-nodes.js";
+import type { OrnamentNodes } from "./ornament-nodes.js";
 import type { Part } from "./part.js";
 import { Orientation } from "./pins/orientation.js";
 import { PinSet } from "./pins/pin-set.js";
@@ -25,7 +27,7 @@ export class Attachment {
   readonly cloth!: Simulation;
   readonly pins!: PinSet;
   readonly wearer!: Wearer;
-  readonly ornaments!: OrnamentNodes;
+  readonly ornaments: OrnamentNodes | undefined;
   readonly detail!: Detail;
   /** Whether the mesh must be written although the cloth has not moved. */
   stale = true;
@@ -53,7 +55,9 @@ export class Attachment {
       this.reset();
       this.parts.push((this.pins = new PinSet(this)));
       this.parts.push((this.wearer = new Wearer(this)));
-      this.parts.push(new Orientation(this), (this.ornaments = new OrnamentNodes(this)), new BodyLink(this));
+      this.parts.push(new Orientation(this));
+      if (extensions.OrnamentNodes) this.parts.push((this.ornaments = new extensions.OrnamentNodes(this)));
+      this.parts.push(new BodyLink(this));
       this.parts.push((this.detail = new Detail(this)));
       this.configure(options, new Set(OPTION_NAMES));
       system._planner.attachments.push(this);
@@ -64,6 +68,7 @@ export class Attachment {
   }
 
   configure(options: Readonly<ClothOptions>, changed: ReadonlySet<string>): void {
+    if (options.ornaments?.length && !this.ornaments) throw missingFeature("An ornament", "ornaments");
     for (const part of this.parts) part.configure(options, changed);
   }
 

@@ -5,7 +5,7 @@ import type { Node } from "@babylonjs/core/node.js";
 import { checkChoice } from "../simulation/checks.js";
 import { MODES, type Settings, resolveSettings } from "../simulation/settings.js";
 import type { ClothStats } from "../simulation/stats.js";
-import { missingFeature } from "../solvers/registry.js";
+import { missingFeature } from "../simulation/features.js";
 import type { ClothMode } from "../solvers/solver.js";
 import { Attachment } from "./attachment.js";
 import type { BakeOptions, BakeResult } from "./bake/bake.js";

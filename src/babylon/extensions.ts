@@ -1,10 +1,12 @@
 import type { bake } from "./bake/bake.js";
 import type { ClothComponent } from "./component.js";
 import type { drape } from "./drape.js";
+import type { OrnamentNodes } from "./ornament-nodes.js";
 import type { ClothSystem } from "./system.js";
 
 /** What the full build adds to a component, kept apart so that a real-time game need not ship it. */
 export const extensions: {
+  OrnamentNodes?: typeof OrnamentNodes;
   drape?: typeof drape;
   bake?: typeof bake;
   /** Called once a component is attached. The function that it returns is called on detaching. */

@@ -1,16 +1,18 @@
-import { registerAllModes } from "../solvers/all-modes.js";
+import { enableAllFeatures } from "../simulation/all-features.js";
 import { bake } from "./bake/bake.js";
 import { ClothComponent as RealtimeComponent } from "./component.js";
 import { drape } from "./drape.js";
 import { extensions } from "./extensions.js";
 import type { ClothOptions } from "./options.js";
+import { OrnamentNodes } from "./ornament-nodes.js";
 import { onAttached } from "./saving/hooks.js";
 
 /** Makes a mesh cloth: `mesh.addBehavior(new ClothComponent({ pin: "top" }))`. */
 export class ClothComponent extends RealtimeComponent {
   constructor(options?: ClothOptions) {
     // Done here and not on import, so that the package has no side effects.
-    registerAllModes();
+    enableAllFeatures();
+    extensions.OrnamentNodes = OrnamentNodes;
     extensions.drape = drape;
     extensions.bake = bake;
     extensions.attached = onAttached;

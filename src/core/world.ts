@@ -1,6 +1,6 @@
 import { checkNumber, checkNumbers } from "../simulation/checks.js";
 import { World } from "../simulation/world.js";
-import { registerAllModes } from "../solvers/all-modes.js";
+import { enableAllFeatures } from "../simulation/all-features.js";
 import { type Cloth, type ClothDefinition, CoreCloth } from "./cloth.js";
 import { type Collider, type ColliderDefinition, CoreCollider } from "./collider.js";
 
@@ -18,7 +18,7 @@ export class ClothWorld {
   private readonly cloths: CoreCloth[] = [];
 
   constructor() {
-    registerAllModes();
+    enableAllFeatures();
     this.world.onFailure = (simulation, error) =>
       this.cloths.find((cloth) => cloth.simulation === simulation)?.fail(error);
   }

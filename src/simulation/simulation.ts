@@ -1,14 +1,15 @@
-import { ClothContacts } from "../collision/cloth-contacts.js";
+import type { ClothContacts } from "../collision/cloth-contacts.js";
 import type { Constraint, Substep } from "../collision/constraint.js";
 import { ObstacleContacts } from "../collision/contacts.js";
 import { baseKernels } from "../kernels/generated/base.js";
 import { Arena, type Block, scratch } from "../kernels/heap.js";
 import { Particles } from "../mesh/particles.js";
 import type { Sheet } from "../mesh/sheet.js";
-import { Ornaments, type Patch } from "../solvers/ornaments/ornaments.js";
+import type { Ornaments, Patch } from "../solvers/ornaments/ornaments.js";
 import type { ClothMode, Solver, SolverHost } from "../solvers/solver.js";
 import { Air } from "./air.js";
 import { Clock } from "./clock.js";
+import { features, missingFeature } from "./features.js";
 import { Pins } from "./pins.js";
 import type { Settings } from "./settings.js";
 import { Sleep } from "./sleep.js";
@@ -126,6 +127,8 @@ export class Simulation implements SolverHost {
   /** If the mode cannot be set up, this throws and nothing changes. */
   configure(settings: Readonly<Settings>): void {
     const before = this.settings;
+    const collides = settings.selfCollision || settings.clothCollision;
+    if (collides && !features.ClothContacts) throw missingFeature("Collision between cloth", "self-collision");
     this.settings = settings;
     try {
       this.updateMasses();
@@ -135,8 +138,8 @@ export class Simulation implements SolverHost {
       this.updateMasses();
       throw error;
     }
-    if (settings.selfCollision || settings.clothCollision) {
-      this.clothContacts ??= new ClothContacts(this, this.world.colliding);
+    if (collides) {
+      this.clothContacts ??= new features.ClothContacts!(this, this.world.colliding);
     } else {
       this.clothContacts?.dispose();
       this.clothContacts = undefined;
@@ -158,7 +161,7 @@ export class Simulation implements SolverHost {
   }
 
   setOrnaments(patches: readonly Patch[]): void {
-    const ornaments = patches.length > 0 ? new Ornaments(this, patches) : undefined;
+    const ornaments = patches.length > 0 ? new features.Ornaments!(this, patches) : undefined;
     this.ornaments?.dispose();
     this.ornaments = ornaments;
     this.updateMasses();

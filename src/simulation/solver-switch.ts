@@ -1,6 +1,7 @@
 import type { Block } from "../kernels/heap.js";
-import { missingFeature, solvers } from "../solvers/registry.js";
+import { solvers } from "../solvers/registry.js";
 import type { ClothMode, Solver, SolverHost } from "../solvers/solver.js";
+import { missingFeature } from "./features.js";
 
 /** A cloth's solvers: the one in use, and those kept ready for a swap. */
 export class SolverSwitch {

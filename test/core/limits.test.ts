@@ -6,7 +6,7 @@ import { Arena } from "../../src/kernels/heap.js";
 import { Sheet } from "../../src/mesh/sheet.js";
 import { resolveSettings } from "../../src/simulation/settings.js";
 import { World } from "../../src/simulation/world.js";
-import { registerAllModes } from "../../src/solvers/all-modes.js";
+import { enableAllFeatures } from "../../src/simulation/all-features.js";
 import { confine } from "../reference/limits.js";
 
 const SIDE = 8;
@@ -66,7 +66,7 @@ test("the kernel matches the plain version, and leaves pins alone (seed 31)", ()
 });
 
 test.each(["realtime", "inextensible", "elastic", "developable", "shell"])("limits hold in %s", (mode) => {
-  registerAllModes();
+  enableAllFeatures();
   for (const [values, depth] of [
     [{ maxDistance: 0.06 }, 0.06],
     [{ maxDistance: 0.06, backstop: 0.02 }, 0.02],
