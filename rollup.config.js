@@ -1,18 +1,12 @@
 import { transform } from "esbuild";
-import { existsSync, readFileSync, rmSync } from "node:fs";
+import { readFileSync, readdirSync, rmSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { dts } from "rollup-plugin-dts";
 import buildKernels from "./scripts/build-kernels.js";
 
-const input = Object.fromEntries(
-  Object.entries({
-    index: "src/index.ts",
-    realtime: "src/realtime.ts",
-    core: "src/core/index.ts",
-    autoload: "src/autoload.ts",
-    editor: "src/editor/index.ts",
-  }).filter(([, file]) => existsSync(file)),
-);
+const addOns = readdirSync("src/add-ons").map((file) => `add-ons/${file.replace(".ts", "")}`);
+const names = ["index", "realtime", "core/index", "autoload", "editor/index", ...addOns];
+const input = Object.fromEntries(names.map((name) => [name, `src/${name}.ts`]));
 const external = [/^@babylonjs\//, "babylonjs-editor-tools"];
 const tsconfigRaw = readFileSync("tsconfig.json", "utf8");
 
@@ -43,14 +37,10 @@ export default [
     input,
     external,
     plugins: [typescript, doubleQuotedImports],
-    output: {
-      dir: "dist",
-      chunkFileNames: "chunks/[name].js",
-      hoistTransitiveImports: false,
-      minifyInternalExports: false,
-    },
+    // A file for each module, so that a game's bundler can drop whole ones.
+    output: { dir: "dist", preserveModules: true, preserveModulesRoot: "src" },
   },
-  existsSync("src/global.ts") && {
+  {
     input: "src/global.ts",
     external,
     plugins: [typescript, minify],
@@ -64,5 +54,5 @@ export default [
       globals: (id) => (id.startsWith("@babylonjs/") ? "BABYLON" : undefined),
     },
   },
-  { input, external, plugins: [dts()], output: { dir: "dist", chunkFileNames: "chunks/[name].d.ts" } },
-].filter(Boolean);
+  { input, external, plugins: [dts()], output: { dir: "dist", chunkFileNames: "types/[name].d.ts" } },
+];
