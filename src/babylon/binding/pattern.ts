@@ -1,7 +1,7 @@
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { type Triangles, layOut } from "../../mesh/layout.js";
-import { missingFeature } from "../../solvers/registry.js";
+import { missingFeature } from "../../simulation/features.js";
 import type { ClothOptions } from "../options.js";
 import type { Pattern } from "./cut.js";
 import type { Fitting } from "./fitting.js";
@@ -50,6 +50,6 @@ export function readPattern(source: Source, options: Readonly<ClothOptions>, uni
   };
   if (tailoring.alter) tailoring.alter(pattern, source.node, meshes, options);
   else if (typeof part !== "string" || typeof simulationMesh !== "string")
-    throw missingFeature("part or simulationMesh");
+    throw missingFeature("Choosing a part or a simulation mesh", "characters");
   return pattern;
 }
