@@ -76,7 +76,9 @@ function measureFit() {
 }
 
 export default async function character() {
-  const rows = Object.keys(GARMENTS).flatMap((garment) => ["walk", "sprint"].map((clip) => measureFrames(garment, clip)));
+  const rows = Object.keys(GARMENTS).flatMap((garment) =>
+    ["walk", "sprint"].map((clip) => measureFrames(garment, clip)),
+  );
   table("A dressed character, median ms a frame", rows);
   table("Fitting capsules, ms of CPU", [measureFit()]);
 }

@@ -1,6 +1,6 @@
 import { enableAllFeatures } from "../simulation/all-features.js";
 import { bake } from "./bake/bake.js";
-import { enableGarments } from "./binding/enable-garments.js";
+import { enableCharacters } from "./character/enable-characters.js";
 import { ClothComponent as RealtimeComponent } from "./component.js";
 import { drape } from "./drape.js";
 import { extensions } from "./extensions.js";
@@ -13,7 +13,7 @@ export class ClothComponent extends RealtimeComponent {
   constructor(options?: ClothOptions) {
     // Done here and not on import, so that the package has no side effects.
     enableAllFeatures();
-    enableGarments();
+    enableCharacters();
     extensions.OrnamentNodes = OrnamentNodes;
     extensions.drape = drape;
     extensions.bake = bake;

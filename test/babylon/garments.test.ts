@@ -52,7 +52,11 @@ test.each([
     [createSkirt, 1.06, 0.17],
   ]) {
     const garment = create("garment", { character: root, columns: 21 }, scene);
-    const [local, normals, world] = [garment.getVerticesData("position"), garment.getVerticesData("normal"), worldPositions(garment)];
+    const [local, normals, world] = [
+      garment.getVerticesData("position"),
+      garment.getVerticesData("normal"),
+      worldPositions(garment),
+    ];
     expect(garment.parent).toBe(root);
     for (let v = 0; v < local.length / 3; v++) {
       const point = pointOf(local, v);

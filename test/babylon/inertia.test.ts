@@ -15,7 +15,9 @@ function hang(optionsOf = (_holder) => ({})) {
   const shape = () => {
     const toLocal = holder.computeWorldMatrix(true).clone().invert();
     const world = worldPositions(mesh);
-    return Array.from({ length: 81 }, (_, v) => Vector3.TransformCoordinates(pointOf(world, v), toLocal).asArray()).flat();
+    return Array.from({ length: 81 }, (_, v) =>
+      Vector3.TransformCoordinates(pointOf(world, v), toLocal).asArray(),
+    ).flat();
   };
   const run = (frames, move = (_seconds) => {}, seconds = 1 / 60) => {
     const before = shape();

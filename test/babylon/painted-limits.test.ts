@@ -44,7 +44,10 @@ const SOURCES = {
     );
     return { source: "uv2" };
   },
-  "a raw texture": ({ scene }) => ({ source: RawTexture.CreateRGBATexture(texels(), 1, SIDE, scene, false), scale: 0.255 }),
+  "a raw texture": ({ scene }) => ({
+    source: RawTexture.CreateRGBATexture(texels(), 1, SIDE, scene, false),
+    scale: 0.255,
+  }),
   "an image": ({ scene }) => ({ source: createImage(scene, async () => texels()), scale: 0.255 }),
 };
 

@@ -48,20 +48,28 @@ test("the kernel matches the plain version, and leaves pins alone (seed 31)", ()
   const point = fc.array(number(-1, 1), { minLength: 3, maxLength: 3 });
   const particle = fc.record({ at: point, last: point, next: point, radius: number(0, 2), pinned: fc.boolean() });
   const particles = fc.array(particle, { minLength: 8, maxLength: 8 });
-  const property = fc.property(particles, number(0, 1), fc.constantFrom(1, -1), number(0, 0.3), (list, t, side, slack) => {
-    const centres = list.map(({ last, next }) => last.map((value, k) => value + t * (next[k] - value)));
-    fc.pre(list.every(({ at }, i) => Math.hypot(...at.map((value, k) => value - centres[i][k])) > 0.05));
-    const arena = new Arena();
-    const block = (valuesOf) => arena.copy(Float32Array.from(list.flatMap(valuesOf)));
-    const position = block((p) => [...p.at, p.pinned ? 0 : 7]);
-    const inputs = [block((p) => [...p.last, 1]), block((p) => [...p.next, 2]), block((p) => [p.radius])];
-    limitsKernels().confine(position.ptr, ...inputs.map((input) => input.ptr), 8, t, side, slack);
-    list.forEach(({ at, radius, pinned }, i) => {
-      const expected = pinned ? [...at, 0] : [...confine(at, centres[i], Math.max(0, radius + side * slack), side), 7];
-      expected.forEach((value, k) => expect(position.f32[4 * i + k]).toBeCloseTo(value, 4));
-    });
-    arena.dispose();
-  });
+  const property = fc.property(
+    particles,
+    number(0, 1),
+    fc.constantFrom(1, -1),
+    number(0, 0.3),
+    (list, t, side, slack) => {
+      const centres = list.map(({ last, next }) => last.map((value, k) => value + t * (next[k] - value)));
+      fc.pre(list.every(({ at }, i) => Math.hypot(...at.map((value, k) => value - centres[i][k])) > 0.05));
+      const arena = new Arena();
+      const block = (valuesOf) => arena.copy(Float32Array.from(list.flatMap(valuesOf)));
+      const position = block((p) => [...p.at, p.pinned ? 0 : 7]);
+      const inputs = [block((p) => [...p.last, 1]), block((p) => [...p.next, 2]), block((p) => [p.radius])];
+      limitsKernels().confine(position.ptr, ...inputs.map((input) => input.ptr), 8, t, side, slack);
+      list.forEach(({ at, radius, pinned }, i) => {
+        const expected = pinned
+          ? [...at, 0]
+          : [...confine(at, centres[i], Math.max(0, radius + side * slack), side), 7];
+        expected.forEach((value, k) => expect(position.f32[4 * i + k]).toBeCloseTo(value, 4));
+      });
+      arena.dispose();
+    },
+  );
   fc.assert(property, { seed: 31, numRuns: 200 });
 });
 

@@ -42,7 +42,8 @@ function rayCounter(points: number[], w: number) {
       const b = side(t + 6, t);
       const c = side(t, t + 3);
       if (a * b <= 0 || a * c <= 0) continue;
-      if ((a * points[t + w] + b * points[t + 3 + w] + c * points[t + 6 + w]) / (a + b + c) > p[w]) ahead += Math.sign(a);
+      if ((a * points[t + w] + b * points[t + 3 + w] + c * points[t + 6 + w]) / (a + b + c) > p[w])
+        ahead += Math.sign(a);
       else behind += Math.sign(a);
     }
     return Number(ahead !== 0) + Number(behind !== 0);

@@ -74,7 +74,8 @@ function readSurface({ mesh, isCloth }: BodyMesh): Surface {
   const scales = scalesOf(bone?.getAbsoluteInverseBindMatrix().multiply(world) ?? world);
   const scaled = positions.map((value, i) => value * scales[i % 3]);
   let area = 0;
-  for (let t = 0; t < triangles.length; t += 3) area += triangleArea(scaled, triangles[t], triangles[t + 1], triangles[t + 2]);
+  for (let t = 0; t < triangles.length; t += 3)
+    area += triangleArea(scaled, triangles[t], triangles[t + 1], triangles[t + 2]);
   return { mesh, positions, scaled, triangles, skin, bones, area };
 }
 

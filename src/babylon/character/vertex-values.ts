@@ -86,9 +86,7 @@ export function readVertexValues(binding: MeshBinding, values: VertexValues, nam
   else if (typeof values === "object") {
     const { source, channel = 0, scale = 1 } = values;
     const lists = meshes.map((mesh) =>
-      typeof source === "string"
-        ? readChannel(mesh, source, channel, name)
-        : readTexture(mesh, source, channel, name),
+      typeof source === "string" ? readChannel(mesh, source, channel, name) : readTexture(mesh, source, channel, name),
     );
     if (!lists[0]) return undefined;
     list = lists.flat().map((value) => scale * Math.max(0, value!));
