@@ -1,9 +1,9 @@
 import { enableAllFeatures } from "../simulation/all-features.js";
 import { bake } from "./bake/bake.js";
-import { enableCharacters } from "./character/enable-characters.js";
 import { ClothComponent as RealtimeComponent } from "./component.js";
 import { drape } from "./drape.js";
 import { extensions } from "./extensions.js";
+import { enablePhysics } from "./obstacles/enable-physics.js";
 import type { ClothOptions } from "./options.js";
 import { OrnamentNodes } from "./ornament-nodes.js";
 import { onAttached } from "./saving/hooks.js";
@@ -13,7 +13,7 @@ export class ClothComponent extends RealtimeComponent {
   constructor(options?: ClothOptions) {
     // Done here and not on import, so that the package has no side effects.
     enableAllFeatures();
-    enableCharacters();
+    enablePhysics();
     extensions.OrnamentNodes = OrnamentNodes;
     extensions.drape = drape;
     extensions.bake = bake;

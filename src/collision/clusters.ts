@@ -8,7 +8,7 @@ export interface Clusters {
   members: Block;
   /** For each cluster: the longest edge of any triangle that touches it, in metres; and the index of its first cell. */
   info: Block;
-  /** The triangles, by cluster: three particle offsets, then bits 0, 4 and 8 for the edges that this cell answers for. */
+  /** The triangles, by cluster: three particle offsets, then a bit for each edge that this cell answers for. */
   cells: Block;
 }
 
@@ -55,7 +55,7 @@ export function findClusters({ count, rest, triangles }: Sheet, arena: Arena): C
       const corner = 3 * t + k;
       const length = STRETCH * distance(rest, triangles[corner], triangles[nextCorner(corner)]);
       cells[4 * cell + k] = 16 * triangles[corner];
-      if (faces[2 * ofCorner[corner]] === t) cells[4 * cell + 3] |= 1 << (4 * k);
+      if (faces[2 * ofCorner[corner]] === t) cells[4 * cell + 3] |= 1 << k;
       for (let other = 3 * t; other < 3 * t + 3; other++) {
         const at = 2 * clusterOf[triangles[other]];
         longest[at] = Math.max(longest[at], length);

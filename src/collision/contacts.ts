@@ -1,5 +1,5 @@
 import * as layout from "../kernels/contact/layout.js";
-import { contactKernels } from "../kernels/generated/contact.js";
+import { type Kernels, contactKernels } from "../kernels/generated/contact.js";
 import { Arena, Block } from "../kernels/heap.js";
 import { nearestSources } from "../mesh/geodesics.js";
 import { findClusters } from "./clusters.js";
@@ -8,7 +8,7 @@ import { lendLists, listed, listsOverflowed, releaseLists, retainLists, slices }
 import type { Neighbour } from "./neighbour.js";
 import { Neighbourhood } from "./neighbourhood.js";
 import type { ObstacleSet } from "./obstacle.js";
-import { Reactions } from "./reactions.js";
+import type { Solids } from "./solids.js";
 
 /** Obstacles are watched from this distance, plus what the cloth covers in a frame with this much more speed. */
 const WATCH_DISTANCE = 0.05;
@@ -23,10 +23,9 @@ const RISE = 0.5;
 const MAX_SLICES = 16;
 /** Edges may come this much nearer than the thickness, in metres. */
 const MAX_DIP = 0.0015;
-/** Cloth that lay exactly on an open mesh would not know which side it is on. */
-const MESH_THICKNESS = 0.001;
-/** An obstacle encloses a cloth if it holds this share of its particles. */
-const ENCLOSED = 0.6;
+
+/** What `enableSolids` adds. */
+export const contactAddOn: { Solids?: typeof Solids } = {};
 
 /** The cloth whose contacts the shared lists hold. */
 let owner = 0;
@@ -36,8 +35,10 @@ export class ObstacleContacts implements Constraint {
   /** The world's obstacles, and any others that this cloth meets. */
   readonly sets: ObstacleSet[] = [];
   readonly neighbourhood: Neighbourhood;
-  readonly reactions: Reactions;
-  private readonly kernels = contactKernels();
+  /** The length of this frame. */
+  seconds = 0;
+  solids: Solids | undefined = undefined;
+  private kernels!: Kernels;
   private readonly arena = new Arena();
   /** Its lists hold until any cloth's next `find`. */
   readonly job = this.arena.bytes(layout.JOB_BYTES);
@@ -45,7 +46,6 @@ export class ObstacleContacts implements Constraint {
   private nearestPins: Block | undefined = undefined;
   private pinned: Uint32Array | undefined = undefined;
   private sinking = false;
-  private seconds = 0;
   /** Seconds of frames that have passed with no substep. */
   private idle = 0;
   /** Whether the neighbours' records are of this frame. A sleeping cloth never needs them. */
@@ -57,9 +57,8 @@ export class ObstacleContacts implements Constraint {
   /** Whether the solver has been seen to apply contacts more than once in a substep. */
   private repeats = false;
 
-  constructor(private readonly cloth: ClothState & { readonly pinned: Uint32Array }) {
+  constructor(readonly cloth: ClothState & { readonly pinned: Uint32Array }) {
     this.neighbourhood = new Neighbourhood(cloth);
-    this.reactions = new Reactions(cloth, this.neighbourhood);
     retainLists();
   }
 
@@ -73,11 +72,6 @@ export class ObstacleContacts implements Constraint {
     return this.neighbourhood.disturbed;
   }
 
-  /** A new list of the obstacles near the cloth. */
-  get nearby(): Neighbour[] {
-    return this.neighbourhood.items.slice(0, this.neighbourhood.count);
-  }
-
   /** Finds the obstacles near the cloth. */
   beginFrame(seconds: number): void {
     const { neighbourhood } = this;
@@ -85,43 +79,33 @@ export class ObstacleContacts implements Constraint {
     neighbourhood.gather(this.sets);
     // Motion that no substep saw cannot be made up for in one.
     if (seconds === 0 || this.idle > 0.05) this.reset();
-    this.idle += this.reactions.seconds = this.seconds = seconds;
+    this.idle += this.seconds = seconds;
     this.written = false;
-    neighbourhood.disturbed ||= this.reactions.bearing;
-    this.reactions.bearing = false;
-  }
-
-  /** For work outside of frames: finds the obstacles within `reach` of the cloth's bounds, and holds them still. */
-  hold(reach: number): void {
-    for (const set of this.sets) set.beginFrame();
-    this.neighbourhood.reach = reach;
-    this.neighbourhood.gather(this.sets);
-    this.seconds = 0;
-    this.written = false;
+    this.solids?.reactions.beginFrame(seconds);
   }
 
   apply(step: Substep): void {
+    if (this.near && this.resolved && step.time === this.time && this.hasStrayed()) this.find(step);
+    this.resolve(step);
+  }
+
+  /** `apply` without its check that the list still covers the particles: for a solver's inner passes, with `apply` last. */
+  resolve(step: Substep): void {
     if (!this.near) return;
-    const { job, kernels } = this;
-    if (step.time !== this.time || owner !== job.ptr || (this.resolved && this.hasStrayed())) this.find(step);
-    kernels.resolve(job.ptr, !this.resolved);
+    if (step.time !== this.time || owner !== this.job.ptr) this.find(step);
+    this.kernels.resolve(this.job.ptr, !this.resolved);
     this.resolved = true;
-    if (!this.cloth.settings.pushBodies || !this.reactions.collect(step)) return;
-    this.reactions.displace(step);
-    kernels.advance(job.ptr, step.to, false);
-    kernels.retreat(job.ptr);
-    kernels.resolve(job.ptr, false);
-    this.reactions.collect(step, false);
+    this.solids?.yieldTo(step);
   }
 
   /** Lists the substep's contacts afresh. The first `apply` of a substep calls it. */
   find(step: Substep): void {
     if (!this.near) return;
+    this.prepare();
     const { job, kernels } = this;
-    const { previous, position, padded } = this.cloth.particles;
-    this.prepare(previous, position);
+    const { position, padded } = this.cloth.particles;
     if (step.time !== this.time) {
-      if (this.cloth.settings.pushBodies) this.reactions.displace(step);
+      if (this.cloth.settings.pushBodies) this.solids?.reactions.displace(step);
       kernels.advance(job.ptr, step.to, true);
       this.time = step.time;
       this.idle = 0;
@@ -142,31 +126,11 @@ export class ObstacleContacts implements Constraint {
     if (this.repeats) kernels.copyPoints(listed.reserve(16 * padded).ptr, position.ptr, padded);
   }
 
-  /**
-   * After `apply`: writes for each particle the normal of its strongest contact, and in w how far it was pushed in this
-   * substep; all 0 if it touches nothing. Returns how many particles touch.
-   */
-  readNormals(out: Block): number {
-    if (this.near && owner === this.job.ptr) return this.kernels.readNormals(this.job.ptr, out.ptr);
-    out.f32.fill(0);
-    return 0;
-  }
-
   /** After `apply`: writes as many of the particles' contact planes as fit, as the kernel describes. Returns how many. */
   readPlanes(out: Block): number {
-    return this.near && owner === this.job.ptr ? this.kernels.readPlanes(this.job.ptr, out.ptr, out.bytes / 32) : 0;
-  }
-
-  /**
-   * Writes for each of the particles' `points` the outward normal of the nearest surface, and in w the signed distance
-   * to it: 0, 0, 0, `reach` if none is nearer. `at` is a time between last frame's poses (0) and this frame's (1).
-   */
-  measure(points: Block, out: Block, reach: number, at = 1): void {
-    const { job } = this;
-    this.prepare(points, points);
-    lendLists(job, this.cloth.sheet.count);
-    this.kernels.measure(job.ptr, out.ptr, at, reach);
-    owner = 0;
+    return this.near && owner === this.job.ptr
+      ? this.solids!.kernels.readPlanes(this.job.ptr, out.ptr, out.bytes / 32)
+      : 0;
   }
 
   endFrame(): void {
@@ -211,65 +175,37 @@ export class ObstacleContacts implements Constraint {
     owner = job.ptr;
   }
 
-  private prepare(start: Block, end: Block): void {
+  private prepare(): void {
     const { job, cloth } = this;
     // Cloth that never meets an obstacle pays for none of this.
     if (job.u32[layout.COUNT / 4] === 0) this.setUp();
-    if (!this.written) {
-      const { items, count } = this.neighbourhood;
-      let next = 0;
-      let { thickness } = cloth.settings;
-      for (let i = count - 1; i >= 0; i--) {
-        items[i].write(cloth, this.seconds);
-        if (!items[i].judged || cloth.jumped) this.judge(items[i]);
-        if (items[i].ignored) continue;
-        if (items[i].obstacle.shape.kind === "mesh") thickness = Math.max(thickness, MESH_THICKNESS);
-        items[i].record.u32[layout.NEXT / 4] = next;
-        next = items[i].record.ptr;
-      }
-      job.u32[layout.FIRST_OBSTACLE / 4] = next;
-      job.f32[layout.THICKNESS / 4] = thickness;
-      job.f32[layout.DIP / 4] = Math.min(thickness / 2, MAX_DIP);
-      this.written = true;
+    job.u32[layout.START / 4] = cloth.particles.previous.ptr;
+    if (this.written) return;
+    if (contactAddOn.Solids) this.kernels = (this.solids ??= new contactAddOn.Solids(this)).kernels;
+    const { items, count } = this.neighbourhood;
+    const { thickness } = cloth.settings;
+    job.f32[layout.THICKNESS / 4] = thickness;
+    job.f32[layout.DIP / 4] = Math.min(Math.max(thickness / 2, 1e-4), MAX_DIP);
+    let next = 0;
+    for (let i = count - 1; i >= 0; i--) {
+      items[i].write(cloth, this.seconds);
+      if (this.solids && !this.solids.write(items[i])) continue;
+      items[i].record.u32[layout.NEXT / 4] = next;
+      next = items[i].record.ptr;
     }
-    this.aim(start, end);
-  }
-
-  private aim(start: Block, end: Block): void {
-    const words = this.job.u32;
-    words[layout.PREVIOUS / 4] = words[layout.START / 4] = start.ptr;
-    words[layout.POSITION / 4] = end.ptr;
-  }
-
-  /** A closed mesh round the cloth is a room. A body round the cloth and its pins is what carries it. */
-  private judge(neighbour: Neighbour): void {
-    const { job, cloth } = this;
-    const { shape, mayEnclose } = neighbour.obstacle;
-    const { previous, padded, count } = cloth.particles;
-    const mayBeRoom = shape.kind === "mesh" && shape.solid === undefined;
-    neighbour.judged = true;
-    if (neighbour.hollow) return;
-    neighbour.ignored = false;
-    if (!neighbour.surrounds || !(mayBeRoom || (mayEnclose && cloth.pinned.length > 0))) return;
-    const out = slices.reserve(16 * padded);
-    lendLists(job, count);
-    this.aim(previous, previous);
-    job.u32[layout.FIRST_OBSTACLE / 4] = neighbour.record.ptr;
-    this.kernels.measure(job.ptr, out.ptr, 0, 0);
-    let inside = 0;
-    for (let p = 0; p < count; p++) if (out.f32[4 * p + 3] < 0) inside++;
-    if (inside < ENCLOSED * count) return;
-    neighbour.hollow = mayBeRoom;
-    neighbour.ignored = !mayBeRoom;
-    neighbour.write(cloth, this.seconds);
+    job.u32[layout.FIRST_OBSTACLE / 4] = next;
+    this.written = true;
   }
 
   private setUp(): void {
     const { sheet, particles } = this.cloth;
+    if (!contactAddOn.Solids) this.kernels = contactKernels();
     const { members, info, cells } = sheet.derive(findClusters);
     const allowance = this.arena.bytes(4 * particles.padded);
     const pinDepth = this.arena.bytes(4 * particles.padded);
     const words = this.job.u32;
+    words[layout.POSITION / 4] = particles.position.ptr;
+    words[layout.PREVIOUS / 4] = particles.previous.ptr;
     words[layout.COUNT / 4] = sheet.count;
     words[layout.MEMBERS / 4] = members.ptr;
     words[layout.CLUSTERS / 4] = info.ptr;

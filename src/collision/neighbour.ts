@@ -1,7 +1,7 @@
 import * as layout from "../kernels/contact/layout.js";
 import { Block } from "../kernels/heap.js";
 import type { ClothState } from "./constraint.js";
-import { Obstacle, type Shape } from "./obstacle.js";
+import { Obstacle } from "./obstacle.js";
 import { appendMap, mapToPose, poseToMap } from "./pose.js";
 
 /** An obstacle that goes further in a frame than this distance plus this speed allows was put there, not moved. */
@@ -31,12 +31,12 @@ export class Neighbour {
   ignored = false;
   hollow = false;
   /** What was found of a mesh, and the version of its surface that it holds for. */
-  private cache: Block | undefined = undefined;
-  private cached = -1;
+  cache: Block | undefined = undefined;
+  cached = -1;
   /** The point of the obstacle's own space that the record takes as its position, so that float32 stays precise. */
   private readonly pivot = new Float64Array(3);
   /** The cloth's centre in the obstacle's own space. */
-  private readonly centre = new Float64Array(3);
+  readonly centre = new Float64Array(3);
 
   /** Lets go of the obstacle. */
   release(): void {
@@ -78,17 +78,7 @@ export class Neighbour {
     floats[layout.FRICTION / 4] = friction;
     floats[layout.STATIC_FRICTION / 4] = Math.max(friction, obstacle.staticFriction ?? 0);
     floats[layout.CLEARANCE / 4] = 0;
-    floats.fill(0, layout.PUSH / 4, layout.TURN / 4 + 4);
-    this.record.u32[layout.YIELDS / 4] = +cloth.settings.pushBodies;
     this.writeShape(cloth, radius);
-    if (obstacle.shape.kind === "mesh") this.writeMesh(obstacle.shape, cloth, cloth.jumped || seconds === 0);
-  }
-
-  /** Whether the middle of the cloth is within the obstacle's box, as of `write`. */
-  get surrounds(): boolean {
-    const { box } = this.obstacle;
-    for (let k = 0; k < 3; k++) if (this.centre[k] < box[k] || this.centre[k] > box[3 + k]) return false;
-    return true;
   }
 
   /** Moves the pose that the next substep starts from. */
@@ -132,35 +122,6 @@ export class Neighbour {
       map[12 + k] += pivot[0] * map[k] + pivot[1] * map[4 + k] + pivot[2] * map[8 + k] - origin[k];
     if (carried) appendMap(map, carried);
     storePose(this.record.f32, at);
-  }
-
-  private writeMesh(
-    { surface, solid }: Shape & { kind: "mesh" },
-    { sheet, particles }: ClothState,
-    still: boolean,
-  ): void {
-    const stride = surface.lastPoints === surface.points ? layout.CACHE_MOTIONS : layout.DEFORMING_CACHE_BYTES;
-    const cells = stride * particles.padded;
-    const clusters = cells + (16 * sheet.triangles.length) / 3;
-    const bytes = clusters + particles.padded + 16;
-    if (!this.cache || this.cache.bytes < bytes) {
-      this.cache?.free();
-      this.cache = new Block(bytes);
-    }
-    const outward = this.hollow || !(solid ?? surface.closed) ? 0 : surface.outward;
-    const { u32: words, f32: floats } = this.record;
-    if (this.cached !== surface.version || floats[layout.OUTWARD / 4] !== outward) this.cache.u32.fill(0);
-    this.cached = surface.version;
-    words[layout.KIND / 4] = layout.MESH;
-    words[layout.POINTS / 4] = surface.points.ptr;
-    words[layout.LAST_POINTS / 4] = (still ? surface.points : surface.lastPoints).ptr;
-    words[layout.TREE / 4] = surface.tree.ptr;
-    words[layout.PARTICLE_CACHE / 4] = this.cache.ptr;
-    words[layout.CACHE_STRIDE / 4] = stride;
-    words[layout.CELL_CACHE / 4] = this.cache.ptr + cells;
-    words[layout.CLUSTER_CACHE / 4] = this.cache.ptr + clusters;
-    floats[layout.OUTWARD / 4] = outward;
-    floats[layout.SWELL / 4] = still ? 0 : surface.swell;
   }
 
   private writeShape({ settings, sheet }: ClothState, clothRadius: number): void {

@@ -34,8 +34,9 @@ export class Obstacle {
   mayEnclose = false;
   /** What it is part of, if cloth can push it. */
   body: RigidBody | undefined = undefined;
-  /** What it stands for, for a cloth's filter. */
-  owner: unknown = undefined;
+  /** For a cloth's filter: the node that it follows, and the physics body that it stands for. */
+  node: unknown = undefined;
+  source: unknown = undefined;
 
   // The rest is derived by `update`.
   /** `pose` as a map. */

@@ -14,14 +14,20 @@ export class Reactions {
   /** The impulse of all obstacles on the cloth, in N·s, since its reader last cleared it. */
   readonly total = new Float64Array(3);
   /** Whether the cloth bore on a body in the latest frame. It must then not sleep, or the body would fall. */
-  bearing = false;
+  private bearing = false;
   /** The length of the frame. */
-  seconds = 0;
+  private seconds = 0;
 
   constructor(
     private readonly cloth: ClothState & { readonly pinned: Uint32Array },
     private readonly neighbourhood: Neighbourhood,
   ) {}
+
+  beginFrame(seconds: number): void {
+    this.seconds = seconds;
+    this.neighbourhood.disturbed ||= this.bearing;
+    this.bearing = false;
+  }
 
   /** Moves the bodies' obstacles to where they will be at the substep's end. */
   displace(step: Substep): void {

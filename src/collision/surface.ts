@@ -1,5 +1,5 @@
 import { NODE_BYTES, NODE_CHILDREN } from "../kernels/contact/layout.js";
-import { contactKernels } from "../kernels/generated/contact.js";
+import { solidsKernels } from "../kernels/generated/solids.js";
 import { Arena, type Block } from "../kernels/heap.js";
 
 /** The triangles of a mesh obstacle, in a tree of boxes. Obstacles can share one. */
@@ -30,7 +30,8 @@ export class Surface {
     this.count = positions.length / 3;
     this.lastPoints = this.points = this.arena.vectors(this.count);
     const points = this.points.f32;
-    for (let i = 0; i < positions.length; i++) points[i + Math.floor(i / 3)] = positions[i];
+    for (let i = 0; i < positions.length; i++)
+      points[i + Math.floor(i / 3)] = Math.abs(positions[i]) < 1e15 ? positions[i] : 0;
     const corners = this.arena.copy(triangles.map((vertex) => 16 * vertex));
     const children = buildTree(positions, triangles);
     this.tree = this.arena.bytes((NODE_BYTES * children.length) / 4);
@@ -57,7 +58,12 @@ export class Surface {
   commit(swept: boolean): void {
     const before = this.swell;
     if (!swept) this.lastPoints.f32.set(this.points.f32);
-    this.swell = contactKernels().largestMove(this.points.ptr, this.lastPoints.ptr, this.count);
+    this.swell = solidsKernels().largestMove(this.points.ptr, this.lastPoints.ptr, this.count);
+    if (!(this.swell < 1e15)) {
+      // A bone went to NaN: keep the last good shape.
+      this.points.f32.set(this.lastPoints.f32);
+      this.swell = 0;
+    }
     if (!swept || this.swell > 0 || before > 0) this.fit();
   }
 
@@ -103,7 +109,7 @@ export class Surface {
   }
 
   private fit(): void {
-    contactKernels().fitTree(this.tree.ptr, this.points.ptr, this.lastPoints.ptr);
+    solidsKernels().fitTree(this.tree.ptr, this.points.ptr, this.lastPoints.ptr);
     const root = this.tree.f32;
     for (let k = 0; k < 3; k++) {
       this.box[k] = Math.min(root[4 * k], root[4 * k + 1], root[4 * k + 2], root[4 * k + 3]);

@@ -1,4 +1,5 @@
 import { ClothContacts } from "../collision/cloth-contacts.js";
+import { enableSolids } from "../collision/solids.js";
 import { createDevelopableSolver } from "../solvers/developable/index.js";
 import { createElasticSolver } from "../solvers/elastic/index.js";
 import { createInextensibleSolver } from "../solvers/inextensible/index.js";
@@ -13,6 +14,7 @@ export function enableAllFeatures(): void {
   solvers.elastic = createElasticSolver;
   solvers.developable = createDevelopableSolver;
   solvers.shell = createShellSolver;
+  enableSolids();
   features.ClothContacts = ClothContacts;
   features.Ornaments = Ornaments;
 }

@@ -38,15 +38,15 @@ const probes = () => grid(9, 7, (u, v) => [u - 0.513, 0.6 * Math.sin(5 * u + 3 *
 function measure(shape, position, quaternion, reach = 5) {
   const scene = probes();
   const simulation = createSimulation(scene);
-  const { contacts, particles } = simulation.cloth;
+  const { contacts } = simulation.cloth;
   const { pose } = place(simulation, shape, position, quaternion);
-  const out = new Block(16 * particles.padded);
-  contacts.hold(reach);
-  contacts.measure(particles.position, out, reach);
+  simulation.world.obstacles.beginFrame();
+  contacts.beginFrame(1);
+  contacts.find({ seconds: 0, from: 1, to: 1, time: 1 });
+  const out = contacts.solids.measure(contacts.neighbourhood.items[0], reach);
   const results = pointsOf(scene.positions).map((p, i) => {
-    return { p, pose, normal: [...out.f32.subarray(4 * i, 4 * i + 3)], distance: out.f32[4 * i + 3] };
+    return { p, pose, normal: [...out.subarray(4 * i, 4 * i + 3)], distance: out[4 * i + 3] };
   });
-  out.free();
   simulation.dispose();
   return results;
 }
@@ -128,7 +128,8 @@ it.each([1, 4])("obeys Coulomb's law on a plane when applied %i times in a subst
       place(simulation, { kind: "plane" }).staticFriction = friction + extra;
       const step = move.map((value) => value / 100);
       for (let i = 0; i < 4 * particles.count; i++) particles.position.f32[i] += step[i % 4] ?? 0;
-      contacts.hold(0.1);
+      simulation.world.obstacles.beginFrame();
+      contacts.beginFrame(0.002);
       for (let i = 0; i < times; i++) contacts.apply({ seconds: 0.002, from: 1, to: 1, time: 1 });
 
       const push = Math.max(-step[1], 0);

@@ -65,8 +65,7 @@ export class MeshBinding {
     this.points = cut.points;
     this.vertexPositions = cut.authored;
     this.vertexCount = cut.authored.length / 3;
-    fitting.skin = undefined;
-    this.deforms = !!(fitting.main ?? morphs);
+    this.deforms = !!(fitting.skin ?? morphs);
     this.palette = new Palette(cut.joints.map((index) => fitting.joint(index)));
     this.palette.read();
     this.toCloth = this.arena.vectors(4);
@@ -89,7 +88,7 @@ export class MeshBinding {
 
   /** Whether, at a `blend` of 0, Babylon draws the plain pose with no more writes. It cannot do so for a borrowed skin. */
   get skinsItself(): boolean {
-    return !this.fitting.borrowed;
+    return this.fitting.own === this.fitting.carrier;
   }
 
   /** The particles, in ascending order, that stand for these vertices. A refined sheet adds those that lie between them. */
@@ -171,7 +170,7 @@ export class MeshBinding {
   }
 
   private poseAt(out: number, origin: Float64Array, subset: number, count: number): void {
-    const skin = this.fitting.main && this.cut.skin;
+    const skin = this.fitting.skin && this.cut.skin;
     toClothSpace(this.fitting.carrier.matrix, this.unitsPerMeter, origin, this.toCloth.f32);
     const bones = this.palette.matrices.ptr;
     meshKernels().skinPoints(

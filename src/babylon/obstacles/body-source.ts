@@ -1,5 +1,7 @@
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
+import type { Node } from "@babylonjs/core/node.js";
 import { RigidBody } from "../../collision/rigid-body.js";
+import type { Simulation } from "../../simulation/simulation.js";
 import type { Piece } from "./piece.js";
 import { Source } from "./source.js";
 
@@ -14,6 +16,11 @@ export interface Movable {
 
 /** Asking an engine about a body allocates, so what seldom changes is asked once in this many frames. */
 export const SELDOM = 20;
+
+/** Babylon's name for the node of a character controller's body. */
+const CONTROLLER = "CCTransformNode";
+/** How far outside a controller's capsule its own character's pins may be, in metres. */
+const SHOULDER = 0.05;
 
 let vector: Vector3 | undefined;
 
@@ -51,6 +58,23 @@ export abstract class BodySource extends Source {
     rigid.clear();
   }
 
+  /** Whether this is the body that moves the cloth's wearer about, which is far wider than the wearer. */
+  carries({ pins, origin }: Simulation, character: Node | null | undefined): boolean {
+    const node = this.node!;
+    if (character && (character === node || character.isDescendantOf(node))) return true;
+    if (node.name !== CONTROLLER) return false;
+    // A controller is tied to no mesh. It is the wearer's if the middle of the pins is in it or beside it.
+    const { pose, box } = this.pieces[0].obstacle;
+    const targets = pins.targets.f32;
+    const count = pins.particles.length;
+    for (let k = 0; k < 3; k++) {
+      let middle = origin[k] - pose[k];
+      for (let i = 0; i < count; i++) middle += targets[4 * i + k] / count;
+      if (!(middle > box[k] - SHOULDER && middle < box[3 + k] + (k === 1 ? 0 : SHOULDER))) return false;
+    }
+    return count > 0;
+  }
+
   protected markStale(): void {
     this.stale = true;
     this.onStale!();
@@ -59,6 +83,7 @@ export abstract class BodySource extends Source {
   protected adopt(pieces: Piece[]): Piece[] {
     for (const { obstacle } of pieces) {
       obstacle.body = this.rigid;
+      obstacle.source = this;
       obstacle.mayEnclose = true;
     }
     return pieces;

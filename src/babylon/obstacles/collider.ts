@@ -1,8 +1,9 @@
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import { Obstacle, type Shape } from "../../collision/obstacle.js";
+import { missingFeature } from "../../simulation/features.js";
+import { physicsAddOn } from "./add-on.js";
 import type { ClothColliderOptions } from "./collider-options.js";
-import { isSkinned } from "./mesh-form.js";
-import { type Form, Piece, lengthOf, meshForm, meshesOf, primitiveForm } from "./piece.js";
+import { type Form, Piece, lengthOf, meshesOf, primitiveForm } from "./piece.js";
 import { Source } from "./source.js";
 
 /** An obstacle that was added with `ClothSystem.addCollider`. */
@@ -17,7 +18,7 @@ export interface ClothCollider {
 
 /** How far a mesh reaches from its own origin. */
 export function radiusOf(mesh: AbstractMesh): number {
-  if (isSkinned(mesh) || mesh.morphTargetManager || mesh.hasThinInstances) return Infinity;
+  if (mesh.skeleton || mesh.morphTargetManager || mesh.hasThinInstances) return Infinity;
   const { center, radius } = mesh.getBoundingInfo().boundingSphere;
   return center.length() + radius;
 }
@@ -53,9 +54,10 @@ export class Collider extends Source implements ClothCollider {
 
   build(): Piece[] {
     const { options } = this;
+    if (options.shape === "mesh" && !physicsAddOn.meshPieces) throw missingFeature("A mesh collider", "physics");
     const pieces =
       options.shape === "mesh"
-        ? meshesOf(options.mesh).map((mesh) => new Piece(meshForm(mesh, options.solid, options.deforms), mesh))
+        ? physicsAddOn.meshPieces!(meshesOf(options.mesh), options.solid, options.deforms)
         : [new Piece(this.form!, this.node)];
     for (const { obstacle } of pieces) {
       obstacle.layers = options.layers ?? 1;

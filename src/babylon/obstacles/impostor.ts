@@ -3,7 +3,8 @@ import type { PhysicsImpostor } from "@babylonjs/core/Physics/v1/physicsImpostor
 import { poseToMap } from "../../collision/pose.js";
 import { BodySource } from "./body-source.js";
 import { radiusOf } from "./collider.js";
-import { type Form, Piece, boxForm, meshForm, meshesOf, rodForm, xyz } from "./piece.js";
+import { meshPieces } from "./mesh-form.js";
+import { type Form, Piece, boxForm, meshesOf, rodForm, xyz } from "./piece.js";
 import { frameAlong } from "./placement.js";
 
 // Impostor types, as numbers so that no physics code is imported.
@@ -92,10 +93,7 @@ export class ImpostorSource extends BodySource {
     // Ammo stretches a sphere to the mesh's box.
     const isOval = type === SPHERE && !this.isCannon && Math.min(...size) < 0.99 * Math.max(...size);
     if (type === MESH || type === HULL || type === HEIGHTMAP || isOval) {
-      const solid = type === HULL || undefined;
-      return meshesOf(mesh, !this.isCannon).map(
-        (part) => new Piece(meshForm(part, solid, false, type === HEIGHTMAP), part),
-      );
+      return meshPieces(meshesOf(mesh, !this.isCannon), type === HULL || undefined, false, type === HEIGHTMAP);
     }
     const frame = frameAlong(xyz(), centre);
     const scale = xyz(mesh.absoluteScaling).map(Math.abs);

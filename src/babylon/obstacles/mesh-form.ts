@@ -1,11 +1,14 @@
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
+import type { Shape } from "../../collision/obstacle.js";
 import { Surface } from "../../collision/surface.js";
 import { meshKernels } from "../../kernels/generated/mesh.js";
 import { Arena, type Block } from "../../kernels/heap.js";
 import { buildStencil } from "../../mesh/stencil.js";
 import { Morphs } from "../binding/morphs.js";
 import { prepareSkeleton } from "../transforms.js";
+import { Piece } from "./piece.js";
+import { frameAlong } from "./placement.js";
 
 export interface Geometry {
   positions: ArrayLike<number>;
@@ -13,7 +16,7 @@ export interface Geometry {
 }
 
 /** A mesh's triangles, repeated for its thin instances. */
-export function geometryOf(mesh: AbstractMesh): Geometry {
+function geometryOf(mesh: AbstractMesh): Geometry {
   const positions = mesh.getVerticesData("position") ?? [];
   const given = mesh.getIndices();
   const count = positions.length / 3;
@@ -34,14 +37,23 @@ export function geometryOf(mesh: AbstractMesh): Geometry {
   };
 }
 
-export function isSkinned(mesh: AbstractMesh): boolean {
+function isSkinned(mesh: AbstractMesh): boolean {
   return !!mesh.skeleton && mesh.numBoneInfluencers > 0 && mesh.isVerticesDataPresent("matricesWeights");
+}
+
+export function meshPieces(meshes: AbstractMesh[], solid?: boolean, deforms?: boolean, isGround = false): Piece[] {
+  return meshes.map((mesh) => {
+    const deforming = (deforms ?? (isSkinned(mesh) || mesh.morphTargetManager)) ? mesh : undefined;
+    // A skinned body has holes at its neck and eyes, but cloth that gets into it must still come out.
+    const form = new MeshForm(geometryOf(mesh), solid ?? (isSkinned(mesh) || undefined), deforming, isGround);
+    return new Piece([form, frameAlong()], mesh);
+  });
 }
 
 /** Keeps a surface in the shape of some geometry: scaled, and if it is a mesh that deforms, morphed and skinned. */
 export class MeshForm {
   /** Made for the first user and freed after the last. */
-  surface!: Surface;
+  private surface!: Surface;
   private users = 0;
   private readonly arena = new Arena();
   private rest!: Block;
@@ -55,13 +67,18 @@ export class MeshForm {
   /** `isGround` makes it solid below, though it bounds no volume. */
   constructor(
     private readonly geometry: Geometry,
-    readonly solid?: boolean,
+    private readonly solid?: boolean,
     private readonly deforming?: AbstractMesh,
     private readonly isGround = false,
   ) {}
 
-  retain(): void {
-    if (this.users++ > 0) return;
+  /** Returns a shape for one more obstacle. */
+  retain(): Shape {
+    if (this.users++ === 0) this.build();
+    return { kind: "mesh", surface: this.surface, solid: this.solid };
+  }
+
+  private build(): void {
     const { arena, deforming: mesh } = this;
     const { positions, indices } = this.geometry;
     const isSound = (v: number): boolean =>

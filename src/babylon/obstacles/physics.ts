@@ -1,12 +1,13 @@
 import type { Node } from "@babylonjs/core/node.js";
 import type { PhysicsImpostor } from "@babylonjs/core/Physics/v1/physicsImpostor.js";
 import type { PhysicsBody } from "@babylonjs/core/Physics/v2/physicsBody.js";
-import type { Scene } from "@babylonjs/core/scene.js";
+import type { World } from "../../simulation/world.js";
 import { isNode } from "../transforms.js";
-import type { BodySource } from "./body-source.js";
+import { BodySource } from "./body-source.js";
 import { HavokSource } from "./havok-body.js";
 import type { HavokPlugin } from "./havok-shapes.js";
 import { ImpostorSource } from "./impostor.js";
+import type { PinPush } from "./pin-push.js";
 import type { Tracker } from "./tracker.js";
 
 type Body = PhysicsBody | PhysicsImpostor;
@@ -21,20 +22,46 @@ const NONE: Body[] = [];
 
 /** Keeps a source for each body of the scene's physics engine, of either version. Neither tells of new bodies. */
 export class PhysicsBodies {
+  /** The cloths that push bodies in this frame. They list themselves as they are read. */
+  readonly pushing: PinPush[] = [];
+  /** Rises when bodies come or go. */
+  version = 0;
   private readonly bodies: Body[] = [];
   private readonly sources: BodySource[][] = [];
   private stale = false;
 
   constructor(
-    private readonly scene: Scene,
+    private readonly world: World,
     private readonly tracker: Tracker,
   ) {}
 
+  read(engine: unknown, unitsPerMeter: number, reach: number): void {
+    const { tracker } = this;
+    const { cloths } = this.world;
+    this.update(engine as Engine | undefined);
+    tracker.read(unitsPerMeter, reach);
+    // A body that was found to have a new shape must not be missing for a frame.
+    if (this.update(engine as Engine | undefined)) tracker.read(unitsPerMeter, reach);
+    let pushes = false;
+    for (let i = 0; i < cloths.length; i++) pushes ||= cloths[i].settings.pushBodies;
+    for (let i = 0; pushes && i < tracker.active.length; i++) {
+      const source = tracker.active[i];
+      if (source instanceof BodySource) source.weigh(unitsPerMeter);
+    }
+  }
+
+  write(unitsPerMeter: number): void {
+    const { active, seconds } = this.tracker;
+    while (this.pushing.length > 0) this.pushing.pop()!.apply(seconds);
+    for (let i = 0; seconds > 0 && i < active.length; i++) {
+      const source = active[i];
+      if (source instanceof BodySource) source.push(seconds, unitsPerMeter);
+    }
+  }
+
   /** Returns whether it had anything to do. */
-  update(enabled: boolean): boolean {
+  update(engine: Engine | undefined): boolean {
     const { bodies, sources, tracker } = this;
-    const engine = (enabled ? (this.scene as { getPhysicsEngine?(): unknown }).getPhysicsEngine?.() : undefined) as
-      Engine | undefined;
     const present = engine?.getBodies?.() ?? engine?.getImpostors?.() ?? NONE;
     // Engines add at the end and keep the order, so any change shows in the length or the last body.
     if (!this.stale && present.length === bodies.length && present.at(-1) === bodies.at(-1)) return false;
@@ -50,6 +77,7 @@ export class PhysicsBodies {
     bodies.length = sources.length = kept;
     for (let i = kept; i < present.length; i++) sources[bodies.push(present[i]) - 1] = this.track(present[i], engine!);
     this.stale = false;
+    this.version++;
     return true;
   }
 

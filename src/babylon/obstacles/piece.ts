@@ -3,7 +3,7 @@ import type { Node } from "@babylonjs/core/node.js";
 import { Obstacle, type Shape } from "../../collision/obstacle.js";
 import { poseToMap } from "../../collision/pose.js";
 import type { ClothColliderOptions } from "./collider-options.js";
-import { MeshForm, geometryOf, isSkinned } from "./mesh-form.js";
+import type { MeshForm } from "./mesh-form.js";
 import { frameAlong, placeRigidly, resize, stretch } from "./placement.js";
 
 /** A shape in scene units, and the map that places it on its node. */
@@ -21,21 +21,19 @@ export class Piece {
   ) {
     this.base = base;
     this.frame = frame;
-    if (base instanceof MeshForm) base.retain();
-    this.obstacle = new Obstacle(
-      base instanceof MeshForm ? { kind: "mesh", surface: base.surface, solid: base.solid } : { ...base },
-    );
+    this.obstacle = new Obstacle("retain" in base ? base.retain() : { ...base });
+    this.obstacle.node = node;
   }
 
   read(world: ArrayLike<number> | undefined, unitsPerMeter: number, swept: boolean): void {
     const { base, obstacle } = this;
     placeRigidly(this.frame, world, unitsPerMeter, obstacle.pose);
-    if (base instanceof MeshForm) base.read(stretch, swept);
+    if ("retain" in base) base.read(stretch, swept);
     else resize(obstacle, base);
   }
 
   dispose(): void {
-    if (this.base instanceof MeshForm) this.base.release();
+    if ("retain" in this.base) this.base.release();
   }
 }
 
@@ -56,19 +54,6 @@ export function rodForm(
 
 export function boxForm([halfX, halfY, halfZ]: number[], frame: Float64Array): Form {
   return [{ kind: "box", halfX, halfY, halfZ }, frame];
-}
-
-export function meshForm(
-  mesh: AbstractMesh,
-  solid?: boolean,
-  deforms = isSkinned(mesh) || !!mesh.morphTargetManager,
-  isGround = false,
-): Form {
-  // A skinned body has holes at its neck and eyes, but cloth that gets into it must still come out.
-  return [
-    new MeshForm(geometryOf(mesh), solid ?? (isSkinned(mesh) || undefined), deforms ? mesh : undefined, isGround),
-    frameAlong(),
-  ];
 }
 
 /** The node if it has triangles, and if not or with `always`, the meshes below it. */

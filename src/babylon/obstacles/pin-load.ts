@@ -105,6 +105,7 @@ export class MomentumBalance {
     const velocity = particles.velocity.f32;
     const acceleration = particles.acceleration.f32;
     const position = particles.position.f32;
+    const total = contacts.solids?.reactions.total;
     const seconds = clock.step.time - this.time;
     for (let k = 0; k < 3; k++) {
       let now = 0;
@@ -116,10 +117,10 @@ export class MomentumBalance {
         force += mass[p] * acceleration[4 * p + k];
         given[3] += mass[p];
       }
-      given[k] = this.time < 0 ? 0 : now - momentum[k] - force * seconds - contacts.reactions.total[k];
+      given[k] = this.time < 0 ? 0 : now - momentum[k] - force * seconds - (total?.[k] ?? 0);
       momentum[k] = now;
     }
-    contacts.reactions.total.fill(0);
+    total?.fill(0);
     this.time = clock.step.time;
   }
 

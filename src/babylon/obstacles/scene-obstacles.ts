@@ -1,10 +1,11 @@
+import { Logger } from "@babylonjs/core/Misc/logger.js";
 import type { Scene } from "@babylonjs/core/scene.js";
+import { missingFeature } from "../../simulation/features.js";
 import type { World } from "../../simulation/world.js";
-import type { BodyLink } from "./body-link.js";
-import { BodySource } from "./body-source.js";
+import { physicsAddOn } from "./add-on.js";
 import { type ClothColliderOptions, checkColliderOptions } from "./collider-options.js";
 import { type ClothCollider, Collider } from "./collider.js";
-import { PhysicsBodies } from "./physics.js";
+import type { PhysicsBodies } from "./physics.js";
 import { Tracker } from "./tracker.js";
 
 export type { ClothCollider, ClothColliderOptions };
@@ -15,20 +16,15 @@ export class SceneObstacles {
   usePhysics = true;
   readonly colliders: Collider[] = [];
   readonly tracker: Tracker;
-  readonly physics: PhysicsBodies;
-  /** The cloths that push bodies in this frame. They list themselves as they are read. */
-  readonly pushing: BodyLink[] = [];
-  /** Rises when bodies come or go. */
-  version = 0;
-  /** The length of this frame, once a cloth has been read. */
-  seconds = 0;
+  /** Made at the first reading, since the add-on may be turned on after the system is made. */
+  physics: PhysicsBodies | undefined = undefined;
+  private warned = false;
 
   constructor(
-    scene: Scene,
+    private readonly scene: Scene,
     private readonly world: World,
   ) {
     this.tracker = new Tracker(world);
-    this.physics = new PhysicsBodies(scene, this.tracker);
   }
 
   add(options: ClothColliderOptions): ClothCollider {
@@ -44,35 +40,25 @@ export class SceneObstacles {
 
   /** Before a step. Obstacles further than `reach` metres from all cloth may be left out. */
   read(unitsPerMeter: number, reach = 0): void {
-    const { physics, tracker } = this;
-    if (physics.update(this.usePhysics)) this.version++;
+    const { tracker } = this;
+    const engine = this.usePhysics ? (this.scene as { getPhysicsEngine?(): unknown }).getPhysicsEngine?.() : undefined;
+    if (physicsAddOn.PhysicsBodies) {
+      (this.physics ??= new physicsAddOn.PhysicsBodies(this.world, tracker)).read(engine, unitsPerMeter, reach);
+      return;
+    }
     tracker.read(unitsPerMeter, reach);
-    // A body that was found to have a new shape must not be missing for a frame.
-    if (physics.update(this.usePhysics)) {
-      this.version++;
-      tracker.read(unitsPerMeter, reach);
-    }
-    let pushes = false;
-    for (let i = 0; i < this.world.cloths.length; i++) pushes ||= this.world.cloths[i].settings.pushBodies;
-    for (let i = 0; pushes && i < tracker.active.length; i++) {
-      const source = tracker.active[i];
-      if (source instanceof BodySource) source.weigh(unitsPerMeter);
-    }
+    if (engine && !this.warned)
+      Logger.Warn(`${missingFeature("Meeting physics bodies", "physics").message} Or turn off usePhysics.`);
+    this.warned ||= !!engine;
   }
 
   /** After a step: pushes back on bodies. */
   write(unitsPerMeter: number): void {
-    const { pushing, tracker, seconds } = this;
-    if (seconds > 0) tracker.seconds = seconds;
-    while (pushing.length > 0) pushing.pop()!.pushPins(seconds);
-    for (let i = 0; seconds > 0 && i < tracker.active.length; i++) {
-      const source = tracker.active[i];
-      if (source instanceof BodySource) source.push(seconds, unitsPerMeter);
-    }
+    this.physics?.write(unitsPerMeter);
   }
 
   dispose(): void {
     for (const collider of [...this.colliders]) collider.dispose();
-    this.physics.update(false);
+    this.physics?.update(undefined);
   }
 }

@@ -7,8 +7,8 @@ import type { Source } from "./source.js";
 const TOP_SPEED = 40;
 /** A source is read in every frame from this distance, in metres, plus what it could cover in a frame. */
 const NEAR = 0.7;
-/** This many far sources are looked at in each frame whether due or not, in case one was put somewhere else unseen. */
-const ROUND = 16;
+/** In case one was put somewhere else unseen, up to this many sources are all looked at in each frame; of more, two. */
+const FEW = 32;
 
 /**
  * The scene's broad phase. A source near cloth is read in every frame. A far one is left alone until it could have come
@@ -75,7 +75,7 @@ export class Tracker {
     this.unitsPerMeter = unitsPerMeter;
     this.near = near;
     this.measureCloths();
-    for (let i = 0; i < ROUND; i++) due[(this.turn = (this.turn + 1) % due.length)] = 0;
+    for (let i = due.length > FEW ? 2 : due.length; i > 0; i--) due[(this.turn = (this.turn + 1) % due.length)] = 0;
     const { travelled } = this;
     for (let i = sources.length - 1; i >= 0; i--) {
       if (!(due[i] <= travelled)) continue;
@@ -129,11 +129,7 @@ export class Tracker {
     if (source.active) return;
     source.active = true;
     this.active.push(source);
-    for (let i = 0; i < source.pieces.length; i++) {
-      const { obstacle } = source.pieces[i];
-      obstacle.owner = source.pieces[i].node;
-      this.world.obstacles.add(obstacle);
-    }
+    for (let i = 0; i < source.pieces.length; i++) this.world.obstacles.add(source.pieces[i].obstacle);
   }
 
   private deactivate(source: Source): void {

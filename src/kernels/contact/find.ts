@@ -1,5 +1,6 @@
 import { add, addMul, at, mul, splat, sub, withW } from "../common/vector";
 import {
+  LANES,
   MOTION_MAP,
   START_MAP,
   clusterCount,
@@ -10,6 +11,7 @@ import {
   latestQuads,
   length,
   obstacle,
+  onMesh,
   open,
   place,
   pointer,
@@ -25,15 +27,14 @@ import {
 import {
   CLEARANCE,
   CLUSTERS,
+  CORE,
   COUNT,
   EXTENT,
   FIRST_OBSTACLE,
   FROM,
-  KIND,
   LAST_POSE,
   MARGIN,
   MEMBERS,
-  MESH,
   NEXT,
   POSITION,
   QUAD_COUNT,
@@ -79,19 +80,17 @@ export function find(address: usize, from: f32, to: f32): void {
   releaseSpans();
 }
 
-/** Writes each particle's outward normal and signed distance from the nearest obstacle, if that is under `reach`. */
-export function measure(address: usize, out: usize, progress: f32, reach: f32): void {
+/** Writes each particle's outward normal and signed distance from an obstacle's last pose, if that is under `reach`. */
+export function measure(address: usize, record: usize, out: usize, reach: f32): void {
   open(address);
-  setTimes(progress, progress);
+  take(record);
+  setTimes(0, 0);
   for (let p = out; p <= out + pointer(COUNT) * 16; p += 16) v128.store(p, f32x4(0, 0, 0, reach));
   boundClusters();
-  for (let o = pointer(FIRST_OBSTACLE); o; o = load<usize>(o, NEXT)) {
-    take(o);
-    place(o + LAST_POSE, progress, progress);
-    store<f32>(o, 0, CLEARANCE);
-    visitClusters(reach, out);
-    store<f32>(o, 0, CLEARANCE);
-  }
+  place(record + LAST_POSE, 0, 0);
+  store<f32>(record, 0, CLEARANCE);
+  visitClusters(reach, out);
+  store<f32>(record, 0, CLEARANCE);
 }
 
 /** Puts a sphere round each cluster's start and motion, four to a wide record. Returns the longest motion. */
@@ -134,6 +133,7 @@ function visitClusters(travel: f32, measured: usize): void {
 
   const map = work + START_MAP;
   const reach = measured ? splat(travel) : add(add(setting(THICKNESS), setting(MARGIN)), sweep);
+  const round = add(property(CORE), setting(THICKNESS));
   const count = clusterCount();
   const sharpClusters = at(spheres(), count + 4);
   let sharpEnd = sharpClusters;
@@ -147,18 +147,20 @@ function visitClusters(travel: f32, measured: usize): void {
     const x = turnedBack(map, offX, offY, offZ);
     const y = turnedBack(map + 16, offX, offY, offZ);
     const z = turnedBack(map + 32, offX, offY, offZ);
-    if (load<u32>(obstacle, KIND) == MESH) probeClusters(cluster, x, y, z);
+    if (onMesh()) probeClusters(cluster, x, y, z);
     else probe(x, y, z);
-    // An edge can touch while both its ends are nearly its length away.
+    // An edge can touch while its far end is up to its length off to the side.
     const info = pointer(CLUSTERS) + 8 * cluster;
     const longest = v128.shuffle<f32>(v128.load(info), v128.load(info, 16), 0, 2, 4, 6);
     const sharp = measured ? splat(0) : f32x4.gt(longest, property(SAFE_EDGE));
-    const gap = sub(sub(sub(distance, v128.load(s, 48)), reach), v128.and(longest, sharp));
+    const beyond = v128.and(sub(f32x4.sqrt(addMul(mul(round, round), longest, longest)), round), sharp);
+    const gap = sub(sub(sub(distance, v128.load(s, 48)), reach), beyond);
     nearest = f32x4.pmin(nearest, gap);
     for (let near = i32x4.bitmask(f32x4.lt(gap, splat(0))); near; near &= near - 1) {
       const lane = ctz(near);
       const isSharp = (i32x4.bitmask(sharp) >> lane) & 1;
-      const further = travel + (isSharp ? load<f32>(info + 8 * lane) : 0);
+      v128.store(work, beyond, LANES);
+      const further = travel + load<f32>(work + 4 * lane, LANES);
       findQuads(cluster + lane, add(reach, splat(further)), isSharp ? stamp : 0, measured);
       store<u32>(sharpEnd, cluster + lane);
       sharpEnd += 4 * isSharp;

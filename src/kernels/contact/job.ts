@@ -23,7 +23,9 @@ import {
   COUNT,
   END_POSE,
   FIRST_OBSTACLE,
+  KIND,
   LAST_POSE,
+  MESH,
   NEXT,
   POSE,
   SAFE_MOTION,
@@ -47,6 +49,17 @@ export const END_MAP = 64;
 export const MOTION_MAP = 128;
 /** Room for three sets of four points. */
 export const LANES = 192;
+
+/** While nothing can set it, as in the base build, the compiler drops all that depends on it. */
+export let solids = false;
+
+export function enableSolids(): void {
+  solids = true;
+}
+
+export function onMesh(): bool {
+  return solids && load<u32>(obstacle, KIND) == MESH;
+}
 
 export function open(address: usize): void {
   job = address;

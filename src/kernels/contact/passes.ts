@@ -1,4 +1,4 @@
-import { accumulate, add, at, cross, div, splat, sub, withW, xyz } from "../common/vector";
+import { accumulate, add, at, cross, div, splat, sub, xyz } from "../common/vector";
 import { LANES, first, job, length, open, pointer, work } from "./job";
 import {
   ALLOWANCE,
@@ -14,47 +14,16 @@ import {
   QUAD_MOTION,
   QUAD_NORMAL,
   QUAD_OBSTACLE,
-  QUAD_PUSH,
   RETREAT,
   SPANS,
   SPAN_BYTES,
   SPAN_COUNT,
   SPAN_MOTION,
   SPAN_OBSTACLE,
-  SPAN_PLANE,
-  SPAN_PUSH,
-  SPAN_WEIGHTS,
   START,
 } from "./layout";
 
 // Passes over all the particles that serve the contacts.
-
-/** Writes the normal of each particle's strongest contact, with its push in w. Returns how many particles touch. */
-export function readNormals(address: usize, out: usize): u32 {
-  open(address);
-  memory.fill(out, 0, at(0, pointer(COUNT) + 1));
-  let touching: u32 = 0;
-  for (let quad = pointer(QUADS), end = quad + QUAD_BYTES * pointer(QUAD_COUNT); quad < end; quad += QUAD_BYTES) {
-    for (let lane = quad; lane < quad + 16; lane += 4) {
-      const slot = out + load<usize>(lane);
-      const push = load<f32>(lane, QUAD_PUSH);
-      if (push <= load<f32>(slot, 12)) continue;
-      if (load<f32>(slot, 12) == 0) touching++;
-      for (let k: usize = 0; k < 12; k += 4) store<f32>(slot + k, load<f32>(lane + 4 * k, QUAD_NORMAL));
-      store<f32>(slot, push, 12);
-    }
-  }
-  for (let span = pointer(SPANS), end = span + pointer(SPAN_COUNT) * SPAN_BYTES; span < end; span += SPAN_BYTES) {
-    for (let k = span; k < span + 12; k += 4) {
-      const slot = out + load<usize>(k);
-      const push = load<f32>(span, SPAN_PUSH) * load<f32>(k, SPAN_WEIGHTS);
-      if (push <= load<f32>(slot, 12)) continue;
-      if (load<f32>(slot, 12) == 0) touching++;
-      v128.store(slot, withW(v128.load(span, SPAN_PLANE), splat(push)));
-    }
-  }
-  return touching;
-}
 
 /**
  * Starts one of `slices` equal parts of the particles' motion. `copy` has two vectors a particle, for where the slice

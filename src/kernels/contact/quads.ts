@@ -9,9 +9,11 @@ import {
   largestLane,
   latestQuads,
   obstacle,
+  onMesh,
   pointer,
   seen,
   setting,
+  solids,
   spill,
   turned,
   turnedBack,
@@ -21,10 +23,8 @@ import {
   ALLOWANCE,
   COUNT,
   EASE,
-  KIND,
   MARGIN,
   MEMBERS,
-  MESH,
   PINS_SUNK,
   PIN_DEPTH,
   POSITION,
@@ -45,7 +45,7 @@ import {
   SWELL,
   THICKNESS,
 } from "./layout";
-import { planeMotionX, planeMotionY, planeMotionZ, probePlanes, refreshGroup } from "./mesh";
+import { planeMotionX, planeMotionY, planeMotionZ, planesInUse, probePlanes, refreshGroup } from "./mesh";
 import { findPinches } from "./pinches";
 import { distance, normalX, normalY, normalZ, probe } from "./shapes";
 
@@ -69,8 +69,6 @@ export function findQuads(cluster: u32, reach: v128, stamp: u32, measured: usize
   const start = pointer(START);
   const position = pointer(POSITION);
   const map = work + START_MAP;
-  const isMesh = load<u32>(obstacle, KIND) == MESH;
-  const planesEnd: usize = isMesh ? 48 : 16;
   const zero = splat(0);
   let group = pointer(MEMBERS) + 64 * cluster;
   for (const end = min(group + 64, pointer(MEMBERS) + pointer(COUNT) * 4); group < end; group += 16) {
@@ -87,7 +85,7 @@ export function findQuads(cluster: u32, reach: v128, stamp: u32, measured: usize
     const x = turnedBack(map, offX, offY, offZ);
     const y = turnedBack(map + 16, offX, offY, offZ);
     const z = turnedBack(map + 32, offX, offY, offZ);
-    if (!isMesh) {
+    if (!onMesh()) {
       probe(x, y, z);
       if (!v128.any_true(f32x4.lt(distance, reach))) continue;
     }
@@ -103,16 +101,17 @@ export function findQuads(cluster: u32, reach: v128, stamp: u32, measured: usize
     const stepY = sub(lane1(a, b, c, d), startY);
     const stepZ = sub(lane2(a, b, c, d), startZ);
     const free = f32x4.gt(lane3(a, b, c, d), zero);
-    const searched = isMesh
+    const searched = onMesh()
       ? refreshGroup(group, x, y, z, lengthWide(sub(stepX, rigidX), sub(stepY, rigidY), sub(stepZ, rigidZ)))
       : 0;
 
+    const planesEnd: usize = onMesh() ? planesInUse : 16;
     for (let plane: usize = 0; plane < planesEnd; plane += 16) {
       let ux = rigidX;
       let uy = rigidY;
       let uz = rigidZ;
-      if (isMesh) {
-        probePlanes(group, plane, x, y, z);
+      if (onMesh()) {
+        if (plane) probePlanes(group, plane, x, y, z);
         if (!v128.any_true(f32x4.lt(distance, reach))) break;
         if (load<f32>(obstacle, SWELL) > 0) {
           ux = add(ux, turned(work + END_MAP, planeMotionX, planeMotionY, planeMotionZ));
@@ -124,7 +123,7 @@ export function findQuads(cluster: u32, reach: v128, stamp: u32, measured: usize
       const ny = turned(work + END_MAP + 4, normalX, normalY, normalZ);
       const nz = turned(work + END_MAP + 8, normalX, normalY, normalZ);
       const height = add(distance, gatherScalars(pointer(ALLOWANCE), group));
-      if (measured) {
+      if (solids && measured) {
         keepNearest(measured, group, nx, ny, nz, height);
         continue;
       }

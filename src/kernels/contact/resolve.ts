@@ -28,6 +28,7 @@ import {
   pointer,
   property,
   setting,
+  solids,
   spill,
   take,
   work,
@@ -142,7 +143,7 @@ function resolveQuads(ease: bool): void {
     y = addMul(sub(y, dragY), ny, more);
     z = addMul(sub(z, dragZ), nz, more);
     moveQuad(position, quad, x, y, z);
-    if (load<u32>(obstacle, YIELDS)) reactToQuad(quad, x, y, z);
+    if (solids && load<u32>(obstacle, YIELDS)) reactToQuad(quad, x, y, z);
   }
 }
 
@@ -185,7 +186,7 @@ function resolveSpans(ease: bool): f32 {
       accumulate(position + load<usize>(span + k), mul(change, share));
       if (lifted) lift(load<usize>(span + k), mul(normal, mul(share, splat(min(-gap, load<f32>(job, EASE))))));
     }
-    if (load<u32>(obstacle, YIELDS) && first(mass) < 1e19) react(point, change, mass);
+    if (solids && load<u32>(obstacle, YIELDS) && first(mass) < 1e19) react(point, change, mass);
   }
   return largest;
 }

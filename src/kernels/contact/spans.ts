@@ -6,6 +6,9 @@ import {
   div,
   dot,
   lane0,
+  lane1,
+  lane2,
+  lane3,
   lerp,
   mul,
   rotate,
@@ -29,8 +32,11 @@ import {
   last,
   length,
   obstacle,
+  onMesh,
   pointer,
   seen,
+  setting,
+  solids,
   work,
 } from "./job";
 import {
@@ -40,9 +46,7 @@ import {
   CLUSTERS,
   CORE,
   DIP,
-  KIND,
   MARGIN,
-  MESH,
   POSITION,
   SPANS,
   SPAN_BYTES,
@@ -72,7 +76,7 @@ let hint: usize = 0;
 /** The normal and distance at one point. On a mesh, the triangle found is noted at `slot`. */
 function sample(point: v128, slot: usize): v128 {
   // Not inlined.
-  if (load<u32>(obstacle, KIND) != MESH) {
+  if (!onMesh()) {
     probe(splatX(point), splatY(point), splatZ(point));
     return lane0(normalX, normalY, normalZ, distance);
   }
@@ -82,14 +86,14 @@ function sample(point: v128, slot: usize): v128 {
 }
 
 function takeHint(slot: usize): void {
-  hint = load<u32>(obstacle, KIND) == MESH ? load<usize>(slot) : 0;
+  hint = onMesh() ? load<usize>(slot) : 0;
 }
 
 /** Lists the contacts of a cluster's triangles whose particles all bear `stamp`, or `stamp` + 1 if searched anew. */
 export function findSpans(cluster: u32, stamp: u32, reach: f32): void {
   const info = pointer(CLUSTERS) + 8 * cluster;
-  const dip = load<f32>(job, DIP);
-  const flat = splat((2 * dip) / load<f32>(info));
+  // An edge dips below its ends by at most a quarter of its change in slope.
+  const deepEnough = mul(setting(DIP), splat(4));
   for (let index = load<u32>(info, 4); index < load<u32>(info, 12); index++) {
     const cell = at(pointer(CELLS), index);
     const a = seen(load<usize>(cell));
@@ -98,32 +102,50 @@ export function findSpans(cluster: u32, stamp: u32, reach: f32): void {
     const marks = (load<u32>(a, 12) - stamp) | (load<u32>(b, 12) - stamp) | (load<u32>(c, 12) - stamp);
     if (marks > 1) continue;
     const slots = at(load<usize>(obstacle, CELL_CACHE), index);
-    if (marks) v128.store(slots, splat(0));
-    const normal = v128.load(a, 16);
-    const spread = f32x4.pmax(f32x4.abs(sub(v128.load(b, 16), normal)), f32x4.abs(sub(v128.load(c, 16), normal)));
-    if (!v128.any_true(xyz(f32x4.gt(spread, flat)))) continue;
+    if (solids && marks) v128.store(slots, splat(0));
 
-    let dipping = 0;
-    for (let k: usize = 0; k < 12; k += 4) {
-      const p = load<usize>(cell + k);
-      const q = load<usize>(k == 8 ? cell : cell + k + 4);
-      const edge = xyz(sub(xyz(v128.load(seen(q))), xyz(v128.load(seen(p)))));
-      const down = dot3(v128.load(seen(p), 16), edge);
-      const up = dot3(v128.load(seen(q), 16), edge);
-      if (down >= 0 || up <= 0) continue;
-      dipping++;
-      if ((load<u32>(cell, 12) >> (<u32>k)) & 1 && up - down > 4 * dip) findOnEdge(p, q, edge, reach, slots + k);
+    // The lanes hold the three edges. The distance has a minimum along those on which it first falls and then rises.
+    const pa = xyz(v128.load(a));
+    const pb = xyz(v128.load(b));
+    const pc = xyz(v128.load(c));
+    const ab = sub(pb, pa);
+    const bc = sub(pc, pb);
+    const ca = sub(pa, pc);
+    const na = v128.load(a, 16);
+    const nb = v128.load(b, 16);
+    const nc = v128.load(c, 16);
+    const down = dots(mul(na, ab), mul(nb, bc), mul(nc, ca));
+    const up = dots(mul(nb, ab), mul(nc, bc), mul(na, ca));
+    const bend = sub(up, down);
+    const dipping = i32x4.bitmask(f32x4.lt(f32x4.pmax(down, f32x4.neg(up)), splat(0)));
+    const deep = dipping & i32x4.bitmask(f32x4.gt(bend, deepEnough));
+    if (!deep) continue;
+    const from = lane3(na, nb, nc, nc);
+    const lowest = addMul(from, down, div(sub(add(from, up), lane3(nb, nc, na, na)), bend));
+    for (
+      let edges = deep & load<u32>(cell, 12) & i32x4.bitmask(f32x4.lt(lowest, splat(reach)));
+      edges;
+      edges &= edges - 1
+    ) {
+      const k: usize = 4 * ctz(edges);
+      findOnEdge(load<usize>(cell + k), load<usize>(k == 8 ? cell : cell + k + 4), reach, slots + k);
     }
-    if (dipping == 3) findOnFace(cell, reach, slots + 12);
+    if (dipping == 15) findOnFace(cell, reach, slots + 12);
   }
+}
+
+/** x + y + z of three points, the last of them twice. */
+function dots(a: v128, b: v128, c: v128): v128 {
+  return add(add(lane0(a, b, c, c), lane1(a, b, c, c)), lane2(a, b, c, c));
 }
 
 /**
  * The planes that touch the obstacle nearest to an edge's two ends meet in a ridge, and the obstacle lies under it. The
  * edge is measured where it crosses the ridge, which is exact for a box or a rod; otherwise that point replaces an end.
  */
-function findOnEdge(p: usize, q: usize, edge: v128, reach: f32, slot: usize): void {
+function findOnEdge(p: usize, q: usize, reach: f32, slot: usize): void {
   const origin = xyz(v128.load(seen(p)));
+  const edge = sub(xyz(v128.load(seen(q))), origin);
   const core = load<f32>(obstacle, CORE);
   // Each plane's w is its height at the edge's start.
   let left = v128.load(seen(p), 16);
@@ -188,7 +210,7 @@ function list(a: usize, b: usize, c: usize, weights: v128, plane: v128): void {
   // Not inlined.
   const local = blend(xyz(v128.load(seen(a))), xyz(v128.load(seen(b))), xyz(v128.load(seen(c))), weights);
   let motion = add(rotate(work + MOTION_MAP, local), v128.load(work, MOTION_MAP + 48));
-  if (load<u32>(obstacle, KIND) == MESH) motion = addMul(motion, rotate(work + END_MAP, drift), splat(frameShare));
+  if (onMesh()) motion = addMul(motion, rotate(work + END_MAP, drift), splat(frameShare));
   const normal = rotate(work + END_MAP, plane);
   const start = pointAt(pointer(START), a, b, c, weights);
   const move = sub(sub(pointAt(pointer(POSITION), a, b, c, weights), start), motion);
