@@ -46,7 +46,7 @@ test("the fit recovers a tapered limb, whatever way it lies (seed 5)", () => {
         .add(spoke.scale(r0 + t * (r1 - r0)))
         .asArray();
     });
-    const { capsules } = fitCapsules(points, 0.015);
+    const { capsules } = fitCapsules(points, 0.015, true);
     expect(capsules).toHaveLength(1);
     for (const point of points) expect(Math.abs(bodyDistance(capsules, point))).toBeLessThan(0.008);
   });

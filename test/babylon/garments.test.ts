@@ -48,7 +48,7 @@ test.each([
   place(root);
   const inside = deepInside([body], 0.005);
   for (const [create, height, reach] of [
-    [createCape, 1.49, 0.22],
+    [createCape, 1.49, 0.24],
     [createSkirt, 1.06, 0.17],
   ]) {
     const garment = create("garment", { character: root, columns: 21 }, scene);
