@@ -51,6 +51,10 @@ export function findWeave(sheet: Sheet): Weave {
   // In a mesh that was modelled as quads, the skewed ones are quads too.
   if (paired.reduce((sum, value) => sum + value, 0) > 0.75 * paired.length) {
     for (const e of candidates) if (isFree(e)) pair(e);
+  } else {
+    // In any other mesh, quads are accidents. Their rigid sides crumple it, and their diagonals stretch.
+    kinds.fill(LOOSE);
+    paired.fill(0);
   }
 
   const quads: number[] = [];

@@ -3,3 +3,4 @@ export { bend } from "./bend";
 export { solveShear } from "./shear";
 export { solveTethers } from "./tethers";
 export { copyVectors, splitForces } from "./hold";
+export { resistShortening } from "./shorten";

@@ -8,7 +8,7 @@ import { type Goal, Projection } from "./projection.js";
 /** The share of `maxStrain` that is used. The rest is for rounding on the way into the mesh. */
 const MARGIN = 0.9;
 /** How far past the limit an edge may go in a substep that is not drawn. */
-const LEEWAY = 0.04;
+const LEEWAY = 0.1;
 /** How fast a wedge may press a particle into an obstacle, in m/s. Contacts ease it out faster than this. */
 const SINKING_SPEED = 0.25;
 /** The most global solves for a drawn frame, and for the substeps of 1/60 s. */

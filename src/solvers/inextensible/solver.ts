@@ -1,8 +1,6 @@
 import type { Substep } from "../../collision/constraint.js";
-import { realtimeKernels } from "../../kernels/generated/realtime.js";
 import type { Block } from "../../kernels/heap.js";
 import { Bdf2 } from "../bdf2.js";
-import { type Groups, shearGroups } from "../realtime/groups.js";
 import { Tethers } from "../realtime/tethers.js";
 import { Threads } from "../realtime/threads.js";
 import type { Solver, SolverHost } from "../solver.js";
@@ -16,8 +14,6 @@ const MAX_SUBSTEPS = 64;
 export class InextensibleSolver implements Solver {
   defaultSubsteps = 0;
   readonly interpolates = true;
-  private readonly kernels = realtimeKernels();
-  private readonly quads: Groups;
   private readonly threads: Threads;
   private readonly stepper: Bdf2;
   private readonly bending: Bending;
@@ -25,7 +21,6 @@ export class InextensibleSolver implements Solver {
   private tethers: Tethers | undefined = undefined;
 
   constructor(private readonly host: SolverHost) {
-    this.quads = host.sheet.derive(shearGroups);
     this.threads = new Threads(host);
     this.stepper = new Bdf2(host.particles);
     this.bending = new Bending(host);
@@ -58,17 +53,16 @@ export class InextensibleSolver implements Solver {
   }
 
   step(step: Substep): void {
-    const { host, quads, stepper, threads } = this;
+    const { host, stepper, threads } = this;
     const { seconds } = step;
     const tethers = this.tethers!;
-    const shear = host.settings.fabric.shear * stepper.forceScale * seconds * seconds;
     threads.lengths.advance(step, tethers);
     host.accelerate(seconds, true);
     stepper.predict(seconds);
     host.movePins(step);
     this.bending.apply(step, stepper);
     threads.lengths.tether(tethers);
-    if (shear > 0) this.kernels.solveShear(host.particles.position.ptr, quads.data.ptr, quads.count, shear);
+    threads.resistShear(stepper.forceScale * seconds * seconds);
     threads.solve(step, tethers.overpull);
     host.collide(step);
     this.limit.holdSubstep(step, tethers);

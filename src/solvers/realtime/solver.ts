@@ -2,7 +2,7 @@ import type { Substep } from "../../collision/constraint.js";
 import { realtimeKernels } from "../../kernels/generated/realtime.js";
 import { scratch } from "../../kernels/heap.js";
 import type { Solver, SolverHost } from "../solver.js";
-import { type Groups, hingeGroups, shearGroups } from "./groups.js";
+import { type Groups, hingeGroups } from "./groups.js";
 import { Tethers } from "./tethers.js";
 import { Threads } from "./threads.js";
 
@@ -16,7 +16,6 @@ export class RealtimeSolver implements Solver {
   defaultSubsteps = 0;
   private readonly kernels = realtimeKernels();
   private readonly threads: Threads;
-  private readonly quads: Groups;
   private readonly hinges: Groups;
   private tethers: Tethers | undefined;
   /** The longest hold at which the hinges still have the fabric's full stiffness. */
@@ -27,7 +26,6 @@ export class RealtimeSolver implements Solver {
 
   constructor(private readonly host: SolverHost) {
     this.threads = new Threads(host);
-    this.quads = host.sheet.derive(shearGroups);
     this.hinges = host.sheet.derive(hingeGroups);
   }
 
@@ -75,16 +73,13 @@ export class RealtimeSolver implements Solver {
 
   /** All that comes before the threads. */
   beginStep(step: Substep): void {
-    const { host, kernels, quads } = this;
-    const { position } = host.particles;
-    const { fabric } = host.settings;
+    const { host } = this;
     const tethers = this.tethers!;
     this.threads.lengths.advance(step, tethers);
     if (this.substepsHeld-- <= 0) this.holdForces(step);
     host.predict(step);
     this.threads.lengths.tether(tethers);
-    if (fabric.shear > 0)
-      kernels.solveShear(position.ptr, quads.data.ptr, quads.count, fabric.shear * step.seconds * step.seconds);
+    this.threads.resistShear(step.seconds * step.seconds);
   }
 
   endStep(step: Substep, withThreads: boolean): void {

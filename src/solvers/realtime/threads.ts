@@ -1,13 +1,17 @@
 import type { Substep } from "../../collision/constraint.js";
 import { realtimeKernels } from "../../kernels/generated/realtime.js";
 import { Block, scratch } from "../../kernels/heap.js";
+import { cells } from "../../mesh/cells.js";
 import type { SolverHost } from "../solver.js";
 import { TakeUp } from "../take-up.js";
+import { type Groups, shearGroups } from "./groups.js";
 import type { CloneLanes } from "./lanes.js";
 
 /** Thread compliance for each unit of overpull, and its limit. */
 const GIVE = 12;
 const MAX_GIVE = 3;
+/** The spring of an edge that may shorten, as a share of the shear modulus. */
+const SHORTENING = 0.1;
 /** Threads that are stretched by more than this are solved again, for the cost of up to `MAX_REPEATS` whole passes. */
 const TOLERANCE = 0.004;
 const MAX_REPEATS = 6;
@@ -25,10 +29,26 @@ export class Threads {
   readonly lengths: TakeUp;
   private readonly kernels = realtimeKernels();
   private readonly strained: Block;
+  private readonly quads: Groups;
+  private readonly hasLooseEdges: boolean;
 
   constructor(private readonly host: SolverHost) {
+    const { quads, count } = host.sheet.derive(cells);
+    this.hasLooseEdges = count > quads;
+    this.quads = host.sheet.derive(shearGroups);
     this.lengths = new TakeUp(host);
     this.strained = new Block(4 * this.lengths.threads.count);
+  }
+
+  /** The fabric's soft forces in its plane. `scale` turns a force into a move times mass: h² in backward Euler. */
+  resistShear(scale: number): void {
+    const { kernels, quads, lengths } = this;
+    const { position } = this.host.particles;
+    const stiffness = this.host.settings.fabric.shear * scale;
+    if (stiffness === 0) return;
+    kernels.solveShear(position.ptr, quads.data.ptr, quads.count, stiffness);
+    if (this.hasLooseEdges)
+      kernels.resistShortening(position.ptr, lengths.bundles.ptr, lengths.threads.count, SHORTENING * stiffness);
   }
 
   /** `overpull` is how far the pins are beyond the cloth's reach, as a fraction of it. */
