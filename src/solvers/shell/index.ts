@@ -1,5 +1,6 @@
 import type { Solver, SolverHost } from "../solver.js";
+import { ShellSolver } from "./solver.js";
 
 export function createShellSolver(host: SolverHost): Solver {
-  throw new Error("PLACEHOLDER");
+  return new ShellSolver(host);
 }
