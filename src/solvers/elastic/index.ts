@@ -28,8 +28,9 @@ class ElasticSolver implements Solver {
   private tunedFor = 0;
   /** The typical K / m that the network was last given, in 1/s². */
   private rate = 0;
-  /** When this solver's latest substep ended, and how much of the take-up is left, in seconds. */
-  private time = NaN;
+  /** Whether the particles come from a reset or from another mode. */
+  private inherited = true;
+  /** How much of the take-up is left, in seconds. */
   private takeUp = 0;
 
   constructor(private readonly host: SolverHost) {
@@ -52,7 +53,11 @@ class ElasticSolver implements Solver {
 
   restart(): void {
     this.network.forget();
-    if (this.host.jumped) this.time = NaN;
+    this.inherited ||= this.host.jumped;
+  }
+
+  takeOver(): void {
+    this.inherited = true;
   }
 
   carry(transform: Block): void {
@@ -63,9 +68,9 @@ class ElasticSolver implements Solver {
     const { host, network } = this;
     const { seconds } = step;
     if (seconds !== this.tunedFor) this.tune(seconds);
-    // If the last substep was not ours, the cloth's stretch stores no energy yet and must not spring back.
-    if (!(Math.abs(step.time - seconds - this.time) < 1e-6)) this.loosen(0);
-    this.time = step.time;
+    // Inherited stretch has stored no energy, and must not spring back.
+    if (this.inherited) this.loosen(0);
+    this.inherited = false;
     this.takeUp = Math.max(0, this.takeUp - seconds);
     const left = this.takeUp / TAKE_UP;
     network.slackShare = left * left * (3 - 2 * left);
@@ -74,7 +79,6 @@ class ElasticSolver implements Solver {
     this.bend(seconds);
     host.predict(step);
     network.solve(seconds);
-    host.ornaments?.apply(step);
     host.collide(step);
     host.updateVelocities(step);
   }
