@@ -46,10 +46,12 @@ export class Pairs {
   protected readonly kernels = selfKernels();
   protected readonly arena = new Arena();
   protected readonly points: Block;
-  protected readonly cuts: Block;
+  private readonly cuts: Block;
   protected list = new Block(2 * SPARE_PAIRS * PAIR);
   protected listEnd = 0;
-  protected cutsEnd = 0;
+  protected cutsFound = false;
+  protected untangles = true;
+  private cutsEnd = 0;
   private readonly sides: Side[] = [];
   private readonly strayed = this.arena.vectors(2);
   private readonly count: number = 0;
@@ -145,7 +147,7 @@ export class Pairs {
     // Contact would hold a knot together. Without it the cloth's own weight and stiffness draw it out.
     this.knotted = full && this.cutsEnd === cuts.ptr + cuts.bytes;
     if (this.knotted) this.listEnd = this.list.ptr;
-    const tangled = this.cutsEnd > cuts.ptr;
+    const tangled = (this.cutsFound = this.cutsEnd > cuts.ptr);
     let calm = true;
     for (let i = 0; tangled && i < sides.length; i++) {
       sides[i].measureDepths();
@@ -153,7 +155,7 @@ export class Pairs {
     }
     this.tangledFor = tangled && !this.fresh && !this.knotted ? this.tangledFor + elapsed : 0;
     // Some tangles cannot be undone, as when pins hold them, and the cloth must be let rest.
-    if (this.knotted || (calm && this.tangledFor > UNTANGLE_TIME)) this.cutsEnd = cuts.ptr;
+    if (this.knotted || !this.untangles || (calm && this.tangledFor > UNTANGLE_TIME)) this.cutsEnd = cuts.ptr;
     this.fresh = false;
     this.age = 1;
   }

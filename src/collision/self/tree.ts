@@ -100,7 +100,7 @@ function pairUp(patches: Patch[]): Patch[] {
     }
     // Separate pieces of the sheet are merged with each other, in twos.
     if (!mate) [mate, loose] = [loose, loose ? undefined : patch];
-    const parent = mate?.parent ?? { words: [0, 0, 0, 0, 0, 1], children: [], joins: new Map(), index: 0 };
+    const parent: Patch = mate?.parent ?? { words: [0, 0, 0, 0, 0, 1], children: [], joins: new Map(), index: 0 };
     if (!mate?.parent) parents.push(parent);
     for (const child of mate && !mate.parent ? [patch, mate] : [patch]) {
       child.parent = parent;

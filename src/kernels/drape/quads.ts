@@ -1,0 +1,57 @@
+// Shear, as the simulation has it: a row on Q = |c − a|² − |d − b|² − rest for each quad abcd. Unlike the lengths of the
+// diagonals, Q lets a quad fold either way, so it does not lock.
+import { accumulate, dot, mul, splat, sub, xyz } from "../common/vector";
+import { ACROSS, EDGE, GRADIENTS, QUAD, QUAD_EDGES, QUAD_REST, QUAD_WEIGHT } from "./layout";
+import { addToEdge, addToParticle, products } from "./matrix";
+
+function diagonal(quad: usize, vectors: usize): v128 {
+  return xyz(sub(v128.load(vectors + load<usize>(quad, 8)), v128.load(vectors + load<usize>(quad))));
+}
+
+function shearOf(quad: usize, vectors: usize): f32 {
+  const first = diagonal(quad, vectors);
+  const second = diagonal(quad + 4, vectors);
+  return f32x4.extract_lane(sub(dot(first, first), dot(second, second)), 0) - load<f32>(quad, QUAD_REST);
+}
+
+/** Adds the quads' rows to the matrix that `linearise` started. */
+export function lineariseQuads(quads: usize, count: u32, position: usize, edges: usize): void {
+  for (let quad = quads; count > 0; count--, quad += QUAD) {
+    const first = mul(diagonal(quad, position), splat(2));
+    const second = mul(diagonal(quad + 4, position), splat(2));
+    const weight = load<f32>(quad, QUAD_WEIGHT);
+    v128.store(quad, f32x4.neg(first), GRADIENTS);
+    v128.store(quad, second, GRADIENTS + 16);
+    v128.store(quad, first, GRADIENTS + 32);
+    v128.store(quad, f32x4.neg(second), GRADIENTS + 48);
+    const tension = weight * shearOf(quad, position) * 2;
+    for (let k: u32 = 0; k < 6; k++) {
+      const from = k & 3;
+      const to = (k < 4 ? k + 1 : k + 2) & 3;
+      const u = v128.load(quad + 16 * from, GRADIENTS);
+      const v = v128.load(quad + 16 * to, GRADIENTS);
+      const e = load<u32>(quad + 4 * k, QUAD_EDGES);
+      const edge = edges + EDGE * e;
+      const forward = load<u32>(edge) == load<u32>(quad + 4 * from);
+      if (k < 4) addToParticle(load<usize>(quad + 4 * k), mul(mul(u, u), splat(weight)), products(u, u, weight));
+      // The diagonal that is pulled resists turning, as an edge does.
+      const across: f32 = k < 4 ? 0 : max<f32>(k == 4 ? tension : -tension, 0);
+      const identity = xyz(splat(across));
+      store<f32>(edge, load<f32>(edge, ACROSS) + across, ACROSS);
+      addToParticle(load<usize>(edge), identity, splat(0));
+      addToParticle(load<usize>(edge, 4), identity, splat(0));
+      const uv = products(u, v, weight);
+      const vu = products(v, u, weight);
+      addToEdge(e, sub(mul(mul(u, v), splat(weight)), identity), forward ? uv : vu, forward ? vu : uv);
+    }
+  }
+}
+
+/** Adds the quads' part of Lᵀb for the positions `trial`. */
+export function pullQuads(force: usize, trial: usize, quads: usize, count: u32): void {
+  for (let quad = quads; count > 0; count--, quad += QUAD) {
+    const pull = splat(-load<f32>(quad, QUAD_WEIGHT) * shearOf(quad, trial));
+    for (let k = 0; k < 4; k++)
+      accumulate(force + load<usize>(quad + 4 * k), mul(v128.load(quad + 16 * k, GRADIENTS), pull));
+  }
+}

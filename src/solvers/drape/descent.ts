@@ -1,0 +1,107 @@
+import { Arena } from "../../kernels/heap.js";
+import { analyse } from "../../linalg/cholesky.js";
+import type { Simulation } from "../../simulation/simulation.js";
+import { AnchorList } from "./anchor-list.js";
+import { Layers } from "./layers.js";
+import { Leashes } from "./leashes.js";
+import { LeastSquares } from "./least-squares.js";
+import { Links } from "./links.js";
+import type { DrapePlan, DrapeResult } from "./options.js";
+import { Solids } from "./solids.js";
+import { StandIn, T } from "./stand-in.js";
+import { Weights } from "./weights.js";
+
+/** Beyond this, one factorisation stalls the page for a large part of a second. */
+const MAX_PARTICLES = 40_000;
+
+const NOTHING_HOLDS =
+  "drape() found nothing to hold the cloth up. Give it pins, or put a collider or a physics body under it.";
+
+/**
+ * Drapes a cloth over its obstacles, with its pins at `pins.targets`: UpdateMesh of Chen and Tang, §6. It yields the share
+ * that is done, and changes the cloth only after the last yield.
+ */
+export function* descend(cloth: Simulation, plan: DrapePlan): Generator<number, DrapeResult, void> {
+  if (cloth.sheet.count > MAX_PARTICLES) {
+    throw new Error(
+      `drape() takes up to ${MAX_PARTICLES} particles and the cloth has ${cloth.sheet.count}. Use a coarser mesh.`,
+    );
+  }
+  if (!cloth.pins.areFinite()) throw new Error("A pin's position holds NaN or Infinity. Fix the node that it follows.");
+  const parts: { dispose(): void }[] = [];
+  const own = <Part extends { dispose(): void }>(part: Part): Part => (parts.unshift(part), part);
+  try {
+    // The scene may change at any yield, so all that is needed of it is copied first.
+    const standIn = own(new StandIn(cloth));
+    const solids = own(new Solids(cloth, standIn));
+    const leashes = new Leashes(cloth, standIn);
+    const peers = cloth.settings.clothCollision ? cloth.world.colliding.filter((peer) => peer !== cloth && isNear(standIn, peer)) : [];
+    const layers = [undefined, ...peers].map((peer) => own(new Layers(standIn, cloth.settings.thickness, peer)));
+    const needsSupport = cloth.pinned.length === 0 && standIn.gravity.some((g) => g !== 0);
+    if (needsSupport && solids.isEmpty && peers.length === 0) throw new Error(NOTHING_HOLDS);
+    yield 0;
+
+    const { position, previous } = standIn.particles;
+    const links = new Links(standIn.sheet);
+    const pattern = analyse(3 * standIn.sheet.count, links.entries(), own(new Arena()));
+    const system = own(new LeastSquares(standIn, links, pattern));
+    const anchors = own(new AnchorList(links));
+    const weights = new Weights(standIn, plan, system.measureStrain());
+    let supported = false;
+    while (!weights.atRest && weights.iterations < plan.maxIterations) {
+      yield weights.fraction;
+      position.f32.set(previous.f32);
+      system.aim(weights);
+      anchors.count = 0;
+      solids.listAnchors(anchors, weights.reach);
+      supported = anchors.count > 0;
+      for (const layer of layers) {
+        const before = anchors.count;
+        layer.listAnchors(anchors);
+        supported ||= layer !== layers[0] && anchors.count > before;
+      }
+      leashes.listAnchors(anchors, system.goals, system.lead, weights.reach);
+      system.solve(anchors);
+      const kept = weights.judge(system.measureStrain());
+      system.adapt(weights);
+      if (!kept) {
+        if (T.log) console.log(weights.iterations, "ROLL", system.measureStrain());
+        weights.rollBack(system.measureMove());
+        continue;
+      }
+      cloth.ornaments?.match(position);
+      for (const layer of layers) layer.stop(!weights.finishing);
+      solids.stop();
+      const move = system.measureMove();
+      previous.f32.set(position.f32);
+      weights.accept(move, system.measureStrain(), layers.some((layer) => layer.tangled));
+      if (T.log && weights.iterations % T.log === 0) console.log(weights.iterations, ...[100 * weights.strain.threads, 100 * weights.strain.diagonals, move.longest / cloth.sheet.spacing, move.mean / cloth.sheet.spacing, weights.fall / cloth.sheet.spacing, standIn.pinGap()].map((x) => x.toPrecision(2)), system.held, layers[0].tangled);
+    }
+    if (needsSupport && !supported && plan.maxIterations >= 100) throw new Error(NOTHING_HOLDS);
+    commit(standIn, cloth);
+    return { iterations: weights.iterations, converged: weights.atRest, maxStrain: weights.worstStrain };
+  } finally {
+    for (const part of parts) part.dispose();
+  }
+}
+
+/** Whether another cloth is within a length of this one sideways. It may be any way below. */
+function isNear(standIn: StandIn, peer: Simulation): boolean {
+  standIn.measureBounds(standIn.pinGap());
+  const a = standIn.bounds.f32;
+  const b = peer.bounds.f32;
+  const size = a[4] - a[0] + a[5] - a[1] + a[6] - a[2];
+  return [0, 1, 2].every((k) => {
+    const offset = peer.origin[k] - standIn.origin[k];
+    return standIn.gravity[k] !== 0 || Math.max(b[k] + offset - a[4 + k], a[k] - offset - b[4 + k]) < size;
+  });
+}
+
+function commit({ particles, pinned, targets, origin }: StandIn, cloth: Simulation): void {
+  const pose = particles.previous.f32.slice();
+  pinned.forEach((p, i) => pose.set(targets.subarray(4 * i, 4 * i + 3), 4 * p));
+  cloth.origin.set(origin);
+  cloth.reset(pose, 4);
+  // The simulation takes up the last of the stretch at once, which must give it no speed.
+  cloth.calming = true;
+}

@@ -1,0 +1,52 @@
+import { findWeave } from "../../mesh/weave.js";
+import type { Sheet } from "../../mesh/sheet.js";
+import { type Incidence, incidence } from "../../mesh/edges.js";
+
+/** The pairs of particles that the matrix joins: a sheet's edges, and then the second diagonal of each quad. */
+export class Links {
+  /** Two particles a link. */
+  readonly ends: Uint32Array;
+  readonly count: number;
+  /** The kind of each link that is an edge, as in `Weave`. */
+  readonly kinds: Uint8Array;
+  readonly quads: Uint32Array;
+  private readonly around: Incidence;
+
+  constructor(sheet: Sheet) {
+    const { edges, kinds, quads } = findWeave(sheet);
+    this.kinds = kinds;
+    this.quads = quads;
+    this.count = edges.count + quads.length / 4;
+    this.ends = new Uint32Array(2 * this.count);
+    this.ends.set(edges.ends);
+    for (let i = 0; i < quads.length / 2; i++) this.ends[2 * edges.count + i] = quads[2 * i + 1];
+    this.around = incidence(this.ends, sheet.count);
+  }
+
+  /** The link between two particles, or 0 if they have none. */
+  between(p: number, q: number): number {
+    const { start, items } = this.around;
+    for (let i = start[p]; i < start[p + 1]; i++) if (this.ends[items[i] ^ 1] === q) return items[i] >> 1;
+    return 0;
+  }
+
+  /** The rows and columns of the entries off the matrix's diagonal, in the order of kernels/drape/layout.ts. */
+  entries(): Uint32Array {
+    const particles = this.around.start.length - 1;
+    const pairs = new Uint32Array(6 * particles + 18 * this.count);
+    let at = 0;
+    const addBlock = (a: number, b: number, from: number, to: number): void => {
+      for (let k = from; k < to; k++) {
+        pairs[at++] = 3 * a + ROWS[k];
+        pairs[at++] = 3 * b + COLUMNS[k];
+      }
+    };
+    for (let p = 0; p < particles; p++) addBlock(p, p, 3, 6);
+    for (let e = 0; e < this.count; e++) addBlock(this.ends[2 * e], this.ends[2 * e + 1], 0, 9);
+    return pairs;
+  }
+}
+
+/** The axes of a block's entries. */
+const ROWS = [0, 1, 2, 0, 1, 2, 1, 2, 0];
+const COLUMNS = [0, 1, 2, 1, 2, 0, 0, 1, 2];
