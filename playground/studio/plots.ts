@@ -1,3 +1,4 @@
+import { wrap } from "../../src/babylon/saving/wrap.js";
 import { element, find } from "./dom.js";
 import type { Studio } from "./studio.js";
 
@@ -57,13 +58,18 @@ export function addPlots(studio: Studio): void {
       ? `${stats.particles.toLocaleString("en")} particles · ${stats.substeps} substeps${state}`
       : "No cloth yet";
   };
-  let frames = 0;
+  const times: number[] = [];
   studio.onChanged.add(summarize);
-  studio.onOpened.add(() => [cost, strain].forEach((plot) => plot.clear()));
-  studio.onStepped.add(() => {
-    if (!studio.cloth || frames++ % FRAMES_A_SAMPLE > 0) return;
-    cost.add(studio.stage.system.frameTime);
-    strain.add(100 * studio.cloth.stats.maxStrain);
-    summarize();
+  studio.onOpened.add(() => {
+    for (const plot of [cost, strain]) plot.clear();
+    wrap(studio.stage.system, "step", (proceed, [seconds]) => {
+      const start = performance.now();
+      proceed();
+      if (!seconds || !studio.cloth || times.push(performance.now() - start) < FRAMES_A_SAMPLE) return;
+      // The median leaves out a frame that set something up.
+      cost.add(times.splice(0).sort((a, b) => a - b)[FRAMES_A_SAMPLE >> 1]);
+      strain.add(100 * studio.cloth.stats.maxStrain);
+      summarize();
+    });
   });
 }

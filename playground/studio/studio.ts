@@ -38,7 +38,6 @@ export class Studio {
   readonly onOpened = new Observable<Source>();
   /** Something that the page shows has changed. */
   readonly onChanged = new Observable<void>();
-  readonly onStepped = new Observable<void>();
   readonly history = new History(() => this.changed());
   /** The debug view's layers. They outlive a scene. */
   readonly view: ClothViewerOptions = {
@@ -113,19 +112,26 @@ export class Studio {
     this.changed();
   }
 
+  /** The settings that bring the source, once it is built again, to where it is now. */
+  changes(): SavedCloth {
+    return this.source.model ? saveCloth(this.stage.scene) : changesSince(this.baseline, this.stage.scene);
+  }
+
   /** Starts the motion again, and keeps the settings. */
   async restart(): Promise<void> {
     const { source, stage } = this;
     // A gallery scene has state of its own, such as physics bodies, and can only be built again.
-    if (!source.model) return this.open(source, changesSince(this.baseline, stage.scene));
-    source.model.play(source.model.clip);
-    for (const cloth of stage.system.cloths) cloth.reset();
+    if (!source.model) return this.open(source, this.changes());
+    // As in a game that loads the model and then plays the clip.
+    const { clip } = source.model;
+    source.model.play(undefined);
+    for (const cloth of stage.system.cloths) cloth._rebuild();
+    source.model.play(clip);
     this.changed();
   }
 
   advance(seconds = 1 / 60): void {
     this.stage.advance(seconds);
-    this.onStepped.notifyObservers();
     this.redraw();
   }
 
@@ -154,13 +160,16 @@ export class Studio {
     this.history.perform({ apply: () => cloth.dispose(), revert: () => this.attach(cloth, node) });
   }
 
-  /** Keeps the scene still while `work` runs. */
+  /** Keeps the scene still, and the user's hands off it, while `work` runs. */
   async holding<T>(work: () => Promise<T>): Promise<T> {
+    const parts = document.querySelectorAll<HTMLElement>("header, nav, #view, #tools, #transport, #panel");
+    parts.forEach((part) => (part.inert = true));
     this.holds++;
     try {
       return await work();
     } finally {
       this.holds--;
+      parts.forEach((part) => (part.inert = false));
       this.changed();
     }
   }

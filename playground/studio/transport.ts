@@ -12,7 +12,7 @@ const SPEEDS = new Map([
 export function addTransport(studio: Studio): void {
   const { history } = studio;
   const act = (action: () => unknown) => (): void => {
-    if (studio.stage) void attempt(action).then(() => studio.changed());
+    if (studio.stage && !find("#transport").inert) void attempt(action).then(() => studio.changed());
   };
   const play = iconButton(
     "pause",

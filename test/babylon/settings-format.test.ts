@@ -61,7 +61,7 @@ describe("the format", () => {
     const [cape, flag] = loadCloth(scene, TEXT);
     step(2);
     expect([cape.error, flag.error]).toEqual([null, null]);
-    expect([cape.mode, cape.character, cape.fabric.density, cape.backstop]).toEqual(["inextensible", root, 0.4, null]);
+    expect([cape.mode, cape.character.name, cape.fabric.density]).toEqual(["inextensible", "hero", 0.4]);
     expect([cape.teleportDistance, flag.maxDistance[2], flag.pin[1].node]).toEqual([Infinity, Infinity, spine]);
     expect(ClothCharacter.of(root).capsules.map(({ toRadius }) => toRadius)).toEqual([0.12]);
     expect(system.wind.asArray()).toEqual([6, 0, 1]);

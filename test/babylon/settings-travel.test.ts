@@ -2,6 +2,7 @@ import { AssetContainer } from "@babylonjs/core/assetContainer.js";
 import "@babylonjs/core/Loading/Plugins/babylonFileLoader.js";
 import { AppendSceneAsync, ImportMeshAsync } from "@babylonjs/core/Loading/sceneLoader.js";
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
+import { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { SceneSerializer } from "@babylonjs/core/Misc/sceneSerializer.js";
 import { MorphTarget } from "@babylonjs/core/Morph/morphTarget.js";
 import { MorphTargetManager } from "@babylonjs/core/Morph/morphTargetManager.js";
@@ -103,6 +104,22 @@ describe("a clone of a dressed character", () => {
     cloth.dispose();
     expect([Array.from(cape.getVerticesData("position")), cape.numBoneInfluencers]).toEqual([original.authored, 4]);
     expect(cape.inspectableCustomProperties).toBeUndefined();
+  });
+
+  test("has its ornaments in their seats, as a serialized one has", async () => {
+    const { scene, root, cloth, step } = dressed();
+    const buckle = Object.assign(new TransformNode("buckle", scene), { parent: root });
+    const seat = buckle.position.set(0, -0.4, -0.25).clone();
+    cloth.ornaments = [{ vertices: [37, 38, 44, 45], node: buckle }];
+    step(10);
+    expect(Vector3.Distance(buckle.position, seat)).toBeGreaterThan(0.05);
+    const other = createScene().scene;
+    await AppendSceneAsync(asFile(SceneSerializer.Serialize(scene)), other);
+    step();
+    for (const [copy] of [loadCloth(root.clone("twin", null)), loadCloth(other)]) {
+      expect(copy.ornaments[0].node.parent).toBe(copy.character);
+      expect(Vector3.Distance(copy.ornaments[0].node.position, seat)).toBeLessThan(1e-4);
+    }
   });
 
   test("keeps a cloth that it is given at once", () => {

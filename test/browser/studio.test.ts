@@ -2,6 +2,7 @@ import { transformSync } from "esbuild";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
+import { readGlb } from "../../playground/studio/files/glb.js";
 import { browserTest, bundle } from "../support/browser.js";
 import { gridGltf } from "../support/saving.js";
 import { largestMove } from "../support/scene.js";
@@ -10,7 +11,7 @@ import { openStudio, readVertices } from "../support/studio.js";
 const BARE_PAGE = `
   import { ArcRotateCamera } from "@babylonjs/core/Cameras/arcRotateCamera.js";
   import { Engine } from "@babylonjs/core/Engines/engine.js";
-  import { AppendSceneAsync } from "@babylonjs/core/Loading/sceneLoader.js";
+  import { ImportMeshAsync } from "@babylonjs/core/Loading/sceneLoader.js";
   import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
   import { HemisphericLight } from "@babylonjs/core/Lights/hemisphericLight.js";
   import { Scene } from "@babylonjs/core/scene.js";
@@ -21,7 +22,7 @@ const BARE_PAGE = `
     const scene = new Scene(new Engine(document.querySelector("canvas"), false, { preserveDrawingBuffer: true }));
     new ArcRotateCamera("camera", -1, 1.4, 4, new Vector3(0, 1.1, 0), scene);
     new HemisphericLight("sky", Vector3.Up(), scene);
-    await AppendSceneAsync("/model.glb", scene, { pluginOptions: { gltf: { animationStartMode: 0 } } });
+    await ImportMeshAsync("/model.glb", scene, { pluginOptions: { gltf: { animationStartMode: 0 } } });
     await scene.whenReadyAsync();
     scene.useConstantAnimationDeltaTime = true;
     scene.getAnimationGroupByName(clip).play(true);
@@ -77,10 +78,10 @@ browserTest("a new user dresses the knight, and the download moves the same in a
 
   await user.press("Capsules");
   await user.choose("Bone", "chest");
-  await page.waitForFunction(() => window.studio.engine._virtualScenes.at(-1).getMeshByName("from")?.position.y > 0);
+  await page.waitForFunction(() => window.studio.engine._virtualScenes.some((scene) => scene.getMeshByName("from")?.position.y > 0));
   await user.drawn();
   const readEnd = () =>
-    page.evaluate(() => window.studio.engine._virtualScenes.at(-1).getMeshByName("from").position.asArray());
+    page.evaluate(() => window.studio.engine._virtualScenes.flatMap((scene) => scene.getMeshByName("from") ?? [])[0].position.asArray());
   const end = await readEnd();
   const [x, y] = await user.pixelOf(end);
   await user.stroke([
@@ -118,7 +119,7 @@ browserTest("a new user dresses the knight, and the download moves the same in a
   if (process.env.CLOTH_SCREENSHOTS)
     await bare.page.screenshot({ path: join(process.env.CLOTH_SCREENSHOTS, "9-bare.png") });
   expect(bare.errors).toEqual([]);
-  expect(largestMove(inStudio.flat(), rest.flat())).toBeGreaterThan(0.3);
+  expect(largestMove(rest.flat(), inStudio.flat())).toBeGreaterThan(0.3);
   expect(largestMove(inGame.flat(), inStudio.flat())).toBeLessThan(0.001);
 });
 
@@ -179,9 +180,16 @@ browserTest(
     const link = await user.copy("Share by link");
     expect(link.length).toBeLessThan(500);
     await page.goto(link.replace("?", "?paused&"));
-    await user.settled();
+    await page.reload();
+  await user.settled();
     expect((await user.download("Download JSON")).bytes.toString()).toBe(saved);
-    await user.drop({ "again.glb": (await user.download("Download GLB")).bytes });
+    await user.press("Settings");
+  await user.press("Drape and bake");
+  await user.type("Bake length (s)", 0.5);
+  const [baked] = await Promise.all([page.waitForEvent("download"), user.press("Bake to an animated GLB")]);
+  const { json } = readGlb(new Uint8Array(readFileSync(await baked.path())).buffer);
+  expect(json.animations.flatMap(({ channels }) => channels.map(({ target }) => target.path))).toContain("weights");
+  await user.drop({ "again.glb": (await user.download("Download GLB")).bytes });
     await page.getByRole("heading", { name: "again.glb" }).waitFor();
     expect(await settingsOf(user)).toMatchObject({ fabric: "denim" });
     expect(user.errors).toEqual([]);

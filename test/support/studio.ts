@@ -16,7 +16,7 @@ function buildSite() {
 /** Opens the studio, paused so that it draws only when something changes, with the things that a user does to it. */
 export async function openStudio(open, query = "", viewport = { width: 1100, height: 680 }) {
   const { page, errors } = await open(await buildSite(), `?paused&${query}`, viewport);
-  page.setDefaultTimeout(60_000);
+  page.setDefaultTimeout(Number(process.env.T ?? 60_000));
   onTestFailed(() => console.error("The page reported:", errors));
   const settled = () => page.waitForFunction(() => window.studio?.stage && document.querySelector("#progress").hidden);
   const drawn = () => page.waitForFunction(() => !window.studio.stale);

@@ -30,21 +30,19 @@ export function toTypeScript(scene: Scene): string {
   const system = ClothSystem.of(scene);
   const { handedness, ...shared } = saveChangedScene(system);
   const literal = (value: unknown): string => format(value, String);
-  const isPlain = ({ node, handedness, ...options }: (typeof cloths)[number], i: number): boolean => {
+  const plainOptions = cloths.map((saved, i) => {
     const { attachedNode, _options } = system.cloths[i];
-    const isAsGiven = ([name, value]: [string, unknown]): boolean => {
-      const given = _options[name as "fabric"];
-      return given !== undefined && (name === "fabric" || given === value);
-    };
-    return scene.getMeshByName(node as string) === attachedNode && Object.entries(options).every(isAsGiven);
-  };
-  if (shared.colliders || !cloths.every(isPlain)) {
+    const { node, ...options } = saved;
+    const isAsGiven = (name: string): boolean => name === "fabric" || _options[name as "mode"] === options[name];
+    return scene.getMeshByName(node as string) === attachedNode && Object.keys(options).every(isAsGiven) && options;
+  });
+  if (shared.colliders || plainOptions.includes(false)) {
     const settings = { version, ...(handedness && { scene: { ...shared, handedness } }), cloths };
     return `import { loadCloth } from "babylon-cloth";\n\n// Once the meshes are in the scene:\nloadCloth(scene, ${literal(settings)});\n`;
   }
   const components = cloths.map(
-    ({ node, handedness, ...options }) =>
-      `scene.getMeshByName(${quote(node as string)})!.addBehavior(new ClothComponent(${literal(options)}));`,
+    ({ node }, i) =>
+      `scene.getMeshByName(${literal(node)})!.addBehavior(new ClothComponent(${literal(plainOptions[i])}));`,
   );
   const assignments = Object.entries(shared).map(
     ([name, value]) =>

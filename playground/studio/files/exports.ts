@@ -1,9 +1,9 @@
-import { exportWithCloth, saveCloth } from "../../../src/index.js";
+import { saveCloth } from "../../../src/index.js";
 import { download, element, find } from "../dom.js";
 import { attempt, withProgress } from "../notices.js";
 import type { Studio } from "../studio.js";
 import { format, toTypeScript } from "./code.js";
-import { changesSince, writeLink } from "./share.js";
+import { writeLink } from "./share.js";
 
 /** Shows the text as well, since a browser may refuse the clipboard. */
 async function copy(title: string, text: string): Promise<void> {
@@ -16,15 +16,6 @@ async function copy(title: string, text: string): Promise<void> {
     () => (status.textContent = "Copied to the clipboard."),
     () => getSelection()?.selectAllChildren(find("#text pre")),
   );
-}
-
-async function exportScene({ stage, source }: Studio): Promise<Blob> {
-  const { GLTF2Export } = await import("@babylonjs/serializers/glTF/2.0/glTFSerializer.js");
-  const { scene, floor, camera } = stage;
-  const scenery = new Set<unknown>([floor, camera, ...scene.lights]);
-  const options = { shouldExportNode: (node: unknown) => !scenery.has(node), exportWithoutWaitingForScene: true };
-  const { files } = await exportWithCloth(scene, () => GLTF2Export.GLBAsync(scene, source.name, options));
-  return Object.values(files)[0] as Blob;
 }
 
 export function addExports(studio: Studio): void {
@@ -42,11 +33,11 @@ export function addExports(studio: Studio): void {
   );
   item("Download GLB", "The model, which comes alive on load", async () => {
     const { name, model } = studio.source;
-    const write = async (): Promise<BlobPart> => model?.toGlb() ?? exportScene(studio);
+    const write = async (): Promise<BlobPart> => model?.toGlb() ?? (await import("./exporter.js")).exportStage(studio.stage);
     download(`${name.replace(/\.cloth$/, "")}.cloth.glb`, await studio.holding(() => withProgress("Exporting", write)));
   });
   const share = item("Share by link", "A gallery scene with your settings", async () =>
-    copy("Link", await writeLink(studio.source.name, changesSince(studio.baseline, studio.stage.scene))),
+    copy("Link", await writeLink(studio.source.name, studio.changes())),
   );
   studio.onChanged.add(() => {
     share.disabled = Boolean(studio.source.model);

@@ -3,6 +3,7 @@ import type { ISceneLoaderAsyncResult } from "@babylonjs/core/Loading/sceneLoade
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { withSettings } from "../../../src/babylon/saving/extras.js";
+import type { Gltf } from "../../../src/babylon/saving/gltf.js";
 import { saveCarried } from "../../../src/babylon/saving/save.js";
 import { notify } from "../notices.js";
 import type { Stage } from "../../stage.js";
@@ -17,6 +18,8 @@ export class Model {
   /** The root, if the model has a skeleton. */
   character: TransformNode | undefined = undefined;
   private glb: Glb | undefined = undefined;
+  /** The loader's copy of the file. */
+  private parsed: Gltf = {};
   private stage!: Stage;
 
   /** `others` were dropped with it: a glTF file's buffers and images. */
@@ -45,7 +48,7 @@ export class Model {
     this.clip?.goToFrame(this.clip.from);
   }
 
-  /** The file as it came, with the settings in its nodes' extras. Undefined if it was not glTF. */
+  /** The file as it came, with the settings in its nodes' extras. Undefined if it cannot hold them. */
   toGlb(): Uint8Array<ArrayBuffer> | undefined {
     if (!this.glb) return undefined;
     const json = structuredClone(this.glb.json);
@@ -55,11 +58,21 @@ export class Model {
     };
     for (const holder of [...json.nodes!, ...json.meshes!]) carry(holder);
     for (const cloth of this.stage.system.cloths) {
-      const { gltf } = cloth.attachedNode!._internalMetadata as { gltf: { pointers: string[] } };
-      const pointer = gltf.pointers.find((each) => /^\/nodes\/\d+$/.test(each))!;
-      carry(json.nodes![Number(pointer.split("/")[2])], saveCarried(cloth));
+      const index = this.indexOf(cloth.attachedNode!);
+      // Settings may have named one primitive, which glTF has no node for.
+      if (index < 0) return undefined;
+      carry(json.nodes![index], saveCarried(cloth));
     }
     return writeGlb({ json, binary: this.glb.binary });
+  }
+
+  /** Whether a mesh is one of several primitives of a glTF node. */
+  isPrimitive(mesh: AbstractMesh): boolean {
+    return Boolean(this.glb) && this.indexOf(mesh) < 0;
+  }
+
+  private indexOf(node: TransformNode): number {
+    return this.parsed.nodes?.findIndex((each) => each._babylonTransformNode === node) ?? -1;
   }
 
   private async read({ scene }: Stage): Promise<ISceneLoaderAsyncResult> {
@@ -74,7 +87,8 @@ export class Model {
     this.glb = await embed(readGlb(await this.file.arrayBuffer()), (uri) => this.sibling(uri));
     const skipMaterials = this.glb.json.extensionsUsed?.includes("KHR_texture_basisu") ?? false;
     if (skipMaterials) notify("The studio cannot show KTX2 textures, so the model is plain. A download keeps them.");
-    const gltf = { animationStartMode: 0, skipMaterials, createInstances: false };
+    const onParsed = ({ json }: { json: Gltf }): unknown => (this.parsed = json);
+    const gltf = { animationStartMode: 0, skipMaterials, createInstances: false, onParsed };
     return ImportMeshAsync(writeGlb(this.glb), scene, { pluginExtension: ".glb", pluginOptions: { gltf } });
   }
 

@@ -1,5 +1,7 @@
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
+import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
+import { findPrimitives } from "../../../src/babylon/binding/primitives.js";
 import { clothOf } from "../../../src/babylon/saving/references.js";
 import { find } from "../dom.js";
 import type { Studio } from "../studio.js";
@@ -10,9 +12,8 @@ const HINT = "Click a mesh to make it cloth.";
 
 /** Makes a mesh cloth. The primitives of one glTF mesh join one cloth, on the node above them. */
 function makeCloth(studio: Studio, mesh: AbstractMesh): void {
-  const primitive = /_primitive(\d+)$/.exec(mesh.name)?.[1];
-  const node = primitive && mesh.parent ? (mesh.parent as TransformNode) : mesh;
-  const primitives = node === mesh ? undefined : [Number(primitive)];
+  const node = studio.source.model!.isPrimitive(mesh) ? (mesh.parent as TransformNode) : mesh;
+  const primitives = node === mesh ? undefined : [findPrimitives(node).indexOf(mesh as Mesh)];
   const cloth = clothOf(node);
   if (!cloth?._attachment) {
     cloth?.dispose();

@@ -20,11 +20,11 @@ export function authoredPositions(node: Node): ArrayLike<number> {
 
 const holds = new WeakMap<Attachment, { count: number; wasBusy: boolean }>();
 
-/** Stops a cloth and puts its meshes back as they were authored, until the function that it returns is called. */
+/** Stops a cloth and puts its meshes and ornaments back as they were authored, until the function that it returns is called. */
 export function showAuthored(attachment: Attachment): () => void {
   const hold = holds.get(attachment) ?? { count: 0, wasBusy: attachment.busy };
   holds.set(attachment, hold);
-  if (hold.count++ === 0) attachment.binding.giveBack();
+  if (hold.count++ === 0) for (const part of [attachment.binding, attachment.ornaments]) part.giveBack();
   attachment.busy = true;
   return () => {
     if (--hold.count > 0) return;

@@ -6,8 +6,8 @@ import type { ClothComponent } from "../component.js";
 import type { ClothOptions } from "../options.js";
 import { showAuthored } from "./authored.js";
 import { beforeStep } from "./before-step.js";
-import { routeOptions } from "./counterparts.js";
-import { outfitOf, setCapsules } from "./outfit.js";
+import { type Route, routeOptions } from "./counterparts.js";
+import { type Outfit, outfitOf, setCapsules } from "./outfit.js";
 import { clothOf } from "./references.js";
 import { wrap } from "./wrap.js";
 
@@ -38,6 +38,27 @@ function dressLater(copy: Node, create: () => ClothComponent): void {
   waiting.get(scene)!.set(copy, create);
 }
 
+/** Leads to the options for a clone, and readies the character and the ornaments' nodes that were cloned with it. */
+function routeOutfit(outfit: Outfit, original: Node): Route<ClothOptions> {
+  const route = routeOptions(outfit, original);
+  // An ornament's node may be cloned while it rides on the cloth. Here it is in its seat.
+  const seats = (outfit.ornaments ?? []).map(({ node }) => ({
+    node,
+    position: node?.position.clone(),
+    rotation: node?.rotation.clone(),
+    rotationQuaternion: node?.rotationQuaternion?.clone() ?? null,
+  }));
+  return (copy) => {
+    const { capsules, ...options } = route(copy);
+    if (options.character !== outfit.character) setCapsules({ ...options, capsules });
+    options.ornaments &&= options.ornaments.map((ornament, i) => {
+      const { node, ...seat } = seats[i];
+      return { ...ornament, node: ornament.node === node ? undefined : Object.assign(ornament.node!, seat) };
+    });
+    return options;
+  };
+}
+
 /** Makes clones of a cloth's node start from the authored mesh, with a cloth of their own. Returns the undoing. */
 export function dressClones(component: ClothComponent): () => void {
   const { node, binding } = component._attachment!;
@@ -50,12 +71,8 @@ export function dressClones(component: ClothComponent): () => void {
       try {
         const copy = proceed();
         if (source !== node) return copy;
-        const route = routeOptions(outfit, node);
-        dressLater(copy, () => {
-          const { capsules, ...options } = route(copy);
-          if (options.character !== outfit.character) setCapsules({ ...options, capsules });
-          return new Component(options);
-        });
+        const route = routeOutfit(outfit, node);
+        dressLater(copy, () => new Component(route(copy)));
         return copy;
       } finally {
         resume();

@@ -1,11 +1,16 @@
-// Rearranges a parsed glTF file, where it carries cloth, so that Babylon loads it as meshes that can be cloth.
-import { hasSettings } from "./extras.js";
+// Helps Babylon's glTF loader with the nodes that carry cloth.
+import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
+import { carriesCloth, hasSettings, withSettings } from "./extras.js";
+import { clothOf } from "./references.js";
 
 interface GltfNode {
   mesh?: number;
   skin?: number;
   children?: number[];
   extras?: object;
+  /** What the loader made of it, and the empty node that it leaves in the place of a skinned one. */
+  _babylonTransformNode?: TransformNode;
+  _babylonTransformNodeForSkin?: TransformNode;
 }
 
 export interface Gltf {
@@ -24,6 +29,7 @@ function rejoinPrimitives(node: GltfNode, { nodes, meshes }: Required<Gltf>): vo
   for (const part of parts) part.mesh = part.skin = undefined;
 }
 
+/** Before loading: rearranges the file so that those nodes become meshes that can be cloth. */
 export function prepareGltf({ nodes = [], meshes = [] }: Gltf): void {
   for (const node of nodes) {
     const mesh = meshes[node.mesh ?? -1];
@@ -35,5 +41,16 @@ export function prepareGltf({ nodes = [], meshes = [] }: Gltf): void {
     else if (nodes.some((other) => other !== node && other.mesh === node.mesh)) {
       node.mesh = meshes.push(JSON.parse(JSON.stringify(mesh))) - 1;
     }
+  }
+}
+
+/** After loading: puts the settings on the right nodes. A loader imported without its extensions keeps no extras. */
+export function placeExtras({ nodes = [] }: Gltf): void {
+  for (const { extras, _babylonTransformNode: node, _babylonTransformNodeForSkin: standIn } of nodes) {
+    if (!node || !hasSettings(extras)) continue;
+    if (standIn) standIn.metadata = withSettings(standIn.metadata, undefined);
+    if (clothOf(node) || carriesCloth(node.metadata)) continue;
+    const metadata = node.metadata as { gltf?: object } | null;
+    node.metadata = { ...metadata, gltf: { ...metadata?.gltf, extras } };
   }
 }

@@ -9,7 +9,7 @@ import { hasGeometryLoaded } from "./authored.js";
 import { beforeStep } from "./before-step.js";
 import { isDressable, revive } from "./carried.js";
 import { carriesCloth } from "./extras.js";
-import { type Gltf, prepareGltf } from "./gltf.js";
+import { type Gltf, placeExtras, prepareGltf } from "./gltf.js";
 import { wrap } from "./wrap.js";
 
 const LOADS = ["importMesh", "load", "loadAssetContainer"].flatMap((name) => [name, `${name}Async`]);
@@ -60,7 +60,7 @@ class SceneWatch {
 const watches = new WeakMap<Scene, SceneWatch>();
 const watchedPlugins = new WeakSet<object>();
 
-function watchLoad(proceed: () => unknown, parameters: unknown[]): unknown {
+function watchLoad(proceed: () => unknown, parameters: unknown[], gltf: Gltf): unknown {
   const scene = parameters.find((parameter) => (parameter as Scene | null)?.rootNodes) as Scene;
   const watch = watches.get(scene) ?? new SceneWatch(scene);
   watches.set(scene, watch);
@@ -72,6 +72,7 @@ function watchLoad(proceed: () => unknown, parameters: unknown[]): unknown {
   watch.loads++;
   return result.finally(() => {
     watch.loads--;
+    placeExtras(gltf);
     watch.scan();
   });
 }
@@ -81,7 +82,11 @@ export function watchLoaders(): void {
     if (watchedPlugins.has(activated)) return;
     watchedPlugins.add(activated);
     const plugin = activated as ISceneLoaderPlugin & { onParsedObservable?: Observable<{ json: Gltf }> };
-    for (const method of LOADS) if (method in plugin) wrap(plugin, method as "load", watchLoad);
-    plugin.onParsedObservable?.add(({ json }) => prepareGltf(json));
+    // Each glTF file has a plugin of its own.
+    const gltf: Gltf = {};
+    plugin.onParsedObservable?.add(({ json }) => prepareGltf(Object.assign(gltf, json)));
+    for (const method of LOADS.filter((name) => name in plugin)) {
+      wrap(plugin, method as "load", (proceed, parameters) => watchLoad(proceed, parameters, gltf));
+    }
   });
 }
