@@ -4,7 +4,9 @@ import { missingFeature } from "../simulation/features.js";
 import type { Settings } from "../simulation/settings.js";
 import type { Simulation } from "../simulation/simulation.js";
 import { MeshBinding } from "./binding/binding.js";
-import { Wearer } from "./character/wearer.js";
+import { Carrier } from "./character/carrier.js";
+import { dressing } from "./character/options.js";
+import type { Wearer } from "./character/wearer.js";
 import { Detail } from "./detail/detail.js";
 import { extensions } from "./extensions.js";
 import { BodyLink } from "./obstacles/body-link.js";
@@ -26,6 +28,7 @@ export class Attachment {
   readonly binding: MeshBinding;
   readonly cloth!: Simulation;
   readonly pins!: PinSet;
+  /** Absent where characters are not enabled. */
   readonly wearer!: Wearer;
   readonly ornaments: OrnamentNodes | undefined;
   readonly detail!: Detail;
@@ -53,8 +56,8 @@ export class Attachment {
     try {
       this.cloth = system._world.add(this.binding.sheet, settings);
       this.reset();
-      this.parts.push((this.pins = new PinSet(this)));
-      this.parts.push((this.wearer = new Wearer(this)));
+      this.parts.push((this.pins = new PinSet(this)), new Carrier(this));
+      if (dressing.Wearer) this.parts.push((this.wearer = new dressing.Wearer(this)));
       this.parts.push(new Orientation(this));
       if (extensions.OrnamentNodes) this.parts.push((this.ornaments = new extensions.OrnamentNodes(this)));
       this.parts.push(new BodyLink(this));
@@ -107,7 +110,7 @@ export class Attachment {
   /** Reads the scene. `binding.read()` comes first, and the world's step next. */
   read(seconds: number): void {
     this.cloth.space.recentre();
-    // The wearer takes the carrier's motion from the pins, and may then move the origin that later parts read about.
+    // The carrier takes its motion from the pins, and may then move the origin that later parts read about.
     for (let i = 0; i < this.parts.length; i++) this.parts[i].read?.(seconds);
   }
 

@@ -1,5 +1,6 @@
 import { enableAllFeatures } from "../simulation/all-features.js";
 import { bake } from "./bake/bake.js";
+import { enableCharacters } from "./character/enable-characters.js";
 import { ClothComponent as RealtimeComponent } from "./component.js";
 import { drape } from "./drape.js";
 import { extensions } from "./extensions.js";
@@ -14,6 +15,8 @@ export class ClothComponent extends RealtimeComponent {
     // Done here and not on import, so that the package has no side effects.
     enableAllFeatures();
     enablePhysics();
+    enableGarments();
+    enableCharacters();
     extensions.OrnamentNodes = OrnamentNodes;
     extensions.drape = drape;
     extensions.bake = bake;

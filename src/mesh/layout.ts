@@ -1,36 +1,35 @@
-import { incidence } from "./edges.js";
-import { type Points, gather, indicesWhere, mapPoints } from "./points.js";
-import { asProxy, coarseProxy, embedder, suppliedProxy, thinProxy } from "./proxy.js";
-import { type Surface, refine } from "./refine.js";
-import { type Choice, SIMULATED, selectCloth, weldSimulated } from "./select.js";
+import { gather, mapPoints } from "./points.js";
 import { Sheet } from "./sheet.js";
-import { type Stencil, buildStencil } from "./stencil.js";
-import { type Welded, weld } from "./weld.js";
+import type { Stencil } from "./stencil.js";
+import { weld } from "./weld.js";
 
-/** On a character, a garment with fewer particles than this is refined, to at least twice as many. */
-const COARSE = 128;
-/** A mesh with more particles than this, unless it is a flat grid, is driven by about `PROXY`. */
-const DENSE = 6000;
-const PROXY = 2500;
-/** The numbers of triangles that meet at the vertices of a grid, however its diagonals run. */
-const GRID_TRIANGLES = [2, 3, 4, 6, 8];
+/** A triangle or vertex that follows the mesh's transform, skin and morphs, as if there were no cloth. */
+export const POSED = 0;
+export const SIMULATED = 1;
+/** Carried by the cloth nearest to it, as a button is. */
+export const RIDING = 2;
 
-/** What a sheet is made from. All points are in the mesh's local space. */
-export interface Design extends Choice, Pick<Surface, "positions" | "indices" | "vertexStarts"> {
-  /** The linear map from local space to metres, and its inverse. */
-  toMetres: Float64Array;
-  toLocal: Float64Array;
-  /** As the `simulationMesh` option. */
-  simulated: "auto" | "exact" | number | { positions: Points; indices: Uint32Array };
-  worn: boolean;
+/** The triangles of some primitives, one after another. */
+export interface Triangles {
+  positions: Float32Array;
+  indices: Uint32Array;
+  /** Where each primitive's vertices start, and then the count of all. */
+  vertexStarts: number[];
 }
 
-/** How a mesh is simulated and drawn. "Vertices" are the drawn ones. */
-export interface Layout extends Pick<Surface, "positions" | "vertexStarts" | "parents" | "children"> {
+/** What a refined primitive is drawn with. */
+export interface Refinement {
+  indices: Uint32Array;
+  /** Each vertex as a mix of the authored ones. */
+  parents: Stencil;
+  /** The first triangle that each authored one became, and then the count of all. */
+  children: Uint32Array;
+}
+
+/** How a mesh is simulated and drawn. "Vertices" are the drawn ones, and points are in the mesh's local space. */
+export interface Layout extends Omit<Triangles, "indices"> {
   sheet: Sheet;
-  /** The drawn triangles, if they are not the authored ones. */
-  indices: Uint32Array | undefined;
-  /** Where each particle is in local space, and the vertex that it takes its skin and its painted values from. */
+  /** Where each particle is, and the vertex that it takes its skin and its painted values from. */
   points: Float32Array;
   vertexOf: Uint32Array;
   /** `POSED`, `SIMULATED` or `RIDING` for each vertex. */
@@ -40,98 +39,39 @@ export interface Layout extends Pick<Surface, "positions" | "vertexStarts" | "pa
   /** The particles on the join with what is posed, and the vertices that are drawn from the pose. */
   held: Uint32Array;
   posed: Uint32Array;
-  /** Each vertex as a mix of particles; index `sheet.count + i` is `posed[i]`. Undefined if each is simply its owner. */
-  embedding: Stencil | undefined;
+  /** Each vertex as a mix of particles; index `sheet.count + i` is `posed[i]`. Without it, each is at its owner. */
+  embedding?: Stencil;
+  /** If the mesh was refined: each vertex as a mix of authored ones, and each primitive's share of the result. */
+  parents?: Stencil;
+  refinements?: Refinement[];
 }
 
-export function layOut(design: Design): Layout {
-  const { toMetres, simulated } = design;
-  let points = mapPoints(design.positions, toMetres);
-  const selection = selectCloth(points, design.indices, {
-    ...design,
-    neighbours: mapPoints(design.neighbours, toMetres),
-  });
-  let surface: Surface = { ...design, ...selection };
-  let { welded } = selection;
-  for (const least = leastParticles(design, welded); welded.vertexOf.length < least;) {
-    const before = welded.vertexOf.length;
-    surface = refine(surface);
-    points = mapPoints(surface.positions, toMetres);
-    welded = weldSimulated(points, surface.indices, surface.roles);
-    if (welded.vertexOf.length <= before) break;
+/** The mesh as it is, all of it cloth. `toMetres` is the linear map from its local space. */
+export function layOut({ positions, indices, vertexStarts }: Triangles, toMetres: Float64Array): Layout {
+  const { triangles, particleOf: ownerOf, vertexOf } = weld(mapPoints(positions, toMetres), indices);
+  // A vertex of triangles with no area goes with another of their corners.
+  for (let i = 0; i < indices.length; i++) {
+    for (let k = 0; k < 3 && ownerOf[indices[i]] < 0; k++) ownerOf[indices[i]] = ownerOf[indices[i - (i % 3) + k]];
   }
-
-  const { positions, indices, joined } = surface;
-  const roles = new Uint8Array(joined.length);
-  for (let i = 0; i < indices.length; i++) roles[indices[i]] ||= surface.roles[Math.floor(i / 3)];
-  let proxy = asProxy(welded, points);
-  if (typeof simulated === "object") {
-    const supplied = weld(mapPoints(simulated.positions, toMetres), simulated.indices);
-    proxy = suppliedProxy(
-      supplied,
-      points,
-      indicesWhere(roles.length, (v) => roles[v] === SIMULATED),
-    );
-  } else if (simulated !== "exact") {
-    if (selection.hasSlabs) proxy = thinProxy(proxy, points);
-    const count = proxy.vertexOf.length;
-    const most =
-      simulated !== "auto" ? simulated : count > DENSE && !(isGrid(proxy) && selection.isFlat) ? PROXY : count;
-    const stride = Math.round(Math.sqrt(count / most));
-    if (stride > 1) proxy = coarseProxy(proxy, points, stride);
-  }
-  const { vertexOf, particleOf } = proxy;
-  const isMoved = gather(points, vertexOf, 3).some((value, i) => value !== proxy.rest[i]);
-  const local = isMoved ? new Float32Array(mapPoints(proxy.rest, design.toLocal)) : gather(positions, vertexOf, 3);
-  // About its first particle, the rest shape is precise even if the mesh is far from its own origin.
-  const sheet = new Sheet(
-    new Float32Array(
-      mapPoints(
-        local.map((value, i) => value - local[i % 3]),
-        toMetres,
-      ),
-    ),
-    proxy.triangles,
-  );
-
-  const ownerOf = new Int32Array(roles).map((role, v) => (role || joined[v] ? proxy.near(v) : -1));
-  const posed = indicesWhere(roles.length, (v) => !roles[v] || joined[v]);
-  const held = new Uint8Array(sheet.count);
-  for (const v of posed) if (joined[v]) held[ownerOf[v]] = 1;
-  let embedding: Stencil | undefined;
-  if (isMoved || posed.length > 0 || roles.some((_, v) => particleOf[v] < 0)) {
-    const embed = embedder(proxy, points);
-    let next = 0;
-    embedding = buildStencil(roles.length, (v, add) =>
-      posed[next] === v ? add(sheet.count + next++, 1) : embed(v, add),
-    );
-  }
-  const { vertexStarts, parents, children } = surface;
-  const drawn = { positions, vertexStarts, parents, children, indices: parents && indices };
+  const points = gather(positions, vertexOf, 3);
+  const none = new Uint32Array();
+  const roles = new Uint8Array(ownerOf.length).fill(SIMULATED);
+  const sheet = sheetOf(points, triangles, toMetres);
   return {
-    ...drawn,
+    positions,
+    vertexStarts,
     sheet,
-    points: local,
+    points,
     vertexOf,
     roles,
-    ownerOf,
-    held: indicesWhere(sheet.count, (p) => held[p]),
-    posed,
-    embedding,
+    ownerOf: ownerOf.map((p) => Math.max(p, 0)),
+    held: none,
+    posed: none,
   };
 }
 
-function leastParticles({ simulated, worn }: Design, welded: Welded): number {
-  if (typeof simulated === "number") return simulated / 2;
-  const count = welded.vertexOf.length;
-  // Whoever generated a grid of 8 by 8 or more chose its size.
-  return simulated === "auto" && worn && count < COARSE && !(count >= 64 && isGrid(welded)) ? 2 * COARSE : 0;
-}
-
-/** Whether nearly every particle has the triangles that it would in a grid. */
-function isGrid(welded: Welded): boolean {
-  const count = welded.vertexOf.length;
-  const { start } = incidence(welded.triangles, count);
-  const odd = indicesWhere(count, (p) => !GRID_TRIANGLES.includes(start[p + 1] - start[p])).length;
-  return odd <= 4 + 0.01 * count;
+/** About its first particle, the rest shape is precise even if the mesh is far from its own origin. */
+export function sheetOf(points: Float32Array, triangles: Uint32Array, toMetres: Float64Array): Sheet {
+  const centred = points.map((value, i) => value - points[i % 3]);
+  return new Sheet(new Float32Array(mapPoints(centred, toMetres)), triangles);
 }

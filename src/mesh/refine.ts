@@ -1,13 +1,10 @@
+import { type Refinement, SIMULATED, type Triangles } from "./layout.js";
 import { addScaled, dot, faceNormals, normalizeAll, vertexNormals } from "./points.js";
-import { SIMULATED, weldSimulated } from "./select.js";
-import { type Stencil, applyStencil, buildStencil, chainStencils } from "./stencil.js";
+import { weldSimulated } from "./select.js";
+import { type Stencil, addRow, applyStencil, buildStencil, chainStencils } from "./stencil.js";
 
 /** A mesh as it is drawn: one or more primitives, one after another. */
-export interface Surface {
-  positions: Float32Array;
-  indices: Uint32Array;
-  /** Where each primitive's vertices start, and then the count of all. */
-  vertexStarts: number[];
+export interface Surface extends Triangles {
   /** As in `Selection`. */
   roles: Uint8Array;
   joined: Uint8Array;
@@ -72,6 +69,24 @@ export function refine(surface: Surface): Surface {
     parents: surface.parents ? chainStencils(parents, surface.parents) : parents,
     children: surface.children?.map((t) => children[t]) ?? children,
   };
+}
+
+/** Each primitive's share of a refined surface, in its own numbering. */
+export function refinementsOf(
+  { indices, parents, children, vertexStarts }: Surface,
+  authoredStarts: number[],
+): Refinement[] {
+  return authoredStarts.slice(0, -1).map((authoredStart, primitive) => {
+    const [first, end] = vertexStarts.slice(primitive);
+    const [from, to] = [first, end].map((limit) => indices.filter((v) => v < limit).length);
+    return {
+      indices: indices.slice(from, to).map((v) => v - first),
+      parents: buildStencil(end - first, (v, add) =>
+        addRow(parents!, first + v, (parent, weight) => add(parent - authoredStart, weight)),
+      ),
+      children: children!.filter((t) => 3 * t >= from && 3 * t <= to).map((t) => t - from / 3),
+    };
+  });
 }
 
 /** The corners of a triangle's parts. `halves[i]` is the middle of the edge from corner i to the next, or −1. */

@@ -1,13 +1,8 @@
+import { POSED, RIDING, SIMULATED } from "./layout.js";
 import { nearestAmong } from "./nearest.js";
 import { type Piece, findPieces, isSlab } from "./pieces.js";
 import { type Points, norm, trianglesWhere } from "./points.js";
 import { type Welded, weld } from "./weld.js";
-
-/** A triangle or vertex that follows the mesh's transform, skin and morphs, as if there were no cloth. */
-export const POSED = 0;
-export const SIMULATED = 1;
-/** Carried by the cloth nearest to it, as a button is. */
-export const RIDING = 2;
 
 export interface Choice {
   /** 1 for each vertex that may move. Undefined for all of them. */

@@ -19,7 +19,8 @@ const bonesOf = (root) => ClothCharacter.of(root).capsules.map(({ bone }) => bon
 function shapesOf(root) {
   beginReading();
   return ClothCharacter.of(root)
-    ._place(1)
+    ._limbs(1)
+    .filter(({ obstacle }) => obstacle.enabled)
     .map(({ shape }) => shape);
 }
 
@@ -111,7 +112,9 @@ test("garments share one set, clones share the fit, and all is freed", () => {
   step(2);
   const both = heapBytesInUse();
   expect(system._world.obstacleSets).toHaveLength(3);
-  expect(cloths[0]._attachment.cloth.contacts.sets[1]).toBe(cloths[1]._attachment.cloth.contacts.sets[1]);
+  expect(cloths[0]._attachment.cloth.contacts.sets[1].items[0]).toBe(
+    cloths[1]._attachment.cloth.contacts.sets[1].items[0],
+  );
   expect(ClothCharacter.of(first)._fitted).toBe(ClothCharacter.of(second)._fitted);
   second.dispose();
   step(2);

@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { findEdges } from "../../src/mesh/edges.js";
-import { layOut } from "../../src/mesh/layout.js";
+import { POSED, RIDING, SIMULATED, layOut } from "../../src/mesh/layout.js";
 import { squaredGap } from "../../src/mesh/points.js";
-import { POSED, RIDING, SIMULATED } from "../../src/mesh/select.js";
 import { findSide } from "../../src/mesh/sides.js";
 import { applyStencil } from "../../src/mesh/stencil.js";
+import { tailor } from "../../src/mesh/tailor.js";
 import { findWeave } from "../../src/mesh/weave.js";
 import { weld } from "../../src/mesh/weld.js";
 import { merge, moved, pointAt, slab, stud, surface, tube, unwelded } from "../support/shapes.js";
@@ -14,7 +14,7 @@ const IDENTITY = Float64Array.of(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1)
 const range = (count, from = 0) => Array.from({ length: count }, (_, i) => from + i);
 
 function lay({ positions, indices }, design = {}) {
-  return layOut({
+  return tailor({
     positions: new Float32Array(positions),
     indices: new Uint32Array(indices),
     vertexStarts: [0, positions.length / 3],
@@ -46,6 +46,18 @@ function borderEdges(positions, indices) {
   const { triangles, vertexOf } = weld(positions, indices);
   return findEdges({ triangles, count: vertexOf.length }).faces.filter((face) => face < 0).length;
 }
+
+test("the plain layout gives every vertex a particle, and agrees with the tailored one", () => {
+  const shape = tube(9, 5);
+  const [plain, tailored] = [layOut({ ...shape, vertexStarts: [0, 45] }, IDENTITY), lay(shape)];
+  expect([plain.sheet.rest, plain.ownerOf]).toEqual([tailored.sheet.rest, tailored.ownerOf]);
+  const stray = {
+    positions: [0, 0, 0, 1, 0, 0, 0, 1, 0, 2, 0, 0, 5, 5, 5],
+    indices: [0, 1, 2, 3, 1, 0],
+    vertexStarts: [0, 5],
+  };
+  expect(Array.from(layOut(stray, IDENTITY).ownerOf)).toEqual([0, 1, 2, 1, 0]);
+});
 
 describe("refining", () => {
   test("happens by itself only to a very coarse garment", () => {
@@ -83,8 +95,8 @@ describe("refining", () => {
         const isChosen = (v) =>
           vertices.some((other) => squaredGap(closed.positions, other + 9, shape.positions, v) < 1e-12);
         const chosen = Uint8Array.from(range(shape.positions.length / 3), isChosen);
-        const { positions, indices, held, sheet } = lay(shape, { simulated: 150, chosen, trinkets: false });
-        expect(borderEdges(positions, indices)).toBe(0);
+        const { positions, refinements, held, sheet } = lay(shape, { simulated: 150, chosen, trinkets: false });
+        expect(borderEdges(positions, refinements[0].indices)).toBe(0);
         expect(held.length).toBeLessThan(sheet.count);
       },
     );

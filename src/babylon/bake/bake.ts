@@ -41,7 +41,7 @@ function* work(component: ClothComponent, options: BakeOptions, plan: BakePlan):
   let keys: number[];
   try {
     try {
-      const skinned = !!binding.fitting.skin && binding.skinsItself;
+      const skinned = !!binding.fitting.main && binding.skinsItself;
       recordings = binding.painter!.targets.map(({ takeover }) => new MeshRecording(takeover, skinned));
       checkSize(recordings, plan);
       const seek = (time: number): void => {

@@ -65,7 +65,8 @@ export class MeshBinding {
     this.points = cut.points;
     this.vertexPositions = cut.authored;
     this.vertexCount = cut.authored.length / 3;
-    this.deforms = !!(fitting.skin ?? morphs);
+    fitting.skin = undefined;
+    this.deforms = !!(fitting.main ?? morphs);
     this.palette = new Palette(cut.joints.map((index) => fitting.joint(index)));
     this.palette.read();
     this.toCloth = this.arena.vectors(4);
@@ -88,7 +89,7 @@ export class MeshBinding {
 
   /** Whether, at a `blend` of 0, Babylon draws the plain pose with no more writes. It cannot do so for a borrowed skin. */
   get skinsItself(): boolean {
-    return this.fitting.own === this.fitting.carrier;
+    return !this.fitting.borrowed;
   }
 
   /** The particles, in ascending order, that stand for these vertices. A refined sheet adds those that lie between them. */
@@ -170,7 +171,7 @@ export class MeshBinding {
   }
 
   private poseAt(out: number, origin: Float64Array, subset: number, count: number): void {
-    const skin = this.fitting.skin && this.cut.skin;
+    const skin = this.fitting.main && this.cut.skin;
     toClothSpace(this.fitting.carrier.matrix, this.unitsPerMeter, origin, this.toCloth.f32);
     const bones = this.palette.matrices.ptr;
     meshKernels().skinPoints(

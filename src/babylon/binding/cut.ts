@@ -1,22 +1,27 @@
 import { Arena, type Block } from "../../kernels/heap.js";
-import { type Design, type Layout, layOut } from "../../mesh/layout.js";
+import type { Layout, Triangles } from "../../mesh/layout.js";
 import { type Points, countTo, gather } from "../../mesh/points.js";
 import { type Side, findSide } from "../../mesh/sides.js";
-import { type Samples, transferSkin } from "../../mesh/skin-transfer.js";
 import { type Stencil, applyStencil, chainStencils, selectRows } from "../../mesh/stencil.js";
 import { type Drawing, type PackedStencil, packStencil, planDrawing } from "./drawing.js";
 import { concatenate } from "./primitives.js";
+import type { BorrowedSkin } from "./tailoring.js";
 
 /** All that is read from a mesh to make cloth of it. */
-export interface Pattern extends Design {
+export interface Pattern extends Triangles {
+  /** The linear map from local space to metres. */
+  toMetres: Float64Array;
+  layOut(): Layout;
+  /** Whatever else `layOut` depends on. */
+  choices: unknown[];
   /** The positions with no morphs. */
   authored: Float32Array;
   normals: Float32Array | undefined;
   tangents: Float32Array | undefined;
   /** Normals from the triangles. */
   fallbackNormals(): Float32Array;
-  /** Each vertex's joints, or the body to take them from and a number for it. */
-  skin: Stencil | (Samples & { id: number }) | undefined;
+  /** Each vertex's joints, or where to get them. */
+  skin: Stencil | BorrowedSkin | undefined;
   mirrored: boolean;
 }
 
@@ -50,7 +55,7 @@ export class Cut {
     private readonly key: string,
     pattern: Pattern,
   ) {
-    const layout = (this.layout = layOut(pattern));
+    const layout = (this.layout = pattern.layOut());
     const { sheet, parents, points, posed } = layout;
     this.authored = pattern.authored;
     this.authoredStarts = pattern.vertexStarts;
@@ -93,8 +98,8 @@ export class Cut {
   }
 }
 
-function skinOf({ parents, points, positions, vertexOf, posed }: Layout, skin: Stencil | Samples): Stencil {
-  if ("points" in skin) return transferSkin(skin, concatenate(Float32Array, [points, gather(positions, posed, 3)]));
+function skinOf({ parents, points, positions, vertexOf, posed }: Layout, skin: Stencil | BorrowedSkin): Stencil {
+  if ("weigh" in skin) return skin.weigh(concatenate(Float32Array, [points, gather(positions, posed, 3)]));
   const rows = concatenate(Uint32Array, [vertexOf, posed]);
   return parents ? chainStencils(selectRows(parents, rows), skin) : selectRows(skin, rows);
 }
@@ -124,36 +129,24 @@ function compact(stencil: Stencil): number[] {
 }
 
 /** Scales that agree to five digits are the same. Arrays count by a 64-bit hash, so the key holds on to none. */
-function keyOf({ toMetres, simulated, skin, ...pattern }: Pattern): string {
+function keyOf({
+  toMetres,
+  positions,
+  indices,
+  normals,
+  tangents,
+  skin,
+  vertexStarts,
+  mirrored,
+  choices,
+}: Pattern): string {
   const scale = Array.from(toMetres, (value) => Math.round((2e4 * value) / toMetres[0]));
-  const arrays = [
-    pattern.positions,
-    pattern.indices,
-    pattern.normals,
-    pattern.tangents,
-    pattern.chosen,
-    pattern.neighbours,
-  ];
-  if (typeof simulated === "object") arrays.push(simulated.positions, simulated.indices);
-  if (skin && "index" in skin) arrays.push(skin.index, skin.weight);
-  const flags = [
-    pattern.limbs,
-    pattern.trinkets,
-    pattern.worn,
-    pattern.mirrored,
-    typeof simulated !== "object" && simulated,
-  ];
-  return [
-    toMetres[0].toPrecision(5),
-    scale,
-    pattern.vertexStarts,
-    flags,
-    skin && "id" in skin && skin.id,
-    arrays.map(hashOf),
-  ].join();
+  const weights = skin && ("id" in skin ? skin.id : [skin.index, skin.weight].map(hashOf));
+  const arrays = [positions, indices, normals, tangents].map(hashOf);
+  return [toMetres[0].toPrecision(5), scale, vertexStarts, mirrored, choices, weights, arrays].join();
 }
 
-function hashOf(values: ArrayLike<number> | undefined): string {
+export function hashOf(values: ArrayLike<number> | undefined): string {
   const words =
     values instanceof Float32Array ? new Uint32Array(values.buffer, values.byteOffset, values.length) : (values ?? []);
   let a = words.length;

@@ -1,17 +1,20 @@
 import { Matrix, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { Node } from "@babylonjs/core/node.js";
+import type { Triangles } from "../../mesh/layout.js";
+import { type Stencil, addRow, buildStencil } from "../../mesh/stencil.js";
 import { worldMatrixOf } from "../transforms.js";
+import { rankIndices } from "./cut.js";
 import { type Joint, jointMatrix, restMatrix } from "./joints.js";
-import { type Loan, borrowSkin, findBody, findHanger, stillFits } from "./loan.js";
 import { Placement, splitScale } from "./placement.js";
-import { type Triangles, isSkinned, readSkin } from "./primitives.js";
-import { type Pattern, rankIndices } from "./cut.js";
-import { addRow, buildStencil } from "../../mesh/stencil.js";
+import { isSkinned, readSkin } from "./primitives.js";
+import { type BorrowedSkin, type Dressing, tailoring } from "./tailoring.js";
 
 /** How a mesh hangs in the world: by its transform, by its own skin, or by a skin that it borrows from a body. */
 export class Fitting {
-  readonly skin: Pattern["skin"];
+  /** Each vertex's slots in its own skeleton. Not kept, since the cut has what is needed of it. */
+  skin: Stencil | undefined;
+  readonly borrowed: BorrowedSkin | undefined;
   /** Takes the mesh's local space to the world. */
   readonly own: Placement;
   /** Takes the skinned pose to the world. It differs from `own` only for a borrowed skin, which goes with the body. */
@@ -22,21 +25,15 @@ export class Fitting {
   readonly growth: number;
   private readonly mesh: Mesh;
   private readonly skeleton: Mesh["skeleton"];
-  private readonly body: Mesh[];
-  private readonly loan: Loan | undefined;
-  /** The joint that moves the mesh most. */
-  private readonly main: Joint | undefined;
-  private readonly hanger: Joint | undefined;
-  private readonly carried = new Matrix();
+  /** The joint that moves the mesh most, if it has any. */
+  readonly main: Joint | undefined;
+  private readonly dressing: Dressing | undefined;
 
   constructor(meshes: readonly Mesh[], shape: Triangles, character: Node | null | undefined) {
     const mesh = (this.mesh = meshes[0]);
     this.skeleton = mesh.skeleton;
     this.own = this.carrier = new Placement(worldMatrixOf(mesh));
-    const skinned = meshes.some(isSkinned);
-    const body = (this.body = character && !skinned ? findBody(character) : []);
-    this.hanger = findHanger(mesh, body);
-    if (skinned) {
+    if (meshes.some(isSkinned)) {
       const skins = meshes.map(readSkin);
       let i = 0;
       this.skin = buildStencil(shape.vertexStarts[meshes.length], (v, add) => {
@@ -44,11 +41,11 @@ export class Fitting {
         addRow(skins[i], v - shape.vertexStarts[i], add);
       });
       this.main = this.joint(rankIndices(this.skin)[0]);
-    } else if (body.length > 0 && !this.hanger && [mesh, ...body].every((node) => worldMatrixOf(node).determinant())) {
-      const loan = (this.loan = borrowSkin(mesh, shape, body));
-      this.skin = { ...loan.samples, id: loan.id };
-      this.main = this.joint(rankIndices(loan.samples.skin)[0]);
-      this.carrier = new Placement(this.readCarrier());
+    } else if (character) this.dressing = tailoring.dress?.(mesh, shape, character);
+    const borrowed = (this.borrowed = this.dressing?.borrowed);
+    if (borrowed) {
+      this.main = borrowed.joint(borrowed.main);
+      this.carrier = new Placement(borrowed.readCarrier());
     }
     const now = this.main ? jointMatrix(this.main, new Matrix()) : Matrix.Identity();
     if (!Array.from(now.m).every(Number.isFinite)) {
@@ -62,44 +59,34 @@ export class Fitting {
 
   /** The joint that an index of `skin` names. */
   joint(index: number): Joint {
-    const borrowed = this.loan?.joints[index];
-    return borrowed ? { ...borrowed, mesh: this.body[borrowed.body] } : { mesh: this.mesh, slot: index };
+    return this.borrowed?.joint(index) ?? { mesh: this.mesh, slot: index };
   }
 
   /** Returns whether the mesh or its carrier moved. */
   read(): boolean {
     const { own, carrier } = this;
     own.read(worldMatrixOf(this.mesh));
-    if (carrier !== own) carrier.read(this.readCarrier());
+    if (this.borrowed) carrier.read(this.borrowed.readCarrier());
     return own.moved || carrier.moved;
   }
 
   /** Whether the cloth must be built again. Until it has `started`, the mesh may still be being put in place. */
   isOutdated(started: boolean): boolean {
-    const { mesh, loan } = this;
-    if (mesh.skeleton !== this.skeleton || this.own.isRescaled(!started) || this.carrier.isRescaled(!started))
+    if (this.mesh.skeleton !== this.skeleton || this.own.isRescaled(!started) || this.carrier.isRescaled(!started))
       return true;
-    return !started && !!loan && !stillFits(loan, mesh, this.body[0]);
+    return !started && this.borrowed?.stillFits() === false;
   }
 
   /** A world direction in the frame of `stretch`, as if the character stood in its rest pose and not in mid-roll. */
   toRestFrame(direction: ArrayLike<number>): Float64Array {
-    const { main, hanger } = this;
-    let world = main ? restMatrix(main).multiply(this.carrier.matrix) : this.own.matrix;
-    if (hanger) {
-      const body = worldMatrixOf(hanger.mesh);
-      const posed = jointMatrix(hanger, new Matrix()).multiply(body);
-      world = world.multiply(posed.invert()).multiply(restMatrix(hanger)).multiply(body);
-    }
+    const { main, carrier, dressing } = this;
+    const world = main
+      ? restMatrix(main).multiply(carrier.matrix)
+      : (dressing?.atRest?.(carrier.matrix) ?? carrier.matrix);
     const motion = Matrix.Identity();
     splitScale(world, new Matrix(), motion);
     return Float64Array.from(
       Vector3.TransformNormal(Vector3.FromArray(direction), motion.invert()).normalize().asArray(),
     );
-  }
-
-  private readCarrier(): Matrix {
-    const body = this.body[0];
-    return body.isDisposed() ? this.carried : this.loan!.toBody.multiplyToRef(worldMatrixOf(body), this.carried);
   }
 }

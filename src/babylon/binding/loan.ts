@@ -2,14 +2,15 @@ import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 import type { Geometry } from "@babylonjs/core/Meshes/geometry.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { Node } from "@babylonjs/core/node.js";
+import type { Triangles } from "../../mesh/layout.js";
 import { dot, gather, squaredGap } from "../../mesh/points.js";
 import { type Samples, keepWorn, matchProbes, scatter } from "../../mesh/skin-transfer.js";
 import { type Stencil, addRow, applyStencil, buildStencil } from "../../mesh/stencil.js";
 import { worldMatrixOf } from "../transforms.js";
 import { type Joint, boneOf, jointMatrix, restMatrix } from "./joints.js";
 import { isNear } from "./placement.js";
-import { type Triangles, concatenate, isSkinned, readSkin, readTriangles } from "./primitives.js";
-import { authoredGeometry, isCloth } from "./takeover.js";
+import { concatenate, readSkin, readTriangles } from "./primitives.js";
+import { authoredGeometry } from "./takeover.js";
 
 const BODY_SAMPLES = 1500;
 const PROBES = 240;
@@ -33,25 +34,6 @@ export interface Loan {
 /** Geometry that was made to fit a body as it stood then, which may not be its rest pose. */
 export const fittedToPose = new WeakSet<Geometry>();
 const loans = new WeakMap<Geometry, Loan>();
-
-/** A character's skinned meshes, other than cloth. */
-export function findBody(character: Node): Mesh[] {
-  const meshes = [character, ...character.getChildMeshes()] as Mesh[];
-  return meshes.filter((mesh) => mesh.geometry && !mesh.isAnInstance && !isCloth(mesh) && isSkinned(mesh));
-}
-
-/** The body's joint that a node hangs from, if any. */
-export function findHanger(node: Node, body: readonly Mesh[]): Joint | undefined {
-  for (let link = node.parent; link; link = link.parent) {
-    for (const mesh of body) {
-      const bone = mesh.skeleton!.bones.find(
-        (candidate) => candidate === link || candidate.getTransformNode() === link,
-      );
-      if (bone && bone.getIndex() >= 0) return { mesh, slot: bone.getIndex() };
-    }
-  }
-  return undefined;
-}
 
 export function relativeMatrix(from: Node, to: Node): Matrix {
   return worldMatrixOf(from).multiply(Matrix.Invert(worldMatrixOf(to)));

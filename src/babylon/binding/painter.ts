@@ -1,13 +1,12 @@
-import { Matrix, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
+import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import { meshKernels } from "../../kernels/generated/mesh.js";
 import { type Block, scratch } from "../../kernels/heap.js";
-import { addRow, buildStencil } from "../../mesh/stencil.js";
 import type { Cut } from "./cut.js";
 import { finishNormals } from "./drawing.js";
 import type { Fitting } from "./fitting.js";
 import { faceWiseNormals, readTriangles } from "./primitives.js";
-import { type Refinement, Takeover } from "./takeover.js";
+import { Takeover } from "./takeover.js";
 
 /** A primitive that has cloth in it. */
 interface Target {
@@ -25,7 +24,7 @@ interface Target {
 const BOUNDS = 64;
 export const PARTICLES = 96;
 
-let temporaries: { min: Vector3; max: Vector3; matrix: Matrix; joint: Matrix } | undefined;
+let temporaries: { min: Vector3; max: Vector3 } | undefined;
 
 /** Writes the vertex buffers and bounds of a cloth's primitives from its particles. */
 export class Painter {
@@ -47,7 +46,9 @@ export class Painter {
       const [first, end] = vertexStarts.slice(i);
       if (!roles.subarray(first, end).some(Boolean)) return;
       const [firstPosed, endPosed] = [first, end].map((limit) => posed.filter((v) => v < limit).length);
-      const takeover = new Takeover(mesh, refinementOf(cut, i), () => faceWiseNormals(mesh, readTriangles([mesh])));
+      const takeover = new Takeover(mesh, cut.layout.refinements?.[i], () =>
+        faceWiseNormals(mesh, readTriangles([mesh])),
+      );
       this.targets.push({
         takeover,
         first,
@@ -76,8 +77,6 @@ export class Painter {
     const { min, max } = (temporaries ??= {
       min: new Vector3(),
       max: new Vector3(),
-      matrix: new Matrix(),
-      joint: new Matrix(),
     });
     const position = work.ptr + PARTICLES;
     const normal = work.ptr + this.normals;
@@ -149,29 +148,10 @@ export class Painter {
   /** The address of the joints' matrices, ending in the mesh's local space. */
   private localPalette(work: Block): number {
     const { palette } = this;
-    const { own, carrier } = this.fitting;
-    if (own === carrier) return palette.ptr;
-    const { matrix, joint } = temporaries!;
+    const { borrowed, carrier, own } = this.fitting;
+    if (!borrowed) return palette.ptr;
     const at = this.output - palette.bytes;
-    own.matrix.invertToRef(matrix);
-    carrier.matrix.multiplyToRef(matrix, matrix);
-    for (let i = 0; i < palette.bytes / 4; i += 16) {
-      Matrix.FromArrayToRef(palette.f32, i, joint).multiplyToArray(matrix, work.f32, at / 4 + i);
-    }
+    borrowed.localize(palette, carrier.matrix, own.matrix, work, at / 4);
     return work.ptr + at;
   }
-}
-
-function refinementOf({ layout, authoredStarts }: Cut, primitive: number): Refinement | undefined {
-  const { indices, parents, children, vertexStarts } = layout;
-  if (!indices || !parents || !children) return undefined;
-  const [first, end] = vertexStarts.slice(primitive);
-  const [from, to] = [first, end].map((limit) => indices.filter((v) => v < limit).length);
-  return {
-    indices: indices.slice(from, to).map((v) => v - first),
-    parents: buildStencil(end - first, (v, add) =>
-      addRow(parents, first + v, (parent, weight) => add(parent - authoredStarts[primitive], weight)),
-    ),
-    children: children.filter((t) => 3 * t >= from && 3 * t <= to).map((t) => t - from / 3),
-  };
 }

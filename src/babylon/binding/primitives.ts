@@ -2,21 +2,14 @@ import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import { VertexData } from "@babylonjs/core/Meshes/mesh.vertexData.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
+import type { Triangles } from "../../mesh/layout.js";
 import { type Stencil, buildStencil } from "../../mesh/stencil.js";
 import { checkMesh } from "../../mesh/weld.js";
 import { worldMatrixOf } from "../transforms.js";
 import { isNear } from "./placement.js";
 import { authoredGeometry } from "./takeover.js";
 
-/** The triangles of some meshes, one after another. */
-export interface Triangles {
-  positions: Float32Array;
-  indices: Uint32Array;
-  /** Where each mesh's vertices start, and then the count of all. */
-  vertexStarts: number[];
-}
-
-const hasVertices = (node: TransformNode): node is Mesh => (node as AbstractMesh).getTotalVertices?.() > 0;
+export const hasVertices = (node: TransformNode): node is Mesh => (node as AbstractMesh).getTotalVertices?.() > 0;
 
 /** The node itself if it has vertices, or else the meshes under it. */
 export function findPrimitives(node: TransformNode): Mesh[] {
@@ -54,18 +47,8 @@ function meshesAt(node: TransformNode): Mesh[] | undefined {
   return candidates.map((list) => list.filter(hasVertices)).find((list) => list.length > 0);
 }
 
-function isSameBody(a: Mesh, b: Mesh): boolean {
+export function isSameBody(a: Mesh, b: Mesh): boolean {
   return a === b || (a.skeleton === b.skeleton && isNear(worldMatrixOf(a), worldMatrixOf(b)));
-}
-
-/** The other primitives of the glTF mesh that this one belongs to. */
-export function findSiblings(mesh: TransformNode): Mesh[] {
-  const isPrimitive = (node: TransformNode): node is Mesh =>
-    /_primitive\d+$/.test(node.name) && hasVertices(node) && !node.isAnInstance;
-  if (!isPrimitive(mesh) || !mesh.parent) return [];
-  const isSibling = (other: Mesh): boolean =>
-    other.name !== mesh.name && authoredGeometry(other) !== authoredGeometry(mesh) && isSameBody(other, mesh);
-  return mesh.parent.getChildMeshes(true).filter(isPrimitive).filter(isSibling);
 }
 
 /** An attribute as authored, in floats. */

@@ -4,16 +4,8 @@ import type { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import { Geometry } from "@babylonjs/core/Meshes/geometry.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
-import { type Stencil, applyStencil } from "../../mesh/stencil.js";
-
-/** What a refined primitive is drawn with. */
-export interface Refinement {
-  indices: Uint32Array;
-  /** Each vertex as a mix of the authored ones. */
-  parents: Stencil;
-  /** The first triangle that each authored one became, and then the count of all. */
-  children: Uint32Array;
-}
+import type { Refinement } from "../../mesh/layout.js";
+import { applyStencil } from "../../mesh/stencil.js";
 
 const authored = new WeakMap<AbstractMesh, Geometry>();
 

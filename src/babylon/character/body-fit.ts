@@ -1,5 +1,7 @@
 import type { Bone } from "@babylonjs/core/Bones/bone.js";
+import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 import type { Node } from "@babylonjs/core/node.js";
+import { norm } from "../../mesh/points.js";
 import { authoredGeometry } from "../binding/takeover.js";
 import {
   type BodyMesh,
@@ -12,7 +14,7 @@ import {
   transformPoint,
   worldMatrixOfPart,
 } from "./body-surface.js";
-import { type Capsule, type Point, fitCapsules, offset } from "./capsule-fit.js";
+import { type Capsule, type Point, capsuleDistance, dot, fitCapsules, nearest, offset } from "./capsule-fit.js";
 
 /** A capsule in terms that hold for every clone of a character. */
 export interface FittedCapsule {
@@ -29,6 +31,8 @@ export interface FittedCapsule {
 const SMALL_AREA = 0.01;
 const SMALL_REACH = 0.11;
 const TOLERANCE = 0.015;
+/** Added to radii, for the corners that stand out of a round limb. */
+const PADDING = 0.003;
 const MAX_PARTS = 28;
 const FEWEST_POINTS = 12;
 const MOST_POINTS = 160;
@@ -37,6 +41,11 @@ const cache = new WeakMap<object, Map<string, FittedCapsule[]>>();
 
 const scaled = (p: Point, scales: Point): Point => p.map((value, k) => value * scales[k]);
 const depthOf = (bone: Bone | null | undefined): number => (bone ? 1 + depthOf(bone.getParent()) : 0);
+
+/** From one bone's local space to another's, in the bind pose. */
+function bindOffset(from: Bone, to: Bone): Matrix {
+  return Matrix.Invert(from.getAbsoluteInverseBindMatrix()).multiply(to.getAbsoluteInverseBindMatrix());
+}
 
 /** Folds fingers, toes and face bones into the part that they grow from, as they lie in the bind pose. */
 function mergeSmallParts(parts: Map<Node, Part>, size: number): void {
@@ -51,27 +60,46 @@ function mergeSmallParts(parts: Map<Node, Part>, size: number): void {
     let parent = bone.getParent();
     while (parent && !parts.has(jointOf(parent))) parent = parent.getParent();
     if (!parent || (Math.max(...reach) > SMALL_REACH * size && points.length >= FEWEST_POINTS)) continue;
-    const toParent = bone
-      .getAbsoluteInverseBindMatrix()
-      .clone()
-      .invert()
-      .multiply(parent.getAbsoluteInverseBindMatrix());
+    const toParent = bindOffset(bone, parent);
     parts.get(jointOf(parent))!.points.push(...points.map((p) => transformPoint(p, toParent)));
     parts.delete(jointOf(bone));
   }
 }
 
-function fitPart(part: Part, size: number, isProp: boolean): Capsule[] {
+/**
+ * Lengthens a limb's capsule to a joint just beyond its end, so that a bent knee is covered. For a joint that is further
+ * off, as where a thigh's top was deleted under a skirt, it returns a capsule that would bridge the gap.
+ */
+function reachJoint(capsule: Capsule, joint: Point): Capsule | undefined {
+  const axis = offset(capsule.slice(4), capsule, -1);
+  const along = dot(offset(joint, capsule, -1), axis) / dot(axis, axis);
+  const at = along > 0 ? 4 : 0;
+  const radius = capsule[at + 3];
+  const gap = capsuleDistance(capsule, joint);
+  if (norm(axis) < capsule[3] + capsule[7] || (along > 0 && along < 1)) return undefined;
+  if (gap < 0.5 * radius) capsule.splice(at, 3, ...offset(capsule, axis, along));
+  return gap > radius && gap < 6 * radius ? [...capsule.slice(at, at + 4), ...joint, 0.4 * radius] : undefined;
+}
+
+/** `joints` are where the bones of other parts start from this one, in its local space. */
+function fitPart(part: Part, size: number, isProp: boolean, joints: Point[]): Capsule[] {
   const scales = offset([0, 0, 0], scalesOf(worldMatrixOfPart(part)), 1 / size);
   const { length } = part.points;
   const count = Math.min(length, MOST_POINTS);
   const points = Array.from({ length: count }, (_, i) => scaled(part.points[Math.floor((i * length) / count)], scales));
-  const { capsules, error, extents } = fitCapsules(points, isProp ? Infinity : TOLERANCE);
+  const { capsules, error, extents } = fitCapsules(points, isProp ? Infinity : TOLERANCE, joints.length > 0);
   const [long, wide, thin] = extents;
   // Blades, shields, staffs, hair cards and loose garments are flat or slender, or no capsule fits them.
   const solid = isProp
     ? thin > 0.5 * wide && thin > 0.25 * long && error < 0.45 * thin
     : thin > 0.25 * wide && thin > 0.06 * long;
+  for (const capsule of capsules) {
+    for (const joint of joints) reachJoint(capsule, scaled(joint, scales));
+    capsule[3] += PADDING;
+    capsule[7] += PADDING;
+  }
+  const bridge = joints.length > 0 && capsules.length === 1 && reachJoint(capsules[0], [0, 0, 0]);
+  if (bridge) capsules.push(bridge);
   const mean = (scales[0] + scales[1] + scales[2]) / 3;
   return solid ? capsules.map((capsule) => capsule.map((value, i) => value / (scales[i % 4] ?? mean))) : [];
 }
@@ -85,11 +113,15 @@ function fit(meshes: readonly BodyMesh[], excluded: readonly Node[]): FittedCaps
     }
   }
   mergeSmallParts(parts, size);
+  const jointsOf = ({ bone }: Part): Point[] =>
+    largest.flatMap((other) =>
+      bone && other.bone?.isDescendantOf(bone) ? [transformPoint([0, 0, 0], bindOffset(other.bone, bone))] : [],
+    );
   const largest = [...parts.values()].sort((a, b) => b.points.length - a.points.length).slice(0, MAX_PARTS);
   return [...parts.values()]
     .filter((part) => largest.includes(part) && part.points.length >= FEWEST_POINTS)
     .flatMap((part) =>
-      fitPart(part, size, !part.bone && isSkinned).map((shape) => ({
+      fitPart(part, size, !part.bone && isSkinned, jointsOf(part)).map((shape) => ({
         mesh: meshes.findIndex(({ mesh }) => mesh === part.mesh),
         bone: part.bone?.getSkeleton().bones.indexOf(part.bone) ?? -1,
         shape,

@@ -20,7 +20,11 @@ const SPLIT_GAIN = 0.7;
 
 export const dot = (a: Point, b: Point): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 /** a + b · scale */
-export const offset = (a: Point, b: Point, scale: number): Point => [0, 1, 2].map((k) => a[k] + b[k] * scale);
+export const offset = (a: ArrayLike<number>, b: ArrayLike<number>, scale: number): Point => [
+  a[0] + b[0] * scale,
+  a[1] + b[1] * scale,
+  a[2] + b[2] * scale,
+];
 
 export function unit(a: Point): Point {
   return offset([0, 0, 0], a, 1 / (Math.sqrt(dot(a, a)) || 1));
@@ -83,10 +87,10 @@ function measureBox(points: Point[]): { centre: Point; axes: Point[]; extents: n
 }
 
 /** Quantile regression on the distance to the capsules, by reweighted and damped Gauss-Newton. Returns the error. */
-function refine(capsules: Capsule[], points: Point[], maxRadius: number): number {
+function refine(capsules: Capsule[], points: Point[], restrain: (capsule: Capsule) => void): number {
   const slope = new Float64Array(8);
   let error = 0;
-  for (let iteration = 0; iteration <= ITERATIONS; iteration++) {
+  for (let iteration = 0; ; iteration++) {
     // For each capsule, eight normal equations with the right-hand side in a ninth column.
     const systems = capsules.map(() => new Float64Array(72));
     error = 0;
@@ -109,12 +113,14 @@ function refine(capsules: Capsule[], points: Point[], maxRadius: number): number
         system[9 * i + 8] += scaled * distance;
       }
     }
-    if (iteration < ITERATIONS) capsules.forEach((capsule, i) => improve(capsule, systems[i], maxRadius));
+    if (iteration === ITERATIONS) break;
+    capsules.forEach((capsule, i) => improve(capsule, systems[i]));
+    capsules.forEach(restrain);
   }
   return error;
 }
 
-function improve(capsule: Capsule, system: Float64Array, maxRadius: number): void {
+function improve(capsule: Capsule, system: Float64Array): void {
   // Damping holds what the points leave free, such as the length of an open tube.
   const damping = 0.01 * (system[30] + system[70]) + 1e-30;
   const change = new Float64Array(8);
@@ -125,11 +131,13 @@ function improve(capsule: Capsule, system: Float64Array, maxRadius: number): voi
     change[i] += residual / (system[10 * i] + damping);
   }
   for (let i = 0; i < 8; i++) capsule[i] += change[i];
-  for (const i of [3, 7]) capsule[i] = Math.min(Math.max(capsule[i], 0.2 * maxRadius), maxRadius);
 }
 
-/** One capsule round points spread evenly over a surface, or two where one errs by more than `tolerance`. */
-export function fitCapsules(points: Point[], tolerance: number): Fit {
+/**
+ * One capsule round points spread evenly over a surface, or two where one errs by more than `tolerance`. A band, such
+ * as a slice of the trunk, may get a capsule much thicker than itself, since that bulges into its neighbours.
+ */
+export function fitCapsules(points: Point[], tolerance: number, isBand = false): Fit {
   const { centre, axes, extents } = measureBox(points);
   const attempt = (along: number, sides: number[]): Fit => {
     const across = extents[1 - along];
@@ -139,7 +147,19 @@ export function fitCapsules(points: Point[], tolerance: number): Fit {
       const middle = offset(centre, axes[1 - along], side * Math.max(across - radius, 0.3 * across));
       return [-half, half].flatMap((end) => [...offset(middle, axes[along], end), radius]);
     });
-    return { capsules, error: refine(capsules, points, Math.min(1.5 * radius, 1.7 * extents[2])), extents };
+    const maxRadius = isBand ? 1.5 * radius : Math.min(1.5 * radius, 1.7 * extents[2]);
+    const restrain = (capsule: Capsule): void => {
+      for (const at of [0, 4]) {
+        const size = (capsule[at + 3] = Math.min(Math.max(capsule[at + 3], 0.2 * maxRadius), maxRadius));
+        // No point objects to a capsule that swells into the air beside a hat or a hand, so the box must.
+        for (let a = 0; a < 3 && !isBand; a++) {
+          const out = dot(offset(capsule.slice(at), centre, -1), axes[a]);
+          const excess = Math.max(0, Math.abs(out) - Math.max(0, 1.3 * extents[a] - size));
+          capsule.splice(at, 3, ...offset(capsule.slice(at), axes[a], -Math.sign(out) * excess));
+        }
+      }
+    };
+    return { capsules, error: refine(capsules, points, restrain), extents };
   };
   const best = (sides: number[]): Fit => {
     const first = attempt(0, sides);

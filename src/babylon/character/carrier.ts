@@ -2,8 +2,9 @@ import { Matrix, Quaternion, Vector3 } from "@babylonjs/core/Maths/math.vector.j
 import type { Node } from "@babylonjs/core/node.js";
 import { MAX_FRAME } from "../../simulation/clock.js";
 import type { Attachment } from "../attachment.js";
+import type { Part } from "../part.js";
 import { worldMatrixOf } from "../transforms.js";
-import { CHARACTER_DEFAULTS, resolveInertia } from "./options.js";
+import { CHARACTER_DEFAULTS, type CharacterOptions, type Inertia, resolveInertia } from "./options.js";
 import { RigidMotion } from "./rigid-motion.js";
 
 /** The sine of half the turn in 1/60 s that counts as a teleport: 60°. */
@@ -25,31 +26,47 @@ const matrix = /* @__PURE__ */ new Matrix();
  * The carrier is whatever the pins are fixed to. Their motion includes a clip's root motion and the cut between two
  * clips, which the character's root node knows nothing of.
  */
-export class Carrier {
-  inertia = resolveInertia({});
-  teleportDistance: number = CHARACTER_DEFAULTS.teleportDistance;
+export class Carrier implements Part {
+  private inertia!: Required<Inertia>;
+  private teleportDistance = 0.5;
+  private character: Node | null | undefined = undefined;
+  /** What `lastWorld` is the matrix of. */
+  private node: Node | undefined = undefined;
   /** The velocity that the cloth felt in the last frame, and the one that the carrier had, in m/s. */
   private readonly felt = new Vector3();
   private readonly velocity = new Vector3();
   private readonly lastWorld = new Float64Array(16);
-  private hasLastWorld = false;
 
   constructor(private readonly attachment: Attachment) {}
+
+  configure(options: Readonly<CharacterOptions>): void {
+    this.inertia = resolveInertia(options);
+    this.teleportDistance = options.teleportDistance ?? CHARACTER_DEFAULTS.teleportDistance;
+    this.character = options.character;
+  }
 
   /** The cloth is at rest where the carrier is now. */
   reset(): void {
     this.felt.setAll(0);
     this.velocity.setAll(0);
-    this.hasLastWorld = false;
+    this.node = undefined;
   }
 
-  /** The pins must have been read. `node` stands in for them where they are too few to show a turn. */
-  read(seconds: number, node: Node): void {
-    const { cloth, pins, unitsPerMeter } = this.attachment;
+  resume(): void {
+    this.reset();
+  }
+
+  dispose(): void {}
+
+  /** The pins must have been read. */
+  read(seconds: number): void {
+    const { binding, cloth, pins, unitsPerMeter } = this.attachment;
     const { lastWorld, velocity, inertia, felt } = this;
-    world.set(worldMatrixOf(node).m);
-    if (!this.hasLastWorld) lastWorld.set(world);
-    this.hasLastWorld = true;
+    // It stands in for the pins where they are too few to show a turn.
+    const node = pins.anchors[0]?.node ?? this.character ?? binding.meshes[0];
+    world.set(node.isDisposed() ? lastWorld : worldMatrixOf(node).m);
+    if (node !== this.node) lastWorld.set(world);
+    this.node = node;
     motion.measure(cloth, lastWorld, world, unitsPerMeter);
     const { shift, turn } = motion;
     const teleported = this.isTeleport(seconds);

@@ -10,10 +10,10 @@ import { authoredGeometry } from "../binding/takeover.js";
 import { ClothSystem } from "../system.js";
 import { beginReading, currentReading, isNode, prepareSkeleton } from "../transforms.js";
 import { type FittedCapsule, fitBody } from "./body-fit.js";
-import { type BodyMesh, sourceOf } from "./body-surface.js";
-import type { Capsule } from "./capsule-fit.js";
+import { type BodyMesh, sourceOf, transformPoint } from "./body-surface.js";
 import { checkRoot } from "./options.js";
 import { type BoneCapsule, PosedCapsule } from "./posed-capsule.js";
+import type { Limb } from "./survey.js";
 
 /** A capsule to add. `toRadius` defaults to `radius`. */
 export type BoneCapsuleOptions = Pick<BoneCapsule, "bone" | "from" | "to" | "radius"> & Partial<BoneCapsule>;
@@ -127,16 +127,23 @@ export class ClothCharacter {
     }
   }
 
-  /** @internal The capsules in use, each with its bone, in world metres. */
-  _place(unitsPerMeter: number): { bone: Node; frame: Node; shape: Capsule }[] {
+  /** @internal Every capsule. Each `shape` follows it from frame to frame. */
+  _limbs(unitsPerMeter: number): Limb[] {
     this._pose(unitsPerMeter);
-    return this._posed
-      .filter((posed) => posed.obstacle.enabled)
-      .map(({ capsule, frame, world }) => ({ bone: capsule.bone, frame, shape: world }));
+    return this._posed.map(({ capsule: { bone }, frame, world, obstacle }) => {
+      const local = bone === frame ? [0, 0, 0] : (bone as Bone).getFinalMatrix().getTranslation().asArray();
+      const joint = transformPoint(local, frame._worldMatrix).map((value) => value / unitsPerMeter);
+      return { bone, joint, shape: world, obstacle };
+    });
+  }
+
+  /** @internal Equal for characters with equal capsules. */
+  _describe(): string {
+    return JSON.stringify(this._posed.map((posed) => save(posed.capsule)));
   }
 
   private _isChanged(): boolean {
-    return JSON.stringify(this._posed.map((posed) => save(posed.capsule))) !== this._untouched;
+    return this._describe() !== this._untouched;
   }
 
   private _refresh(): void {
@@ -164,7 +171,7 @@ export class ClothCharacter {
     const attachments = ClothSystem.of(root.getScene()).cloths.map((cloth) => cloth._attachment!);
     return (visible.length > 0 ? visible : meshes).flatMap((mesh) => {
       const owner = attachments.find(({ binding }) => (binding.meshes as readonly Node[]).includes(mesh));
-      return owner ? (owner.wearer.bodyIn(mesh) ?? []) : { mesh };
+      return owner ? (owner.wearer?.bodyIn(mesh) ?? []) : { mesh };
     });
   }
 
@@ -181,7 +188,7 @@ export class ClothCharacter {
       return new PosedCapsule({ bone, from, to, radius: shape[3], toRadius: shape[7], enabled: true }, mesh);
     });
     this._use(posed);
-    this._untouched = JSON.stringify(posed.map(({ capsule }) => save(capsule)));
+    this._untouched = this._describe();
   }
 
   private _create(options: BoneCapsuleOptions): PosedCapsule {

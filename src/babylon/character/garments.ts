@@ -49,8 +49,8 @@ export interface SkirtOptions extends GarmentOptions {
 
 /** The gap between a garment and the body, as a share of the shoulders' height. */
 const EASE = 0.006;
-/** A cape's hem goes this far round each side, in radians. */
-const CAPE_WRAP = 1.1;
+/** A cape goes this far round each side, in radians. */
+const CAPE_WRAP = 0.9;
 /** Heights at which the body is probed, for each row. */
 const LEVELS_A_ROW = 4;
 
@@ -188,15 +188,16 @@ export function createFlag(name: string, options: FlagOptions, scene: Scene): Me
 export function createCape(name: string, options: CapeOptions, scene: Scene): Mesh {
   check(options, ["length", "top", "width", "hemWidth"], ["character"]);
   const measures = takeMeasures(options.character, scene);
-  const { top = measures.collar, width = measures.span, columns = 21, rows = 29 } = options;
-  const { length = 0.72 * top, hemWidth = width + 0.5 * length } = options;
+  const { top = measures.collar, width = 0.9 * measures.span, columns = 21, rows = 29 } = options;
+  const { length = 0.72 * top, hemWidth = width + 0.55 * length } = options;
   const widthAt = (share: number): number => width + share * (hemWidth - width);
+  const radiusAt = (share: number): number => widthAt(share) / (2 * CAPE_WRAP);
   const points = hang(measures, {
-    top: measures.axisAt(top),
+    top: offset(measures.axisAt(top), [0, 0, 1], options.character ? 0.6 * radiusAt(0) : 0),
     length,
     columns,
     rows,
-    radiusAt: (share) => widthAt(share) / (2 * CAPE_WRAP + (options.character ? 0.8 * (1 - share) : 0)),
+    radiusAt,
     wrapAt: (share, radius) => widthAt(share) / (2 * radius),
   });
   return dress(name, scene, measures, points);

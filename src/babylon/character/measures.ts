@@ -1,12 +1,10 @@
-import type { Bone } from "@babylonjs/core/Bones/bone.js";
 import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
-import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import type { Node } from "@babylonjs/core/node.js";
 import type { Scene } from "@babylonjs/core/scene.js";
 import { ClothSystem } from "../system.js";
 import { beginReading } from "../transforms.js";
-import { transformPoint, worldMatrixOfPart } from "./body-surface.js";
+import { transformPoint } from "./body-surface.js";
 import { type Capsule, type Point, unit } from "./capsule-fit.js";
 import { ClothCharacter } from "./character.js";
 
@@ -29,8 +27,6 @@ export interface Measures {
 const lowest = (c: Capsule): number => Math.min(c[1] - c[3], c[5] - c[7]);
 const highest = (c: Capsule): number => Math.max(c[1] + c[3], c[5] + c[7]);
 const middle = (c: Capsule, k: number): number => (c[k] + c[4 + k]) / 2;
-const isBelow = (node: Node, above: Node): boolean =>
-  !!node.parent && (node.parent === above || isBelow(node.parent, above));
 
 function centreOf(capsules: Capsule[]): Point {
   const weights = capsules.map((c) => (c[3] + c[7]) * (c[3] + c[7]));
@@ -47,7 +43,7 @@ export function takeMeasures(character: TransformNode | undefined, scene: Scene)
   }
   const wearer = ClothCharacter.of(character);
   beginReading();
-  const placed = wearer._place(1);
+  const placed = wearer._limbs(1).filter(({ obstacle }) => obstacle.enabled);
   if (placed.length === 0) {
     throw new Error(`"${character.name}" has no body to fit a garment to. Give the node above the character's meshes.`);
   }
@@ -57,21 +53,18 @@ export function takeMeasures(character: TransformNode | undefined, scene: Scene)
   const feet = Math.min(...placed.map(({ shape }) => lowest(shape)));
   const toWorld = Matrix.FromValues(z, 0, -x, 0, 0, 1, 0, 0, x, 0, z, 0, m[12], feet, m[14], 1);
   const fromWorld = Matrix.Invert(toWorld);
-  const parts = placed.map(({ bone, frame, shape }) => {
-    const world = worldMatrixOfPart({ mesh: frame as AbstractMesh, bone: bone === frame ? undefined : (bone as Bone) });
-    return {
-      bone,
-      joint: transformPoint([0, 0, 0], world.multiply(fromWorld)),
-      shape: [0, 4].flatMap((at) => [...transformPoint(shape.slice(at), fromWorld), shape[at + 3]]),
-    };
-  });
+  const parts = placed.map(({ bone, joint, shape }) => ({
+    bone,
+    joint: transformPoint(joint, fromWorld),
+    shape: [0, 4].flatMap((at) => [...transformPoint(shape.slice(at), fromWorld), shape[at + 3]]),
+  }));
   const height = Math.max(...parts.map(({ shape }) => highest(shape)));
   const centre = centreOf(parts.map(({ shape }) => shape))[0];
   // An arm starts high up and off the middle. With a large head, "high" is far below the top.
   const neck = Math.max(...parts.map(({ joint }) => (Math.abs(joint[0] - centre) < 0.07 * height ? joint[1] : 0)));
   const sockets = parts.filter(({ joint }) => joint[1] > 0.72 * neck && Math.abs(joint[0] - centre) > 0.085 * neck);
   const isArm = (bone: Node, strictly = false): boolean =>
-    sockets.some((socket) => (socket.bone === bone && !strictly) || isBelow(bone, socket.bone));
+    sockets.some((socket) => (socket.bone === bone && !strictly) || bone.isDescendantOf(socket.bone));
   const upperArms = sockets.filter(({ bone }) => !isArm(bone, true));
   const mean = (valueOf: (arm: (typeof parts)[0]) => number): number =>
     upperArms.reduce((sum, arm) => sum + valueOf(arm), 0) / upperArms.length;

@@ -1,7 +1,9 @@
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { badValue, checkKeys, checkNumber } from "../../simulation/checks.js";
+import { missingFeature } from "../../simulation/features.js";
 import { isNode } from "../transforms.js";
-import { type VertexValues, checkVertexValues } from "./vertex-values.js";
+import type { VertexValues, checkVertexValues } from "./vertex-values.js";
+import type { Wearer } from "./wearer.js";
 
 /** How much of its carrier's motion a cloth feels, as inertia and as wind. The rest moves it rigidly. */
 export interface Inertia {
@@ -51,6 +53,9 @@ export const CHARACTER_DEFAULTS = {
   backstop: "auto",
 } as const satisfies CharacterOptions;
 
+/** What characters and limits need, kept apart so that a game of flags need not ship it. `enableCharacters` fills it. */
+export const dressing: { Wearer?: typeof Wearer; checkVertexValues?: typeof checkVertexValues } = {};
+
 const EXACT = { linear: 1, angular: 1, maxSpeed: Infinity, maxAcceleration: Infinity, maxTurnRate: Infinity };
 const WORN = { linear: 1, angular: 1, maxSpeed: 3, maxAcceleration: 15, maxTurnRate: 6 };
 
@@ -72,12 +77,14 @@ export function checkRoot(root: TransformNode): TransformNode {
 }
 
 export function checkCharacterOptions(options: CharacterOptions): void {
-  const { character, teleportDistance = 1 } = options;
-  if (character !== undefined && character !== null) checkRoot(character);
+  const { teleportDistance = 1 } = options;
   resolveInertia(options);
   checkNumber("teleportDistance", teleportDistance, 0.001, Infinity, "metres");
-  for (const name of ["maxDistance", "backstop"] as const) {
-    const values = options[name] ?? "auto";
-    if (values !== "auto") checkVertexValues(name, values);
+  for (const name of ["character", "maxDistance", "backstop"] as const) {
+    const value = options[name] ?? undefined;
+    if (value === CHARACTER_DEFAULTS[name] || value === undefined) continue;
+    if (!dressing.checkVertexValues) throw missingFeature(name, "characters");
+    if (name === "character") checkRoot(value as TransformNode);
+    else dressing.checkVertexValues(name, value as VertexValues);
   }
 }

@@ -1,25 +1,27 @@
 import type { BaseTexture } from "@babylonjs/core/Materials/Textures/baseTexture.js";
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import { Limits } from "../../collision/limits.js";
+import { indicesWhere } from "../../mesh/points.js";
 import type { Attachment } from "../attachment.js";
 import { authoredGeometry } from "../binding/takeover.js";
 import type { ClothOptions } from "../options.js";
 import type { Part } from "../part.js";
-import { surveyGarment } from "./auto-limits.js";
 import type { BodyMesh } from "./body-surface.js";
-import { Carrier } from "./carrier.js";
 import { ClothCharacter } from "./character.js";
-import { CHARACTER_DEFAULTS, resolveInertia } from "./options.js";
+import { Outfit } from "./outfit.js";
+import { type Limb, type Survey, surveyGarment } from "./survey.js";
 import { type PaintedValues, loadPixels, readVertexValues } from "./vertex-values.js";
 
 /** A limit's option, read: a value a vertex, automatic, or none. */
 type Limit = Float32Array | "auto" | null;
 
-/** What carries the cloth: inertia, teleports, a character's capsules, and limits about the skinned pose. */
+const lastSurvey = (): { key?: string; survey?: Survey } => ({});
+
+/** Dresses a character in the cloth: its capsules, and limits about the skinned pose. */
 export class Wearer implements Part {
   character: ClothCharacter | undefined = undefined;
   limits: Limits | undefined = undefined;
-  private readonly carrier: Carrier;
+  private readonly outfit: Outfit;
   private options: Readonly<ClothOptions> = {};
   private maxDistance: Limit = null;
   private backstop: Limit = null;
@@ -27,15 +29,17 @@ export class Wearer implements Part {
   private builtFor: Uint32Array | undefined = undefined;
   private characterVersion = 0;
   private followedMesh = false;
+  /** Whether particles are held because they are tucked into the body. */
+  private tucked = false;
   /** Whether the next frame is the first since a reset. */
   private starting = true;
 
   constructor(private readonly attachment: Attachment) {
-    this.carrier = new Carrier(attachment);
+    this.outfit = new Outfit(attachment.cloth);
   }
 
   configure(options: Readonly<ClothOptions>, changed: ReadonlySet<string>): void {
-    const { attachment, carrier } = this;
+    const { attachment } = this;
     const root = options.character;
     if (changed.has("character") && root && (root.isDisposed() || root.getScene() !== attachment.system.scene)) {
       throw new Error(`The character "${root.name}" is disposed or in another scene. Give a live one, or null.`);
@@ -43,14 +47,11 @@ export class Wearer implements Part {
     const maxDistance = changed.has("maxDistance") ? this.readLimit(options, "maxDistance") : this.maxDistance;
     const backstop = changed.has("backstop") ? this.readLimit(options, "backstop") : this.backstop;
     this.options = options;
-    carrier.inertia = resolveInertia(options);
-    carrier.teleportDistance = options.teleportDistance ?? CHARACTER_DEFAULTS.teleportDistance;
     if (
       maxDistance !== this.maxDistance &&
       [maxDistance, this.maxDistance].some((limit) => limit && limit !== "auto")
     ) {
-      const reaches = maxDistance && maxDistance !== "auto" ? attachment.binding.sample(maxDistance) : [];
-      attachment.pins.hold(Uint32Array.from(reaches.keys()).filter((p) => reaches[p] === 0));
+      this.hold(maxDistance);
       if (this.character) this.character._stale = true;
     }
     if (changed.has("character")) this.wear(root ? ClothCharacter.of(root) : undefined);
@@ -77,26 +78,31 @@ export class Wearer implements Part {
     const { binding, cloth, pins, unitsPerMeter } = attachment;
     if (this.character?.root.isDisposed()) this.wear(undefined);
     const { character } = this;
-    const anchorNode = pins.anchors.length > 0 ? pins.anchors[0].node : undefined;
-    this.carrier.read(seconds, anchorNode ?? character?.root ?? binding.meshes[0]);
     character?._pose(unitsPerMeter);
     const version = character?._version ?? 0;
     if (this.builtFor !== cloth.pinned || this.characterVersion !== version || this.followedMesh !== pins.followMesh) {
-      this.buildLimits();
+      this.rebuild();
     }
-    if (this.limits) binding.pose(this.limits.targets, cloth.origin);
-    // A skinned pose is stretched, and the snap back to the fabric's length must give no speed.
-    if (this.starting && character) cloth.calming = true;
+    const { limits, outfit } = this;
+    if (limits) binding.pose(limits.targets, cloth.origin);
+    if (limits?.values.maxDistance && binding.deforms) outfit.measureStretch(limits.targets.f32);
+    if (this.starting && character) {
+      outfit.uncover();
+      // A skinned pose is stretched, and the snap back to the fabric's length must give no speed.
+      cloth.calming = true;
+    }
     this.starting &&= seconds === 0;
   }
 
+  write(): void {
+    if (!this.starting) this.outfit.releaseCaughtLimbs();
+  }
+
   reset(): void {
-    this.carrier.reset();
     this.starting = true;
   }
 
   resume(): void {
-    this.carrier.reset();
     this.limits?.reset();
   }
 
@@ -106,20 +112,15 @@ export class Wearer implements Part {
 
   private wear(character: ClothCharacter | undefined): void {
     if (character === this.character) return;
-    const { contacts, world, sleep } = this.attachment.cloth;
+    const { world, sleep } = this.attachment.cloth;
     const old = this.character;
-    if (old) {
-      contacts.sets.splice(contacts.sets.indexOf(old._obstacles), 1);
-      if (--old._garments === 0) world.obstacleSets.splice(world.obstacleSets.indexOf(old._obstacles), 1);
-    }
+    if (old && --old._garments === 0) world.obstacleSets.splice(world.obstacleSets.indexOf(old._obstacles), 1);
     if (character) {
-      contacts.sets.push(character._obstacles);
       if (character._garments++ === 0) world.obstacleSets.push(character._obstacles);
       character._stale = true;
     }
     this.character = character;
     this.builtFor = undefined;
-    this.carrier.reset();
     sleep.wake();
   }
 
@@ -137,25 +138,50 @@ export class Wearer implements Part {
     return new Float32Array(attachment.binding.vertexCount);
   }
 
-  private buildLimits(): void {
+  private rebuild(): void {
     const { attachment, character } = this;
     const { binding, cloth, pins, unitsPerMeter } = attachment;
+    // Cloth that hangs from something else, or is being dragged, is not meant to stay near its skinned place.
+    const isWorn = !!character && pins.followMesh;
+    const [maxDistance, backstop] = [this.maxDistance, this.backstop].map((limit) =>
+      limit === "auto" && !isWorn ? null : limit,
+    );
+    const limbs = character?._limbs(unitsPerMeter) ?? [];
+    if (this.tucked) this.hold(this.maxDistance);
+    const survey = isWorn || maxDistance || backstop ? this.survey(limbs, maxDistance === "auto") : undefined;
+    if ((this.tucked = !!survey?.tucked.length)) pins.hold(survey!.tucked);
+    pins.read(0);
+    this.outfit.use(limbs, isWorn ? survey : undefined);
     this.builtFor = cloth.pinned;
     this.characterVersion = character?._version ?? 0;
     this.followedMesh = pins.followMesh;
-    // Cloth that hangs from something else, or is being dragged, is not meant to stay near its skinned place.
-    const [maxDistance, backstop] = [this.maxDistance, this.backstop].map((limit) =>
-      limit === "auto" && !(character && pins.followMesh) ? null : limit,
-    );
     if (this.limits) cloth.removeConstraint(this.limits);
     this.limits = undefined;
-    if (!maxDistance && !backstop) return;
-    const survey = surveyGarment(attachment, character?._place(unitsPerMeter).map(({ shape }) => shape) ?? []);
+    if (!survey || !(maxDistance || backstop)) return;
     const values = {
       maxDistance: maxDistance === "auto" ? survey.maxDistance : maxDistance && binding.sample(maxDistance),
       backstop: backstop === "auto" ? survey.backstop : backstop && binding.sample(backstop),
       side: survey.side,
     };
     cloth.addConstraint((this.limits = new Limits(cloth, values)));
+  }
+
+  /** Clones of a garment, on clones of a body, take the survey of the first. */
+  private survey(limbs: readonly Limb[], mayTuck: boolean): Survey {
+    const { binding, cloth } = this.attachment;
+    const { position, rotation, rotationQuaternion } = binding.meshes[0];
+    const place = [position, rotationQuaternion ?? rotation].map((value) => value.asArray());
+    const key = JSON.stringify([mayTuck, cloth.pinned.join(), place, this.character?._describe()]);
+    const known = cloth.sheet.derive(lastSurvey);
+    if (known.key !== key) Object.assign(known, { key, survey: surveyGarment(this.attachment, limbs, mayTuck) });
+    return known.survey!;
+  }
+
+  /** Pins the particles whose max distance is 0. */
+  private hold(maxDistance: Limit): void {
+    const { binding, pins } = this.attachment;
+    const reaches = maxDistance instanceof Float32Array ? binding.sample(maxDistance) : [];
+    pins.hold(indicesWhere(reaches.length, (p) => reaches[p] === 0));
+    this.tucked = false;
   }
 }

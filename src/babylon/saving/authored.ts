@@ -24,7 +24,7 @@ const holds = new WeakMap<Attachment, { count: number; wasBusy: boolean }>();
 export function showAuthored(attachment: Attachment): () => void {
   const hold = holds.get(attachment) ?? { count: 0, wasBusy: attachment.busy };
   holds.set(attachment, hold);
-  if (hold.count++ === 0) for (const part of [attachment.binding, attachment.ornaments]) part.giveBack();
+  if (hold.count++ === 0) for (const part of [attachment.binding, attachment.ornaments]) part?.giveBack();
   attachment.busy = true;
   return () => {
     if (--hold.count > 0) return;

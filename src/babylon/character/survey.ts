@@ -1,0 +1,192 @@
+import type { Node } from "@babylonjs/core/node.js";
+import { UNLIMITED } from "../../collision/limits.js";
+import type { Obstacle } from "../../collision/obstacle.js";
+import { Arena } from "../../kernels/heap.js";
+import { computeNormals } from "../../mesh/cells.js";
+import { nextCorner } from "../../mesh/edges.js";
+import { nearestSources } from "../../mesh/geodesics.js";
+import { findPieces } from "../../mesh/pieces.js";
+import { indicesWhere, norm } from "../../mesh/points.js";
+import type { Attachment } from "../attachment.js";
+import { readAttribute } from "../binding/primitives.js";
+import { type Capsule, type Point, bodyDistance, capsuleDistance, dot, nearest, offset, unit } from "./capsule-fit.js";
+
+export const TUNE = {
+  openReach: 1.4,
+  looseReach: 0.8,
+  tightReach: 0.3,
+  sink: 1,
+  near: 0.15,
+  far: 0.4,
+  gapShare: 0.5,
+  give: 2,
+  tuck: 0.25,
+  tuckDepth: -0.005,
+  arms: 1,
+  hollowReach: 0.25,
+  hollowSink: 0.06,
+  pad: 0,
+};
+
+/** One of a character's capsules as it stands, in world metres. */
+export interface Limb {
+  bone: Node;
+  /** The bone's origin. */
+  joint: Point;
+  shape: Capsule;
+  obstacle: Obstacle;
+}
+
+/** What can be told about a garment from its unsimulated pose and the body that it is on. Clones share it. */
+export interface Survey {
+  /** The particles that are tucked into the body next to the pins, as under a collar. They could never come out. */
+  tucked: Uint32Array;
+  /** For each particle: 1 where the sheet's normal points away from the body, −1 where it points at it. */
+  side: Int8Array;
+  /** Automatic limits for each particle, in metres. */
+  maxDistance: Float32Array;
+  backstop: Float32Array;
+  /** For each limb, whether it belongs outside the garment, as the arms do with a skirt. */
+  isOutside: boolean[];
+  /** From 0 if a stride fits in the garment to 1 if it is as narrow as a pencil skirt. */
+  tightness: number;
+}
+
+const ZERO = [0, 0, 0];
+
+const mix = (from: number, to: number, share: number): number => from + share * (to - from);
+const ramp = (value: number, from: number, to: number): number =>
+  Math.min(1, Math.max(0, (value - from) / (to - from)));
+
+/** With no body to face away from, a cloth faces the way that its mesh's normals do. */
+function meshNormals({ binding }: Attachment): Point[] {
+  const normals = binding.meshes.flatMap((mesh) => Array.from(readAttribute(mesh, "normal") ?? []));
+  const [x, y, z] = [0, 1, 2].map((k) => binding.sample(normals.filter((_, i) => i % 3 === k)));
+  const { m } = binding.meshes[0].getWorldMatrix();
+  return Array.from(x, (_, p) => [0, 1, 2].map((k) => x[p] * m[k] + y[p] * m[4 + k] + z[p] * m[8 + k]));
+}
+
+/** How far a ray goes before it meets the body, or `UNLIMITED` if that is more than `reach`. */
+function castRay(body: readonly Capsule[], from: Point, direction: Point, reach: number): number {
+  for (let along = 0; along <= reach;) {
+    const distance = bodyDistance(body, offset(from, direction, along));
+    if (distance < 0.01 * reach) return Math.max(0, along + distance);
+    along += distance;
+  }
+  return UNLIMITED;
+}
+
+/** Each particle's unsimulated position, in world metres, and its normal. */
+function readPose({ binding, cloth }: Attachment): Point[][] {
+  const arena = new Arena();
+  const blocks = [0, 1].map(() => arena.vectors(cloth.particles.padded));
+  binding.pose(blocks[0], cloth.origin);
+  computeNormals(cloth.sheet, blocks[0], blocks[1]);
+  const lists = blocks.map(({ f32 }, isNormal) =>
+    Array.from(cloth.mass, (_, p) => offset(f32.subarray(4 * p), cloth.origin, 1 - isNormal)),
+  );
+  arena.dispose();
+  return lists;
+}
+
+/** The pins, and what a flood from them finds inside the capsules that hold pins. */
+function findFixed({ cloth }: Attachment, body: readonly Capsule[], points: Point[]): boolean[] {
+  const { sheet, pinned } = cloth;
+  const { triangles } = sheet;
+  const [{ distance }] = nearestSources(sheet, pinned);
+  const length = distance.reduce((most, value) => (value < Infinity ? Math.max(most, value) : most), 0);
+  const holding = body.filter((shape) => pinned.some((p) => capsuleDistance(shape, points[p]) < 0));
+  const isDeep = points.map(
+    (point, p) => distance[p] < TUNE.tuck * length && bodyDistance(holding, point) < -TUNE.tuckDepth * length,
+  );
+  const fixed = Array.from(distance, (value) => value === 0);
+  for (let grew = true; grew;) {
+    grew = false;
+    triangles.forEach((p, i) => {
+      if (isDeep[p] && !fixed[p] && fixed[triangles[nextCorner(i)]]) fixed[p] = grew = true;
+    });
+  }
+  return fixed;
+}
+
+/** For each limb, whether it branches off the trunk above a garment's top. */
+function branchesAbove(limbs: readonly Limb[], top: Point, down: Point, length: number): boolean[] {
+  const distances = limbs.map(({ shape }) => capsuleDistance(shape, top));
+  const trunk = limbs[distances.indexOf(Math.min(...distances))]?.bone;
+  const above = limbs.filter(
+    ({ bone, joint }) =>
+      bone !== trunk && !trunk.isDescendantOf(bone) && dot(offset(top, joint, -1), down) > 0.2 * length,
+  );
+  return limbs.map(({ bone }) => above.some((other) => other.bone === bone || bone.isDescendantOf(other.bone)));
+}
+
+/** `limbs` may be empty. With `mayTuck`, the limits are measured from the tucked particles as well as the pins. */
+export function surveyGarment(attachment: Attachment, limbs: readonly Limb[], mayTuck: boolean): Survey {
+  const { sheet, pinned } = attachment.cloth;
+  const { count } = sheet;
+  const hasOwnSkin = attachment.binding.deforms && attachment.binding.skinsItself;
+  const [points, normals] = readPose(attachment);
+  const body = limbs.filter(({ obstacle }) => obstacle.enabled).map(({ shape }) => shape);
+  const fixed = findFixed(attachment, mayTuck ? body : [], points);
+  const [{ distance, source }] = nearestSources(
+    sheet,
+    indicesWhere(count, (p) => fixed[p]),
+  );
+  for (const p of pinned) fixed[p] = false;
+  const away = body[0] ? points.map((p) => (bodyDistance(body, p), nearest.slice())) : meshNormals(attachment);
+  const survey: Survey = {
+    tucked: indicesWhere(count, (p) => fixed[p]),
+    side: new Int8Array(count),
+    maxDistance: new Float32Array(count),
+    backstop: new Float32Array(count),
+    isOutside: limbs.map(() => true),
+    tightness: 0,
+  };
+  for (const { particles, area } of findPieces(sheet)[0]) {
+    const mean = (vectorOf: (p: number) => Point): Point =>
+      particles.reduce((total, p) => offset(total, vectorOf(p), sheet.area[p] / area), ZERO);
+    const side = mean((p) => [dot(normals[p], away[p]), 0, 0])[0] < 0 ? -1 : 1;
+    const length = particles.reduce((most, p) => Math.max(most, Math.min(distance[p], UNLIMITED)), 0);
+    const anchorOf = (p: number): Point => points[source[p]] ?? points[p];
+    const top = mean(anchorOf);
+    const down = unit(mean((p) => offset(points[p], top, -1)));
+    // Seen along the way that it hangs, a skirt's normals cancel and a cape's do not.
+    const closed = 1 - ramp(norm(mean((p) => offset(normals[p], down, -dot(normals[p], down)))), 0.2, 0.4);
+    // A stride needs a mean girth of about the waist's plus the length.
+    const waist = 2 * Math.PI * mean((p) => [norm(offset(anchorOf(p), top, -1)), 0, 0])[0];
+    const narrow = 1 - ramp((area / length - waist) / length, 0.7, 1.3) || 0;
+    const isOutside = branchesAbove(limbs, top, down, closed > 0.5 ? length : Infinity);
+    const inside = limbs.filter((limb, i) => !isOutside[i] && limb.obstacle.enabled).map(({ shape }) => shape);
+    // Artists delete the body under a garment. Only the garment's own skin then says where the body is.
+    // A short one is trusted in any case: its pose is never far from a good shape.
+    const meetsBody = (p: number): boolean => {
+      const toTop = offset(top, points[p], -1);
+      const toAxis = offset(toTop, down, -dot(toTop, down));
+      return castRay(inside, points[p], unit(toAxis), norm(toAxis)) < UNLIMITED;
+    };
+    const empty = (): number => 1 - ramp(mean((p) => [+meetsBody(p), 0, 0])[0], 0.2, 0.35);
+    const hollow = hasOwnSkin && closed > 0.5 ? Math.max(1 - ramp(length / waist, 0.8, 1), empty()) || 0 : 0;
+    (globalThis as any).DBG &&
+      console.log(closed, waist, length, narrow, hollow, mean((p) => [+meetsBody(p), 0, 0])[0]);
+    const reach = mix(
+      mix(TUNE.openReach, mix(TUNE.looseReach, TUNE.tightReach, narrow), closed),
+      TUNE.hollowReach,
+      hollow,
+    );
+    survey.isOutside = isOutside.map((outside, i) => outside && survey.isOutside[i]);
+    survey.tightness = Math.max(survey.tightness, closed * narrow, hollow);
+    for (const p of particles) {
+      survey.side[p] = side;
+      survey.maxDistance[p] = reach * distance[p];
+      // Far from the pins the pose says little of where the body is, and a backstop there only fights the fabric.
+      const gap =
+        distance[p] < TUNE.far * length
+          ? castRay(inside, points[p], offset(ZERO, normals[p], -side), 0.25 * length)
+          : UNLIMITED;
+      const sunk =
+        gap < UNLIMITED ? TUNE.gapShare * gap + TUNE.sink * Math.max(0, distance[p] - TUNE.near * length) : gap;
+      survey.backstop[p] = hollow > 0 ? Math.min(sunk, (TUNE.hollowSink * distance[p]) / hollow) : sunk;
+    }
+  }
+  return survey;
+}
