@@ -37,7 +37,8 @@ export function discOnRod(n, degrees, seed = 0) {
     else for (const v of corners) rim.add(v);
   }
   const used = [...new Set(kept)];
-  const point = (v) => [...square.positions.subarray(3 * v, 3 * v + 3)].map((x) => (rim.has(v) ? x / (2 * radiusOf(v)) : x));
+  const point = (v) =>
+    [...square.positions.subarray(3 * v, 3 * v + 3)].map((x) => (rim.has(v) ? x / (2 * radiusOf(v)) : x));
   const rod = { a: [0, -0.105, -1], b: [0, -0.105, 1], radius: 0.1 };
   return {
     positions: Float32Array.from(used.flatMap(point)),

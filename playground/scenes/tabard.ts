@@ -17,7 +17,11 @@ const TOP = 1.43;
 function addPanel(stage: Stage, figure: Figure, side: number): void {
   const { scene } = stage;
   const pointAt = (column: number, row: number): Vector3 =>
-    new Vector3(side * CELL * (column - (COLUMNS - 1) / 2), TOP - CELL * row, side * (0.17 - 0.07 / (1 + row * row * 0.2)));
+    new Vector3(
+      side * CELL * (column - (COLUMNS - 1) / 2),
+      TOP - CELL * row,
+      side * (0.17 - 0.07 / (1 + row * row * 0.2)),
+    );
   const panel = createSheet(stage, "tabard", {
     columns: COLUMNS,
     rows: ROWS,
@@ -30,7 +34,10 @@ function addPanel(stage: Stage, figure: Figure, side: number): void {
   const sewOn = (node: Mesh, left: number, top: number, width: number, height: number, mass: number): void => {
     node.parent = panel;
     node.position = pointAt(left + (width - 1) / 2, top + (height - 1) / 2).addInPlaceFromFloats(0, 0, side * 0.004);
-    const vertices = Array.from({ length: width * height }, (_, i) => (top + Math.floor(i / width)) * COLUMNS + left + (i % width));
+    const vertices = Array.from(
+      { length: width * height },
+      (_, i) => (top + Math.floor(i / width)) * COLUMNS + left + (i % width),
+    );
     ornaments.push({ vertices, node, mass });
   };
   const steel = stage.material("#b9c0c8", 0.9);
@@ -47,7 +54,10 @@ function addPanel(stage: Stage, figure: Figure, side: number): void {
     stud.material = brass;
     sewOn(stud, left, 31, 1, 1, 0.005);
   }
-  panel.addBehavior(new ClothComponent({ mode: "inextensible", fabric: "wool", pin: "top", character: figure.root, ornaments }), true);
+  panel.addBehavior(
+    new ClothComponent({ mode: "inextensible", fabric: "wool", pin: "top", character: figure.root, ornaments }),
+    true,
+  );
 }
 
 export default {

@@ -15,7 +15,6 @@ export class ClothComponent extends RealtimeComponent {
     // Done here and not on import, so that the package has no side effects.
     enableAllFeatures();
     enablePhysics();
-    enableGarments();
     enableCharacters();
     extensions.OrnamentNodes = OrnamentNodes;
     extensions.drape = drape;

@@ -56,7 +56,8 @@ export class TakeUp {
     const rest = threads.data.f32;
     // A bundle's first row holds a count in place of lengths. It is the same in both, so it is left alone.
     for (let at = 4; at < rest.length; at += 8) {
-      for (let i = at; i < at + 4; i++) if (lengths[i] !== rest[i]) lengths[i] = rest[i] + keep * (lengths[i] - rest[i]);
+      for (let i = at; i < at + 4; i++)
+        if (lengths[i] !== rest[i]) lengths[i] = rest[i] + keep * (lengths[i] - rest[i]);
     }
     this.secondsLeft -= step.seconds;
     this.allowance *= keep;

@@ -17,7 +17,10 @@ modelTest("a skirt of 4,004 vertices holds 1% and falls in folds", async () => {
   const skirt = meshes.find((mesh) => mesh.getTotalVertices() > 0);
   const cloth = addCloth(skirt, { mode: "inextensible", maxStrain: 0.01, pin: "top", simulationMesh: "exact" });
   const rest = worldPositions(skirt);
-  const polar = (points, v) => ({ radius: Math.hypot(points[3 * v], points[3 * v + 2]), angle: Math.atan2(points[3 * v + 2], points[3 * v]) });
+  const polar = (points, v) => ({
+    radius: Math.hypot(points[3 * v], points[3 * v + 2]),
+    angle: Math.atan2(points[3 * v + 2], points[3 * v]),
+  });
   const hem = Array.from({ length: rest.length / 3 }, (_, v) => v)
     .filter((v) => polar(rest, v).radius > 0.496)
     .sort((a, b) => polar(rest, a).angle - polar(rest, b).angle);

@@ -17,7 +17,11 @@ function setUp(unitsPerMeter = 1) {
   /** The plate's corners, as the node sees them. */
   const seen = () => {
     const toNode = node.computeWorldMatrix(true).clone().invert();
-    return CORNERS.flatMap((v) => Vector3.TransformCoordinates(vertex(v), toNode).scale(1 / unitsPerMeter).asArray());
+    return CORNERS.flatMap((v) =>
+      Vector3.TransformCoordinates(vertex(v), toNode)
+        .scale(1 / unitsPerMeter)
+        .asArray(),
+    );
   };
   return { scene, step, mesh, node, vertex, seen };
 }
@@ -29,36 +33,45 @@ test.each([
   ["inextensible", 1, 1, true],
   ["inextensible", 100, -1, true],
   ["realtime", 1, -2, false],
-])("a node keeps its seat in %s, at %i units a metre and an x scale of %i (a child: %s)", (mode, units, scale, child) => {
-  const { step, mesh, node, vertex, seen } = setUp(units);
-  mesh.position.set(30 * units, 2, 0);
-  mesh.rotation.y = 0.7;
-  mesh.scaling.x = Math.sign(scale);
-  if (child) node.parent = mesh;
-  node.scaling.set(scale, 1, 1);
-  node.rotation.set(0.3, 0.2, 0.1);
-  mesh.computeWorldMatrix(true);
-  node.setAbsolutePosition(vertex(90).addInPlaceFromFloats(0.01, 0, 0.03));
-  const seat = seen();
-  const start = node.getAbsolutePosition().clone();
-  const cloth = addCloth(mesh, { mode, pin: "top", ornaments: [{ vertices: PLATE, node, mass: 0.01 }] });
-  step(40);
-  expect(Vector3.Distance(node.getAbsolutePosition(), start)).toBeGreaterThan(0.2 * units);
-  expect(seen()).toEqual(near(seat));
+])(
+  "a node keeps its seat in %s, at %i units a metre and an x scale of %i (a child: %s)",
+  (mode, units, scale, child) => {
+    const { step, mesh, node, vertex, seen } = setUp(units);
+    mesh.position.set(30 * units, 2, 0);
+    mesh.rotation.y = 0.7;
+    mesh.scaling.x = Math.sign(scale);
+    if (child) node.parent = mesh;
+    node.scaling.set(scale, 1, 1);
+    node.rotation.set(0.3, 0.2, 0.1);
+    mesh.computeWorldMatrix(true);
+    node.setAbsolutePosition(vertex(90).addInPlaceFromFloats(0.01, 0, 0.03));
+    const seat = seen();
+    const start = node.getAbsolutePosition().clone();
+    const cloth = addCloth(mesh, { mode, pin: "top", ornaments: [{ vertices: PLATE, node, mass: 0.01 }] });
+    step(40);
+    expect(Vector3.Distance(node.getAbsolutePosition(), start)).toBeGreaterThan(0.2 * units);
+    expect(seen()).toEqual(near(seat));
 
-  cloth.ornaments = [...cloth.ornaments, { vertices: (position) => position.y < -0.49 * units }];
-  step(10);
-  expect(seen()).toEqual(near(seat));
-  cloth.dispose();
-  expect(seen()).toEqual(near(seat));
-  expect(Vector3.Distance(node.getAbsolutePosition(), start)).toBeLessThan(1e-4 * units);
-});
+    cloth.ornaments = [...cloth.ornaments, { vertices: (position) => position.y < -0.49 * units }];
+    step(10);
+    expect(seen()).toEqual(near(seat));
+    cloth.dispose();
+    expect(seen()).toEqual(near(seat));
+    expect(Vector3.Distance(node.getAbsolutePosition(), start)).toBeLessThan(1e-4 * units);
+  },
+);
 
 test("a node left at the origin goes to its patch's centre, but a mesh modelled in place stays where it is", () => {
   const { scene, step, mesh, node, vertex } = setUp();
   const stud = CreateBox("stud", { size: 0.02 }, scene);
   stud.bakeTransformIntoVertices(Matrix.Translation(...vertex(118).asArray()));
-  addCloth(mesh, { pin: "top", ornaments: [{ vertices: PLATE, node }, { vertices: [118], node: stud }] });
+  addCloth(mesh, {
+    pin: "top",
+    ornaments: [
+      { vertices: PLATE, node },
+      { vertices: [118], node: stud },
+    ],
+  });
   step(30);
   expect(node.getAbsolutePosition().asArray()).toEqual(near(vertex(90).asArray()));
   expect(stud.getBoundingInfo().boundingBox.centerWorld.asArray()).toEqual(near(vertex(118).asArray()));

@@ -59,7 +59,12 @@ describe.each([
     const alone = [first, second].map((mode) => (unswapped[mode] ??= run(create, mode, mode)));
     const most = (key) => Math.max(...alone.map((result) => result[key]));
     const swapped = run(create, first, second);
-    if (process.env.SHOW) console.log(first, second, JSON.stringify([swapped, ...alone], (k, v) => (typeof v === "number" ? +v.toFixed(3) : v)));
+    if (process.env.SHOW)
+      console.log(
+        first,
+        second,
+        JSON.stringify([swapped, ...alone], (k, v) => (typeof v === "number" ? +v.toFixed(3) : v)),
+      );
     expect(swapped.move).toBeLessThan(1.5 * Math.min(...alone.map(({ move }) => move)));
     // The runner does work on the cape, and the flapping is chaotic, so two runs agree only to a few percent.
     expect(swapped.mean).toBeLessThan(1.02 * most("mean"));
@@ -67,21 +72,29 @@ describe.each([
   });
 });
 
-test.each(["realtime", "inextensible"])("%s takes up a knit's stretch over a few frames, and is not flung by it", (mode) => {
-  const { scene, step } = createScene();
-  const mesh = createGrid(scene, 15, 15);
-  const cloth = addCloth(mesh, { mode: "elastic", fabric: { preset: "jersey", stretch: 8, drag: 4 }, pin: "top", canSleep: false });
-  step(200);
-  const hem = () => worldPositions(mesh).at(-2);
-  const stretch = -0.5 - hem();
-  expect(stretch).toBeGreaterThan(0.04);
-  cloth.mode = mode;
-  for (let frame = 0, last = hem(); frame < 20; frame++, last = hem()) {
-    step();
-    expect(hem() - last).toBeLessThan(stretch / 4);
-    expect(hem()).toBeLessThan(-0.499);
-    if (frame === 2 && mode === "inextensible") expect(cloth.stats.limitMet).toBe(false);
-  }
-  expect(cloth.stats.maxStrain).toBeLessThan(0.001);
-  expect(cloth.stats.limitMet).toBe(true);
-});
+test.each(["realtime", "inextensible"])(
+  "%s takes up a knit's stretch over a few frames, and is not flung by it",
+  (mode) => {
+    const { scene, step } = createScene();
+    const mesh = createGrid(scene, 15, 15);
+    const cloth = addCloth(mesh, {
+      mode: "elastic",
+      fabric: { preset: "jersey", stretch: 8, drag: 4 },
+      pin: "top",
+      canSleep: false,
+    });
+    step(200);
+    const hem = () => worldPositions(mesh).at(-2);
+    const stretch = -0.5 - hem();
+    expect(stretch).toBeGreaterThan(0.04);
+    cloth.mode = mode;
+    for (let frame = 0, last = hem(); frame < 20; frame++, last = hem()) {
+      step();
+      expect(hem() - last).toBeLessThan(stretch / 4);
+      expect(hem()).toBeLessThan(-0.499);
+      if (frame === 2 && mode === "inextensible") expect(cloth.stats.limitMet).toBe(false);
+    }
+    expect(cloth.stats.maxStrain).toBeLessThan(0.001);
+    expect(cloth.stats.limitMet).toBe(true);
+  },
+);

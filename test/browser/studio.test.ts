@@ -78,10 +78,14 @@ browserTest("a new user dresses the knight, and the download moves the same in a
 
   await user.press("Capsules");
   await user.choose("Bone", "chest");
-  await page.waitForFunction(() => window.studio.engine._virtualScenes.some((scene) => scene.getMeshByName("from")?.position.y > 0));
+  await page.waitForFunction(() =>
+    window.studio.engine._virtualScenes.some((scene) => scene.getMeshByName("from")?.position.y > 0),
+  );
   await user.drawn();
   const readEnd = () =>
-    page.evaluate(() => window.studio.engine._virtualScenes.flatMap((scene) => scene.getMeshByName("from") ?? [])[0].position.asArray());
+    page.evaluate(() =>
+      window.studio.engine._virtualScenes.flatMap((scene) => scene.getMeshByName("from") ?? [])[0].position.asArray(),
+    );
   const end = await readEnd();
   const [x, y] = await user.pixelOf(end);
   await user.stroke([
@@ -181,15 +185,15 @@ browserTest(
     expect(link.length).toBeLessThan(500);
     await page.goto(link.replace("?", "?paused&"));
     await page.reload();
-  await user.settled();
+    await user.settled();
     expect((await user.download("Download JSON")).bytes.toString()).toBe(saved);
     await user.press("Settings");
-  await user.press("Drape and bake");
-  await user.type("Bake length (s)", 0.5);
-  const [baked] = await Promise.all([page.waitForEvent("download"), user.press("Bake to an animated GLB")]);
-  const { json } = readGlb(new Uint8Array(readFileSync(await baked.path())).buffer);
-  expect(json.animations.flatMap(({ channels }) => channels.map(({ target }) => target.path))).toContain("weights");
-  await user.drop({ "again.glb": (await user.download("Download GLB")).bytes });
+    await user.press("Drape and bake");
+    await user.type("Bake length (s)", 0.5);
+    const [baked] = await Promise.all([page.waitForEvent("download"), user.press("Bake to an animated GLB")]);
+    const { json } = readGlb(new Uint8Array(readFileSync(await baked.path())).buffer);
+    expect(json.animations.flatMap(({ channels }) => channels.map(({ target }) => target.path))).toContain("weights");
+    await user.drop({ "again.glb": (await user.download("Download GLB")).bytes });
     await page.getByRole("heading", { name: "again.glb" }).waitFor();
     expect(await settingsOf(user)).toMatchObject({ fabric: "denim" });
     expect(user.errors).toEqual([]);

@@ -33,7 +33,8 @@ export function addExports(studio: Studio): void {
   );
   item("Download GLB", "The model, which comes alive on load", async () => {
     const { name, model } = studio.source;
-    const write = async (): Promise<BlobPart> => model?.toGlb() ?? (await import("./exporter.js")).exportStage(studio.stage);
+    const write = async (): Promise<BlobPart> =>
+      model?.toGlb() ?? (await import("./exporter.js")).exportStage(studio.stage);
     download(`${name.replace(/\.cloth$/, "")}.cloth.glb`, await studio.holding(() => withProgress("Exporting", write)));
   });
   const share = item("Share by link", "A gallery scene with your settings", async () =>

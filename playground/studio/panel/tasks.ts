@@ -29,7 +29,16 @@ export function addTaskFolder(panel: Controls, studio: Studio): void {
   if (!cloth) return;
   const folder = panel.folder("Drape and bake", false);
   folder.button("Drape", () => studio.holding(() => withProgress("Draping", (task) => cloth.drape(task))));
-  folder.slider("Bake length (s)", [0.5, 10, 0.5], () => plan.seconds, (seconds) => (plan.seconds = seconds));
-  folder.toggle("Loop", () => plan.loop, (loop) => (plan.loop = loop));
+  folder.slider(
+    "Bake length (s)",
+    [0.5, 10, 0.5],
+    () => plan.seconds,
+    (seconds) => (plan.seconds = seconds),
+  );
+  folder.toggle(
+    "Loop",
+    () => plan.loop,
+    (loop) => (plan.loop = loop),
+  );
   folder.button("Bake to an animated GLB", () => studio.holding(() => bake(studio)));
 }

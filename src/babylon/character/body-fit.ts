@@ -1,7 +1,6 @@
 import type { Bone } from "@babylonjs/core/Bones/bone.js";
 import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 import type { Node } from "@babylonjs/core/node.js";
-import { norm } from "../../mesh/points.js";
 import { authoredGeometry } from "../binding/takeover.js";
 import {
   type BodyMesh,
@@ -14,7 +13,7 @@ import {
   transformPoint,
   worldMatrixOfPart,
 } from "./body-surface.js";
-import { type Capsule, type Point, capsuleDistance, dot, fitCapsules, nearest, offset } from "./capsule-fit.js";
+import { type Capsule, type Point, capsuleDistance, dot, fitCapsules, nearest, norm, offset } from "./capsule-fit.js";
 
 /** A capsule in terms that hold for every clone of a character. */
 export interface FittedCapsule {

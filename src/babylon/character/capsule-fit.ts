@@ -19,6 +19,7 @@ const ITERATIONS = 10;
 const SPLIT_GAIN = 0.7;
 
 export const dot = (a: Point, b: Point): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+export const norm = (a: Point): number => Math.sqrt(dot(a, a));
 /** a + b · scale */
 export const offset = (a: ArrayLike<number>, b: ArrayLike<number>, scale: number): Point => [
   a[0] + b[0] * scale,
@@ -27,7 +28,7 @@ export const offset = (a: ArrayLike<number>, b: ArrayLike<number>, scale: number
 ];
 
 export function unit(a: Point): Point {
-  return offset([0, 0, 0], a, 1 / (Math.sqrt(dot(a, a)) || 1));
+  return offset([0, 0, 0], a, 1 / (norm(a) || 1));
 }
 
 /** What `capsuleDistance` last found: the outward direction x, y, z, the radius there, and the share along the axis. */

@@ -6,10 +6,20 @@ import { computeNormals } from "../../mesh/cells.js";
 import { nextCorner } from "../../mesh/edges.js";
 import { nearestSources } from "../../mesh/geodesics.js";
 import { findPieces } from "../../mesh/pieces.js";
-import { indicesWhere, norm } from "../../mesh/points.js";
+import { indicesWhere } from "../../mesh/points.js";
 import type { Attachment } from "../attachment.js";
 import { readAttribute } from "../binding/primitives.js";
-import { type Capsule, type Point, bodyDistance, capsuleDistance, dot, nearest, offset, unit } from "./capsule-fit.js";
+import {
+  type Capsule,
+  type Point,
+  bodyDistance,
+  capsuleDistance,
+  dot,
+  nearest,
+  norm,
+  offset,
+  unit,
+} from "./capsule-fit.js";
 
 export const TUNE = {
   openReach: 1.4,

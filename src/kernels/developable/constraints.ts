@@ -140,7 +140,15 @@ export function fillMatrix(
 }
 
 /** Adds each link's geometric stiffness, `scale` · |λ| / length, to a matrix whose first pairs are the links. */
-export function addTension(diagonal: usize, pairs: usize, position: usize, links: usize, count: u32, multipliers: usize, scale: f32): void {
+export function addTension(
+  diagonal: usize,
+  pairs: usize,
+  position: usize,
+  links: usize,
+  count: u32,
+  multipliers: usize,
+  scale: f32,
+): void {
   for (let i: u32 = 0; i < count; i++) {
     const link = links + 48 * (i >> 2) + 4 * (i & 3);
     const rest = load<f32>(link, 32);

@@ -1,4 +1,13 @@
 // English and Bridson's nonconforming elements. Nodes are laid out as particles are: x, y, z and the inverse mass.
 export { addBending } from "./bending";
 export { addTension, fillMatrix, measureLinks, measureTies, pullLinks, pullTies, stretchLinks } from "./constraints";
-export { addScaled, limitLengths, multiplyMatrix, sumProducts, multiplyRows, multiplyTransposed, scaleByW, subtract } from "./rows";
+export {
+  addScaled,
+  limitLengths,
+  multiplyMatrix,
+  sumProducts,
+  multiplyRows,
+  multiplyTransposed,
+  scaleByW,
+  subtract,
+} from "./rows";

@@ -102,12 +102,14 @@ export function adaptEdges(
     const strain = abs(lengthOf(vector) / rest - 1);
     const stiffness = load<f32>(edge, STIFFNESS);
     if (stiffness > 0) {
-      const wanted = stiffness * min(max(strain / (load<u32>(edge, IS_DIAGONAL) ? allowedAcross : allowed), easing), growth);
+      const wanted =
+        stiffness * min(max(strain / (load<u32>(edge, IS_DIAGONAL) ? allowedAcross : allowed), easing), growth);
       store<f32>(edge, min(max(wanted, load<f32>(edge, SOFTEST)), stiffest), STIFFNESS);
     }
     const turned = lengthOf(sub(vector, along(edge, position))) / (rest * turn);
     const brake = load<f32>(edge, BRAKE);
-    const raised = turned > 1 ? (brake + 0.25 * load<f32>(edge, ACROSS)) * min<f32>(turned, 4) : brake * max(turned, release);
+    const raised =
+      turned > 1 ? (brake + 0.25 * load<f32>(edge, ACROSS)) * min<f32>(turned, 4) : brake * max(turned, release);
     store<f32>(edge, min(max(raised, leastBrake), stiffest), BRAKE);
   }
 }

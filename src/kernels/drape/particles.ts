@@ -50,7 +50,14 @@ export function advance(trial: usize, solution: usize, count: u32): f32 {
 }
 
 /** step = trial − position. Writes the longest move, the mean one, and the fall of the centre of mass along `acceleration`. */
-export function measureStep(step: usize, position: usize, trial: usize, acceleration: usize, count: u32, out: usize): void {
+export function measureStep(
+  step: usize,
+  position: usize,
+  trial: usize,
+  acceleration: usize,
+  count: u32,
+  out: usize,
+): void {
   let longest = splat(0);
   let sum = splat(0);
   let work = splat(0);

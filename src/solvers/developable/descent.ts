@@ -50,9 +50,14 @@ export class Descent {
    */
   improve(jacobian: Jacobian, tension: number, push?: Block): Block {
     const { kernels, hessian, residual, work, total, size } = this;
-    if (X.mem) { const l = jacobian.multipliers.f32; X.prev = X.prev?.length === l.length && X.o === this ? X.prev : new Float32Array(l.length); X.o = this; if (push) X.l0 = l.slice();
-      for (let i = 0; i < l.length; i++) l[i] = Math.max(Math.abs(l[i]) * tension, X.mem * X.prev[i]); tension = 1; }
-    else if (push) tension = X.T0 ?? 1;
+    if (X.mem) {
+      const l = jacobian.multipliers.f32;
+      X.prev = X.prev?.length === l.length && X.o === this ? X.prev : new Float32Array(l.length);
+      X.o = this;
+      if (push) X.l0 = l.slice();
+      for (let i = 0; i < l.length; i++) l[i] = Math.max(Math.abs(l[i]) * tension, X.mem * X.prev[i]);
+      tension = 1;
+    } else if (push) tension = X.T0 ?? 1;
     X.push = push;
     hessian.factor(jacobian.constraints.links, jacobian.multipliers, tension);
     total.f32.set(jacobian.move.f32);
@@ -63,7 +68,11 @@ export class Descent {
     hessian.multiply(work, total);
     kernels.addScaled(residual.ptr, work.ptr, size, -1);
     if (push) hessian.addBending(residual);
-    if (push && X.warm) { work.f32.set(this.last.f32); this.last.f32.set(total.f32); this.search(jacobian, 0); }
+    if (push && X.warm) {
+      work.f32.set(this.last.f32);
+      this.last.f32.set(total.f32);
+      this.search(jacobian, 0);
+    }
     this.iterate(jacobian);
     if (push && X.warm) kernels.subtract(this.last.ptr, total.ptr, this.last.ptr, size);
     return total;
@@ -77,11 +86,15 @@ export class Descent {
     const { kernels, residual, filtered, work, size } = this;
     const position = this.nodes.position.ptr;
     const log = [];
-    for (let i = 0, last = 0; i < (X.push ? X.cg ?? MAX_ITERATIONS : X.cg2 ?? 2); i++) {
+    for (let i = 0, last = 0; i < (X.push ? (X.cg ?? MAX_ITERATIONS) : (X.cg2 ?? 2)); i++) {
       filtered.f32.set(residual.f32);
       kernels.scaleByW(filtered.ptr, position, size, false);
       jacobian.keepTangent(filtered);
-      if (X.mem && X.push) { const l = jacobian.multipliers.f32; X.s = 0; for (let i = 0; i < l.length; i++) X.prev[i] = Math.abs(X.l0[i] + l[i]); }
+      if (X.mem && X.push) {
+        const l = jacobian.multipliers.f32;
+        X.s = 0;
+        for (let i = 0; i < l.length; i++) X.prev[i] = Math.abs(X.l0[i] + l[i]);
+      }
       kernels.scaleByW(filtered.ptr, position, size, true);
       work.f32.set(filtered.f32);
       this.hessian.solve(work);
@@ -109,7 +122,8 @@ export class Descent {
     }
     direction.f32.set(work.f32);
     response.f32.set(this.filtered.f32);
-    const share = kernels.sumProducts(residual.ptr, direction.ptr, size) / kernels.sumProducts(direction.ptr, response.ptr, size);
+    const share =
+      kernels.sumProducts(residual.ptr, direction.ptr, size) / kernels.sumProducts(direction.ptr, response.ptr, size);
     if (!Number.isFinite(share)) return;
     kernels.addScaled(this.total.ptr, direction.ptr, size, share);
     kernels.addScaled(residual.ptr, response.ptr, size, -share);

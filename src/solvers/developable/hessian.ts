@@ -52,7 +52,8 @@ export class Hessian {
     const { ends, ofCorner } = this.sheet.derive(findElements).edges;
     const position = this.nodes.position.f32;
     const constant = this.constant.f32.fill(0);
-    const nodesOf = (hinge: number): number[] => Array.from(data.u32.subarray(10 * hinge, 10 * hinge + 5), (at) => at / 16);
+    const nodesOf = (hinge: number): number[] =>
+      Array.from(data.u32.subarray(10 * hinge, 10 * hinge + 5), (at) => at / 16);
     const conforms = (edge: number): number => onRibbon[ends[2 * edge]] | onRibbon[ends[2 * edge + 1]];
     for (let n = 0; n < pattern.size; n++) if (position[4 * n + 3] > 0) constant[n] = 1 / position[4 * n + 3];
     for (let h = 0; h < count; h++) {
@@ -68,16 +69,32 @@ export class Hessian {
     }
 
     const tied = this.tied.f32;
-    tied.set(constant.map((v, n) => n < pattern.size && position[4 * n + 3] > 0 ? (X.k ?? 1) * (v - 1 / position[4 * n + 3]) + 1 / position[4 * n + 3] : (X.k ?? 1) * v));
+    tied.set(
+      constant.map((v, n) =>
+        n < pattern.size && position[4 * n + 3] > 0
+          ? (X.k ?? 1) * (v - 1 / position[4 * n + 3]) + 1 / position[4 * n + 3]
+          : (X.k ?? 1) * v,
+      ),
+    );
     const tie = (nodes: number[], weights: number[], pairs: number[]): void =>
-      this.addSpring(tied, (X.tie ?? TIE) * Math.max(...nodes.map((node) => constant[node] * (X.k ?? 1))), nodes, weights, pairs);
+      this.addSpring(
+        tied,
+        (X.tie ?? TIE) * Math.max(...nodes.map((node) => constant[node] * (X.k ?? 1))),
+        nodes,
+        weights,
+        pairs,
+      );
     for (let h = 0; h < count; h++)
       if (conforms(data.u32[10 * h] / 16)) tie(nodesOf(h), JOINT, slots.slice(10 * h, 10 * h + 10));
     triangles.forEach((particle, corner) => {
       if (!tiedPins[particle]) return;
       const around = [corner, previousCorner(corner), nextCorner(corner)];
       const links = [corner, nextCorner(corner), previousCorner(corner)];
-      tie(around.map((side) => ofCorner[side]), CORNER, links.map((link) => pattern.size + link));
+      tie(
+        around.map((side) => ofCorner[side]),
+        CORNER,
+        links.map((link) => pattern.size + link),
+      );
     });
   }
 
@@ -110,7 +127,13 @@ export class Hessian {
   }
 
   /** Adds the Hessian of `stiffness` · |Σ weight · node|² / 2. Fixed nodes keep empty rows. */
-  private addSpring(values: Float32Array, stiffness: number, nodes: number[], weights: number[], pairs: number[]): void {
+  private addSpring(
+    values: Float32Array,
+    stiffness: number,
+    nodes: number[],
+    weights: number[],
+    pairs: number[],
+  ): void {
     const position = this.nodes.position.f32;
     const free = weights.map((weight, i) => (position[4 * nodes[i] + 3] > 0 ? weight : 0));
     for (let i = 0, pair = 0; i < nodes.length; i++) {

@@ -94,7 +94,8 @@ function restBend(rest: Float32Array, a: number, b: number, c: number[], d: numb
     const i = (k + 1) % 3;
     const j = (k + 2) % 3;
     squared += (c[k] + d[k]) * (c[k] + d[k]);
-    const normal = (rest[3 * b + i] - rest[3 * a + i]) * (c[j] - d[j]) - (rest[3 * b + j] - rest[3 * a + j]) * (c[i] - d[i]);
+    const normal =
+      (rest[3 * b + i] - rest[3 * a + i]) * (c[j] - d[j]) - (rest[3 * b + j] - rest[3 * a + j]) * (c[i] - d[i]);
     side += (c[k] + d[k]) * normal;
   }
   return side < 0 ? -Math.sqrt(squared) : Math.sqrt(squared);

@@ -114,7 +114,12 @@ class DevelopableSolver implements Solver {
 
     host.accelerate(seconds, true);
     this.elements.interpolate.multiply(nodes.normal, host.particles.acceleration);
-    { const a = nodes.normal.f32, p = ghost.push.f32, k = bdf2.forceScale * seconds * seconds; for (let i = 0; i < a.length; i++) a[i] = p[i] + k * a[i]; }
+    {
+      const a = nodes.normal.f32,
+        p = ghost.push.f32,
+        k = bdf2.forceScale * seconds * seconds;
+      for (let i = 0; i < a.length; i++) a[i] = p[i] + k * a[i];
+    }
     host.predict(step);
     bdf2.predict(seconds);
     this.followPins(jacobian);

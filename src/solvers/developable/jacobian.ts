@@ -81,7 +81,19 @@ export class Jacobian {
   measureStrain(out: Float64Array): void {
     const { links, groups } = this.constraints;
     const { slack, errors, totals } = this;
-    this.kernels.measureLinks(this.nodes.position.ptr, links.ptr, groups, slack.ptr, 0, 1, 0, 0, errors.ptr, 0, totals.ptr);
+    this.kernels.measureLinks(
+      this.nodes.position.ptr,
+      links.ptr,
+      groups,
+      slack.ptr,
+      0,
+      1,
+      0,
+      0,
+      errors.ptr,
+      0,
+      totals.ptr,
+    );
     out[0] = this.strain;
     out[1] = this.totals.f32[1] / Math.max(1, this.constraints.held);
   }
@@ -92,7 +104,19 @@ export class Jacobian {
     const { links, groups, ties } = this.constraints;
     const position = this.nodes.position.ptr;
     const directions = turn ? this.directions.ptr : 0;
-    kernels.measureLinks(position, links.ptr, groups, this.slack.ptr, this.slackShare, this.growth, this.shortest, allowed, errors.ptr, directions, totals.ptr);
+    kernels.measureLinks(
+      position,
+      links.ptr,
+      groups,
+      this.slack.ptr,
+      this.slackShare,
+      this.growth,
+      this.shortest,
+      allowed,
+      errors.ptr,
+      directions,
+      totals.ptr,
+    );
     return totals.f32[2] + kernels.measureTies(position, ties.data.ptr, ties.count, errors.ptr + 16 * groups);
   }
 

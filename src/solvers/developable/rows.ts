@@ -64,8 +64,7 @@ export function forEachProduct(
     for (const [index, own] of sum) {
       const scale = own * weight(index);
       if (scale === 0) continue;
-      for (const j of users[index])
-        if (j >= i) products.set(j, (products.get(j) ?? 0) + scale * sums[j].get(index)!);
+      for (const j of users[index]) if (j >= i) products.set(j, (products.get(j) ?? 0) + scale * sums[j].get(index)!);
     }
     for (const [j, product] of products) visit(i, j, product);
   });

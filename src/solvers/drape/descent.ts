@@ -35,7 +35,9 @@ export function* descend(cloth: Simulation, plan: DrapePlan): Generator<number, 
     const standIn = own(new StandIn(cloth));
     const solids = own(new Solids(cloth, standIn));
     const leashes = new Leashes(cloth, standIn);
-    const peers = cloth.settings.clothCollision ? cloth.world.colliding.filter((peer) => peer !== cloth && isNear(standIn, peer)) : [];
+    const peers = cloth.settings.clothCollision
+      ? cloth.world.colliding.filter((peer) => peer !== cloth && isNear(standIn, peer))
+      : [];
     const layers = [undefined, ...peers].map((peer) => own(new Layers(standIn, cloth.settings.thickness, peer)));
     const needsSupport = cloth.pinned.length === 0 && standIn.gravity.some((g) => g !== 0);
     if (needsSupport && solids.isEmpty && peers.length === 0) throw new Error(NOTHING_HOLDS);
@@ -74,8 +76,25 @@ export function* descend(cloth: Simulation, plan: DrapePlan): Generator<number, 
       solids.stop();
       const move = system.measureMove();
       previous.f32.set(position.f32);
-      weights.accept(move, system.measureStrain(), layers.some((layer) => layer.tangled));
-      if (T.log && weights.iterations % T.log === 0) console.log(weights.iterations, ...[100 * weights.strain.threads, 100 * weights.strain.diagonals, move.longest / cloth.sheet.spacing, move.mean / cloth.sheet.spacing, weights.fall / cloth.sheet.spacing, standIn.pinGap()].map((x) => x.toPrecision(2)), system.held, layers[0].tangled);
+      weights.accept(
+        move,
+        system.measureStrain(),
+        layers.some((layer) => layer.tangled),
+      );
+      if (T.log && weights.iterations % T.log === 0)
+        console.log(
+          weights.iterations,
+          ...[
+            100 * weights.strain.threads,
+            100 * weights.strain.diagonals,
+            move.longest / cloth.sheet.spacing,
+            move.mean / cloth.sheet.spacing,
+            weights.fall / cloth.sheet.spacing,
+            standIn.pinGap(),
+          ].map((x) => x.toPrecision(2)),
+          system.held,
+          layers[0].tangled,
+        );
     }
     if (needsSupport && !supported && plan.maxIterations >= 100) throw new Error(NOTHING_HOLDS);
     commit(standIn, cloth);

@@ -34,7 +34,8 @@ export function* drapeWhile(
   const steps: Generator<number, DrapeResult | undefined, void> = descend(cloth, plan);
   try {
     for (;;) {
-      if (!isAlive()) throw new Error("The cloth was removed or rebuilt while it was being draped. Await drape() first.");
+      if (!isAlive())
+        throw new Error("The cloth was removed or rebuilt while it was being draped. Await drape() first.");
       const piece = steps.next();
       if (piece.done) return piece.value!;
       yield piece.value;

@@ -39,7 +39,8 @@ export class Layers extends Pairs {
     if (peer) {
       peer.sheet.retain();
       const out = this.other.f32;
-      for (let i = 0; i < out.length; i++) if (i % 4 < 3) out[i] = peer.drawn.f32[i] + (peer.origin[i % 4] - origin[i % 4]);
+      for (let i = 0; i < out.length; i++)
+        if (i % 4 < 3) out[i] = peer.drawn.f32[i] + (peer.origin[i % 4] - origin[i % 4]);
     }
     this.load(this.step, particles.previous, this.other);
   }
@@ -56,7 +57,12 @@ export class Layers extends Pairs {
     if (listEnd === 0) return;
     const work = scratch(128 + 3 * (listEnd - list.ptr));
     const rows = work.ptr + 128;
-    const end = kernels.prepareRows(rows, kernels.measure(list.ptr, listEnd, layout.NOW, layout.NOW, 0, rows, work.ptr), 1, 1);
+    const end = kernels.prepareRows(
+      rows,
+      kernels.measure(list.ptr, listEnd, layout.NOW, layout.NOW, 0, rows, work.ptr),
+      1,
+      1,
+    );
     anchors.reserve((end - rows) / layout.ROW);
     const { u32, f32 } = work;
     const other = this.other.f32;

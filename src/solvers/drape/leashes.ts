@@ -32,7 +32,8 @@ export class Leashes {
       limits.beginFrame(0);
       const { targets, values, backstops } = limits;
       if (values.maxDistance) this.limits.push({ centres: targets.f32.slice(), radii: values.maxDistance, side: 1 });
-      if (backstops) this.limits.push({ centres: backstops.centres.f32.slice(), radii: backstops.radii.f32.slice(), side: -1 });
+      if (backstops)
+        this.limits.push({ centres: backstops.centres.f32.slice(), radii: backstops.radii.f32.slice(), side: -1 });
     }
   }
 
@@ -43,7 +44,15 @@ export class Leashes {
     const position = particles.previous.f32;
     const goal = goals.f32;
     const ahead = lead.f32;
-    const hold = (p: number, centres: Float32Array, at: number, radius: number, side: number, within: number, weight: number): void => {
+    const hold = (
+      p: number,
+      centres: Float32Array,
+      at: number,
+      radius: number,
+      side: number,
+      within: number,
+      weight: number,
+    ): void => {
       const x = centres[at] - position[4 * p];
       const y = centres[at + 1] - position[4 * p + 1];
       const z = centres[at + 2] - position[4 * p + 2];

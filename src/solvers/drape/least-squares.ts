@@ -82,7 +82,17 @@ export class LeastSquares {
     this.bending = (8 * rigidity) / (sheet.spacing * sheet.spacing * unitForce);
     const { goals, lead } = this;
     const drop = fall / STANDARD_GRAVITY;
-    this.kernels.aimParticles(goals.ptr, lead.ptr, previous.ptr, velocity.ptr, acceleration.ptr, count, momentum, drop, 1 / fall);
+    this.kernels.aimParticles(
+      goals.ptr,
+      lead.ptr,
+      previous.ptr,
+      velocity.ptr,
+      acceleration.ptr,
+      count,
+      momentum,
+      drop,
+      1 / fall,
+    );
     const from = previous.f32;
     const goal = goals.f32;
     for (let i = 0; i < pinned.length; i++) {
@@ -101,11 +111,22 @@ export class LeastSquares {
     kernels.linearise(matrix.values.ptr, previous.ptr, goals.ptr, count, edges.ptr, links.count, this.bending);
     kernels.lineariseQuads(quads.ptr, quadCount, previous.ptr, edges.ptr);
     const list = anchors.block.ptr;
-    this.held = kernels.weighAnchors(list, anchors.count, previous.ptr, velocity.ptr, CREEP * spacing, MAX_RISE * spacing);
+    this.held = kernels.weighAnchors(
+      list,
+      anchors.count,
+      previous.ptr,
+      velocity.ptr,
+      CREEP * spacing,
+      MAX_RISE * spacing,
+    );
     kernels.closeMatrix();
     matrix.factor();
     position.f32.set(lead.f32);
-    for (let solves = 0, last = Infinity; solves < (T.inner ?? MAX_SOLVES) && last > SMALL_CORRECTION * spacing; solves++) {
+    for (
+      let solves = 0, last = Infinity;
+      solves < (T.inner ?? MAX_SOLVES) && last > SMALL_CORRECTION * spacing;
+      solves++
+    ) {
       kernels.pullParticles(force.ptr, position.ptr, goals.ptr, count);
       kernels.pullEdges(force.ptr, position.ptr, lead.ptr, edges.ptr, links.count);
       kernels.pullQuads(force.ptr, position.ptr, quads.ptr, quadCount);
@@ -166,6 +187,17 @@ export class LeastSquares {
     const still = this.undo;
     still.f32.fill(0);
     const { density } = fabric;
-    realtimeKernels().bend(acceleration.ptr, previous.ptr, still.ptr, padded, data.ptr, count, rigidity, density, seconds, this.force.ptr);
+    realtimeKernels().bend(
+      acceleration.ptr,
+      previous.ptr,
+      still.ptr,
+      padded,
+      data.ptr,
+      count,
+      rigidity,
+      density,
+      seconds,
+      this.force.ptr,
+    );
   }
 }

@@ -29,7 +29,8 @@ export type DrapePlan = Required<Omit<DrapeSettings, keyof TaskOptions>>;
 export function planDrape(options: DrapeSettings, ...more: string[]): DrapePlan {
   checkKeys("the options of drape()", options, ["maxStrain", "maxIterations", "shear", ...more, ...TASK_OPTIONS]);
   const { maxStrain = 0.005, maxIterations = 200, shear = false } = options;
-  if (!Number.isInteger(maxIterations) || maxIterations < 1) throw badValue("maxIterations", maxIterations, "a whole number, 1 or more");
+  if (!Number.isInteger(maxIterations) || maxIterations < 1)
+    throw badValue("maxIterations", maxIterations, "a whole number, 1 or more");
   return {
     maxStrain: checkNumber("maxStrain", maxStrain, 1e-4, 0.5, "a fraction"),
     maxIterations,

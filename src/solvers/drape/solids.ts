@@ -42,7 +42,8 @@ export class Solids {
   /** Lists the planes within `reach` metres of the accepted shape, which must be in `position` too. */
   listAnchors(anchors: AnchorList, reach: number): void {
     const { contacts, standIn, step } = this;
-    for (const obstacle of this.set.items) obstacle.enabled = !(obstacle.shape.kind === "mesh" && obstacle.shape.surface.disposed);
+    for (const obstacle of this.set.items)
+      obstacle.enabled = !(obstacle.shape.kind === "mesh" && obstacle.shape.surface.disposed);
     standIn.measureBounds(2 * reach + 4 * standIn.sheet.spacing);
     this.set.beginFrame();
     contacts.beginFrame(0);
@@ -59,7 +60,14 @@ export class Solids {
     const add = (normal: number, stride: number, level: number, obstacle: number): void => {
       const friction = floats[(obstacle + layout.STATIC_FRICTION) / 4];
       const weight = FIRMNESS * standIn.stiffness;
-      anchors.add(floats[normal], floats[normal + stride], floats[normal + 2 * stride], floats[level] + standIn.cushion, weight, friction);
+      anchors.add(
+        floats[normal],
+        floats[normal + stride],
+        floats[normal + 2 * stride],
+        floats[level] + standIn.cushion,
+        weight,
+        friction,
+      );
     };
     for (let i = 0; i < 4 * quads; i++) {
       const quad = (job[layout.QUADS / 4] + layout.QUAD_BYTES * (i >> 2)) / 4;

@@ -125,7 +125,8 @@ export class Weights {
     this.strain = strain;
     this.pinGap = standIn.pinGap();
     const pinsMet = this.pinGap < 0.1 * plan.maxStrain * spacing + 1e-6;
-    if (!pinsMet && this.pinGap > 1.1 * expectedGap) this.pinWeight = Math.min(PIN_GROWTH * this.pinWeight, 1e5 * standIn.stiffness);
+    if (!pinsMet && this.pinGap > 1.1 * expectedGap)
+      this.pinWeight = Math.min(PIN_GROWTH * this.pinWeight, 1e5 * standIn.stiffness);
     this.boldness = Math.min(1, 1.5 * this.boldness);
     this.momentum = !this.finishing && (move.downhill || this.pinGap > spacing) ? (T.mom ?? MOMENTUM) : 0;
     const change = this.finishing ? 0.6 : Math.min(T.gg ?? GRAVITY_GROWTH, Math.max(0.5, stride / move.longest));
@@ -134,12 +135,15 @@ export class Weights {
 
     const limp = ++this.iterations > Math.min(T.st ?? STARCHED, 0.1 * plan.maxIterations);
     if (limp) this.starch *= T.decay ?? 0.9;
-    const shaped = (limp && move.mean < (T.p1 ?? SHAPED) * spacing) || this.iterations > SHAPING_ENDS * plan.maxIterations;
-    if (this.tightening) allowed.diagonals = Math.max(DIAGONAL_SHARE * plan.maxStrain, (T.band ?? 0.85) * allowed.diagonals);
+    const shaped =
+      (limp && move.mean < (T.p1 ?? SHAPED) * spacing) || this.iterations > SHAPING_ENDS * plan.maxIterations;
+    if (this.tightening)
+      allowed.diagonals = Math.max(DIAGONAL_SHARE * plan.maxStrain, (T.band ?? 0.85) * allowed.diagonals);
     else if ((this.tightening = shaped && !plan.shear)) allowed.diagonals = Math.max(strain.diagonals, plan.maxStrain);
     const washed = this.starch < Math.max(standIn.fabric.bend, 0.1 * this.firstStarch) || this.finishing;
     const still = move.mean < (T.still ?? STILL) * spacing && move.longest < 12 * (T.still ?? STILL) * spacing;
-    this.stillFor = washed && still && pinsMet && !tangled && this.worstStrain <= 0.98 * plan.maxStrain ? this.stillFor + 1 : 0;
+    this.stillFor =
+      washed && still && pinsMet && !tangled && this.worstStrain <= 0.98 * plan.maxStrain ? this.stillFor + 1 : 0;
     this.prepare();
   }
 

@@ -83,7 +83,8 @@ export class Projection {
       const halvings = this.descend(position);
       if (this.meets(goal)) return true;
       if (halvings > MAX_HALVINGS) stalls++;
-      aim.compliance = halvings > 0 ? aim.compliance * (2 << halvings) : Math.max(aim.compliance / 10, LEAST_COMPLIANCE);
+      aim.compliance =
+        halvings > 0 ? aim.compliance * (2 << halvings) : Math.max(aim.compliance / 10, LEAST_COMPLIANCE);
     }
     return false;
   }

@@ -60,7 +60,8 @@ export class RigidPatch {
     this.sumMoments(points);
     this.guessAxes(points, 4);
     for (let round = 0; round < 3; round++) this.removeTorque();
-    for (let k = 0; k < 3; k++) frame[9 + k] -= frame[k] * centre[0] + frame[3 + k] * centre[1] + frame[6 + k] * centre[2];
+    for (let k = 0; k < 3; k++)
+      frame[9 + k] -= frame[k] * centre[0] + frame[3 + k] * centre[1] + frame[6 + k] * centre[2];
   }
 
   /** Puts the particles where the latest `fit` has them, all but the pins. */
