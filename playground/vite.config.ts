@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { type Plugin, defineConfig } from "vite";
+import { type Plugin, defineConfig, parseAst } from "vite";
 
 /** `scene.ts?card` is a scene's title, description and order, so that the gallery can list it without loading it. */
 const sceneCards: Plugin = {
@@ -9,12 +9,12 @@ const sceneCards: Plugin = {
     if (!id.endsWith("?card")) return;
     const file = id.slice(0, -"?card".length);
     const source = readFileSync(file, "utf8");
-    const members = ["title", "description", "order"].map(
-      (name) =>
-        new RegExp(`^ {2}${name}:\\s+(".*"|'.*'|[\\d.]+),$`, "m").exec(source)?.[0] ??
-        this.error(`${file} must give its ${name} as a literal.`),
-    );
-    return `export default {${members.join("")}};`;
+    const { body } = parseAst(source, { lang: "ts" });
+    const exported = body.find((statement) => statement.type === "ExportDefaultDeclaration")?.declaration;
+    const scene = exported?.type === "TSSatisfiesExpression" ? exported.expression : exported;
+    if (scene?.type !== "ObjectExpression") return this.error(`${file} must export its scene as an object literal.`);
+    const members = scene.properties.map(({ start, end }) => source.slice(start, end));
+    return `export default {${members.filter((member) => /^(title|description|order):/.test(member))}};`;
   },
 };
 
