@@ -29,7 +29,7 @@ describe("the format", () => {
     expect(sorted([...Object.keys(CLOTH_FIELDS), ...UNSAVED])).toEqual(sorted([...OPTION_NAMES, "capsules"]));
   });
 
-  test("stores every setting of the system but those of playback, and knows their defaults", () => {
+  test("stores every setting of the system but who steps it, and knows their defaults", () => {
     const { scene, system } = createScene();
     const members = {
       ...Object.getOwnPropertyDescriptors(ClothSystem.prototype),
@@ -38,7 +38,7 @@ describe("the format", () => {
     const settable = Object.keys(members).filter(
       (name) => (members[name].set || members[name].writable) && typeof system[name] !== "function" && name[0] !== "_",
     );
-    expect(sorted(settable)).toEqual(sorted([...Object.keys(SYSTEM_DEFAULTS), "autoStep", "timeScale", "scene"]));
+    expect(sorted(settable)).toEqual(sorted([...Object.keys(SYSTEM_DEFAULTS), "autoStep", "scene"]));
     expect(saveCloth(scene).scene).toEqual({ ...SYSTEM_DEFAULTS, handedness: "left" });
   });
 
@@ -127,7 +127,11 @@ describe("settings as people save or type them", () => {
   test.each([
     ["", /is empty/],
     [TEXT.slice(0, 500), /ends too soon/],
-    [TEXT.replace('"gusts": 0.5,', '"gusts": 0.5,,'), /not valid JSON: on line 5/],
+    [TEXT.replace('"gusts": 0.5,', '"gusts": 0.5,,'), /not valid JSON: line 5 has a comma too many/],
+    [TEXT.replace('"gusts": 0.5,', '"gusts": 0.5'), /not valid JSON: on line 6/],
+    [`// "Tuned" on Monday\n${TEXT}`, /line 1 has a comment/],
+    [TEXT.replace("hero", "hero's #1").replace('"Infinity"', "Infinity"), /line 31 has Infinity or NaN/],
+    [TEXT.replace("false", "False"), /line 9 has a word of Python/],
     [TEXT.replaceAll('"', "“"), /straight double quotes/],
     ["<!doctype html>", /does not start with a brace/],
     [Buffer.from(TEXT, "latin1"), /Save the file as UTF-8/],

@@ -47,12 +47,28 @@ function decode(source: ArrayBuffer | ArrayBufferView): string {
   }
 }
 
+/** What people and their scripts write that JSON forbids, each with its cure. */
+const SLIPS: readonly (readonly [RegExp, string])[] = [
+  [/\/[/*]|#/, "has a comment. Remove it: JSON has none."],
+  [/,(?=\s*[\]},])/, "has a comma too many. Remove it."],
+  [/['‘’“”]/, "has the wrong quotes. JSON needs straight double quotes."],
+  [/Infinity|NaN/, 'has Infinity or NaN. Write a number, or "Infinity" in quotes.'],
+  [/True|False|None/, "has a word of Python. Write true, false or null."],
+];
+
+/** Browsers word their own message differently, and often give no line. */
 function explain(text: string, message: string): string {
+  const lineAt = (position: number): string => `line ${text.slice(0, position).split(/\r\n?|\n/).length}`;
+  if (!/^([[{#]|\/[/*])/.test(text)) return "it does not start with a brace. Check that it is the right file.";
+  // Strings are matched too, so that what is inside them is passed over.
+  const tokens = [/"[^"\\]*(?:\\.[^"\\]*)*"?/.source, ...SLIPS.map(([{ source }]) => `(${source})`)];
+  for (const match of text.matchAll(new RegExp(tokens.join("|"), "g"))) {
+    if (match[0][0] !== '"') return `${lineAt(match.index)} ${SLIPS[match.indexOf(match[0], 1) - 1][1]}`;
+  }
   const position = Number(/position (\d+)/.exec(message)?.[1] ?? NaN);
-  if (!/^[[{]/.test(text)) return "it does not start with a brace. Check that it is the right file.";
   if (/end of (JSON|data)|EOF/.test(message) || position >= text.trimEnd().length) {
     return "it ends too soon. Copy or download it again.";
   }
-  const line = position >= 0 ? `on line ${text.slice(0, position).split(/\r\n?|\n/).length}, ` : "";
-  return `${line}${message.slice(0, 160)}. JSON needs straight double quotes, and has no comments or trailing commas.`;
+  const line = position >= 0 ? `on ${lineAt(position)}, ` : "";
+  return `${line}${message.replace(/\s+/g, " ").slice(0, 160)}. Correct it, or save the settings again.`;
 }
