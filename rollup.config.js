@@ -37,6 +37,8 @@ export default [
     input,
     external,
     plugins: [typescript, doubleQuotedImports],
+    // Otherwise rollup adds bare imports of our own modules, which a game's bundler warns about.
+    treeshake: { moduleSideEffects: (_, isExternal) => isExternal },
     // A file for each module, so that a game's bundler can drop whole ones.
     output: { dir: "dist", preserveModules: true, preserveModulesRoot: "src" },
   },

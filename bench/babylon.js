@@ -16,6 +16,8 @@ Logger.LogLevels = Logger.WarningLogLevel | Logger.ErrorLogLevel;
 /** A headless scene whose cloth is stepped by hand. Dispose of it with `engine.dispose()`. */
 export function createHost() {
   const engine = new NullEngine();
+  // NullEngine claims room for no bones, and Babylon warns of each skeleton.
+  engine.getCaps().maxVertexUniformVectors = 4096;
   const scene = new Scene(engine);
   const camera = new FreeCamera("camera", new Vector3(0, 1, -5), scene);
   const system = ClothSystem.of(scene);

@@ -11,13 +11,16 @@ import { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import "@babylonjs/core/Materials/standardMaterial.js";
 import { CLIPS, Figure } from "../playground/figure.js";
 import { ClothComponent, createCape, createFlag, createSkirt } from "../src/index.js";
-import { heapBytesInUse } from "../src/kernels/heap.js";
+import { heapBytesInUse, scratch } from "../src/kernels/heap.js";
 import { FABRICS } from "../src/simulation/fabrics.js";
 import { MODES } from "../src/simulation/settings.js";
 import { createHost } from "./babylon.js";
 
 /** Simulated seconds in one scene. Each has its own seed, so a fault is replayed without those before it. */
-export const ROUND = 10;
+const ROUND = 10;
+
+/** Without the working memory that all cloth shares, which keeps the size of the largest need. */
+export const kernelBytes = () => -scratch(0).bytes + heapBytesInUse();
 
 function createDice(seed) {
   let state = Math.imul(seed, 0x9e3779b9) | 1;
@@ -105,6 +108,8 @@ export function soakRound(seed, log = () => {}) {
   const movers = [];
   const disposables = [];
   const simulations = new Set();
+  /** Cloth with a pin that stays behind in a teleport, which rightly tears it along at any speed. */
+  const heldInPlace = new Set();
   let time = 0;
   const wander = (node) => {
     const [pace, reach, spin] = [between(0, 4), vector(1), vector(2)];
@@ -156,8 +161,11 @@ export function soakRound(seed, log = () => {}) {
     grab() {
       const cloth = live();
       const pin = cloth?.addPin([1]);
-      if (chance(0.5)) pin?.moveTo(cloth.attachedNode.getAbsolutePosition().add(vector(1)));
-      if (pin) disposables.push({ dispose: pin.release });
+      if (!pin) return;
+      disposables.push({ dispose: pin.release });
+      if (chance(0.5)) return;
+      pin.moveTo(cloth.attachedNode.getAbsolutePosition().add(vector(1)));
+      heldInPlace.add(cloth);
     },
     ornament: () => live()?.configure({ ornaments: [{ vertices: [0, 1, 2], mass: between(0, 0.2) }] }),
     blow: () => system.wind.copyFrom(vector(pick([0, 3, 30]))),
@@ -179,7 +187,7 @@ export function soakRound(seed, log = () => {}) {
       for (const move of movers) move(seconds);
       system.step(seconds);
       if (system.levelOfDetail) scene.render();
-      for (const cloth of cloths) check(cloth);
+      for (const cloth of cloths) check(cloth, heldInPlace.has(cloth) ? Infinity : 2000);
       for (const cloth of system._world.cloths) simulations.add(cloth);
     }
   } catch (cause) {
@@ -192,7 +200,7 @@ export function soakRound(seed, log = () => {}) {
   return [...simulations].reduce((sum, cloth) => sum + cloth.recoveries, 0);
 }
 
-function check({ error, attachedNode: mesh, _attachment: attachment }) {
+function check({ error, attachedNode: mesh, _attachment: attachment }, topSpeed) {
   if (error) throw error;
   if (!mesh) return;
   for (const kind of ["position", "normal"]) {
@@ -200,20 +208,27 @@ function check({ error, attachedNode: mesh, _attachment: attachment }) {
       throw new Error(`"${mesh.name}" has a ${kind} that is not finite.`);
   }
   const box = attachment.cloth.bounds.f32;
-  if (box[8] > 2000) throw new Error(`"${mesh.name}" moves at ${box[8]} m/s in ${attachment.cloth.settings.mode}.`);
+  if (box[8] > topSpeed) throw new Error(`"${mesh.name}" moves at ${box[8]} m/s in ${attachment.cloth.settings.mode}.`);
 }
 
 if (process.argv[1] === import.meta.filename) {
   const [minutes = 60, first = 1] = process.argv.slice(2).map(Number);
   const rounds = Math.ceil((60 * minutes) / ROUND);
   let recoveries = 0;
+  let faults = 0;
   for (let round = 1; round <= rounds; round++) {
-    recoveries += soakRound(first + round - 1, rounds === 1 ? console.log : undefined);
+    try {
+      recoveries += soakRound(first + round - 1, rounds === 1 ? console.log : undefined);
+    } catch (error) {
+      console.error(rounds === 1 ? error : error.message);
+      process.exitCode = 1;
+      faults++;
+    }
     if (round % 30 !== 0 && round !== rounds) continue;
     // Weak references are cleared only between tasks.
     await new Promise((resolve) => setTimeout(resolve));
     globalThis.gc();
-    const memory = `${(process.memoryUsage().heapUsed / 1e6).toFixed(1)} MB in JavaScript, ${heapBytesInUse()} bytes in kernels`;
-    console.log(`${((round * ROUND) / 60).toFixed(1)} min: no fault, ${recoveries} recoveries, ${memory}`);
+    const memory = `${(process.memoryUsage().heapUsed / 1e6).toFixed(1)} MB in JavaScript, ${kernelBytes()} bytes in kernels`;
+    console.log(`${((round * ROUND) / 60).toFixed(1)} min: ${faults} faults, ${recoveries} recoveries, ${memory}`);
   }
 }
