@@ -13,8 +13,11 @@ const sceneCards: Plugin = {
     const exported = body.find((statement) => statement.type === "ExportDefaultDeclaration")?.declaration;
     const scene = exported?.type === "TSSatisfiesExpression" ? exported.expression : exported;
     if (scene?.type !== "ObjectExpression") return this.error(`${file} must export its scene as an object literal.`);
-    const members = scene.properties.map(({ start, end }) => source.slice(start, end));
-    return `export default {${members.filter((member) => /^(title|description|order):/.test(member))}};`;
+    const textOf = ({ start, end }: { start: number; end: number }): string => source.slice(start, end);
+    const card = `{${scene.properties.map(textOf).filter((member) => /^(title|description|order):/.test(member))}}`;
+    // The card may quote the scene's constants, which are named in capitals.
+    const constants = body.map(textOf).filter((text) => card.includes(/^const ([A-Z_]+)\b/.exec(text)?.[1] ?? "\0"));
+    return `${constants.join("\n")}\nexport default ${card};`;
   },
 };
 

@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "vite";
-import { onTestFailed } from "vitest";
+import { expect, onTestFailed } from "vitest";
 
 let site;
 
@@ -16,10 +16,12 @@ function buildSite() {
 /** Opens the studio, paused so that it draws only when something changes, with the things that a user does to it. */
 export async function openStudio(open, query = "", viewport = { width: 1100, height: 680 }) {
   const { page, errors } = await open(await buildSite(), `?paused&${query}`, viewport);
-  page.setDefaultTimeout(Number(process.env.T ?? 60_000));
+  // After an uncaught error, what the test waits for would never come.
+  page.on("pageerror", () => void page.close());
   onTestFailed(() => console.error("The page reported:", errors));
   const settled = () => page.waitForFunction(() => window.studio?.stage && document.querySelector("#progress").hidden);
   const drawn = () => page.waitForFunction(() => !window.studio.stale);
+  expect(errors).toEqual([]);
   await settled();
   const user = {
     page,
