@@ -30,6 +30,8 @@ class ElasticSolver implements Solver {
   private rate = 0;
   /** Whether the particles come from a reset or from another mode. */
   private inherited = true;
+  /** Whether the next step is the first since a reset. */
+  private released = true;
   /** How much of the take-up is left, in seconds. */
   private takeUp = 0;
 
@@ -53,7 +55,8 @@ class ElasticSolver implements Solver {
 
   restart(): void {
     this.network.forget();
-    this.inherited ||= this.host.jumped;
+    this.released = this.host.jumped;
+    this.inherited ||= this.released;
   }
 
   takeOver(): void {
@@ -77,6 +80,7 @@ class ElasticSolver implements Solver {
 
     host.accelerate(seconds, false);
     this.bend(seconds);
+    if (this.released) this.release();
     host.predict(step);
     network.solve(seconds);
     host.collide(step);
@@ -85,6 +89,13 @@ class ElasticSolver implements Solver {
 
   dispose(): void {
     this.network.dispose();
+  }
+
+  /** A velocity is the mean over its step, so from rest it gains half as much. A whole gain overshoots ever after. */
+  private release(): void {
+    const acceleration = this.host.particles.acceleration.f32;
+    for (let i = 0; i < acceleration.length; i++) acceleration[i] /= 2;
+    this.released = false;
   }
 
   private loosen(keep: number): void {
