@@ -13,11 +13,15 @@ import { SCENE_FABRIC } from "./simulation.js";
 
 Logger.LogLevels = Logger.WarningLogLevel | Logger.ErrorLogLevel;
 
-/** A headless scene whose cloth is stepped by hand. Dispose of it with `engine.dispose()`. */
-export function createHost() {
+function createNullEngine() {
   const engine = new NullEngine();
-  // NullEngine claims room for no bones, and Babylon warns of each skeleton.
+  // It claims room for no bones, and Babylon would warn of each skeleton.
   engine.getCaps().maxVertexUniformVectors = 4096;
+  return engine;
+}
+
+/** A headless scene whose cloth is stepped by hand. Dispose of it with `engine.dispose()`. */
+export function createHost(engine = createNullEngine()) {
   const scene = new Scene(engine);
   const camera = new FreeCamera("camera", new Vector3(0, 1, -5), scene);
   const system = ClothSystem.of(scene);
@@ -42,8 +46,8 @@ function pinPose(pins) {
   return { centre: [x, y, z], rotation: Quaternion.RotationAxis(Vector3.Up(), turn).asArray() };
 }
 
-export function createBabylon(description, options = {}) {
-  const { engine, scene, system } = createHost();
+export function createBabylon(description, options = {}, onEngine = undefined) {
+  const { engine, scene, system } = createHost(onEngine);
   const mesh = createMesh(scene, description);
   const movers = [];
   const follow = (poseAt) => {

@@ -46,19 +46,22 @@ function hasDataSection(bytes) {
   return false;
 }
 
-async function compile(name) {
+/** `k.wasm` and `k.d.ts` for an AssemblyScript file, whose path is relative to `baseDir`. */
+export async function assemble(entry, baseDir) {
   const { default: asc } = await import("assemblyscript/asc");
   const files = {};
   const flags =
     "-O3 --enable simd --runtime stub --importMemory --noExportMemory --noAssert --use abort= --bindings raw";
-  const { error, stderr } = await asc.main(
-    [`${name}/index.ts`, "--baseDir", KERNELS, "-o", "k.wasm", ...flags.split(" ")],
-    {
-      writeFile: (file, contents) => void (files[file] = contents),
-      transforms: [inliner(await import("assemblyscript"))],
-    },
-  );
-  if (error) throw new Error(`Kernel "${name}" does not compile:\n${stderr.toString() || error.stack}`);
+  const { error, stderr } = await asc.main([entry, "--baseDir", baseDir, "-o", "k.wasm", ...flags.split(" ")], {
+    writeFile: (file, contents) => void (files[file] = contents),
+    transforms: [inliner(await import("assemblyscript"))],
+  });
+  if (error) throw new Error(`${entry} does not compile:\n${stderr.toString() || error.stack}`);
+  return files;
+}
+
+async function compile(name) {
+  const files = await assemble(`${name}/index.ts`, KERNELS);
   if (hasDataSection(files["k.wasm"])) {
     throw new Error(
       `Kernel "${name}" has static data (a string, an array or a Math table). Kernels share one memory, so they may have none.`,
