@@ -8,11 +8,16 @@ const SCRIPT = fileURLToPath(import.meta.url);
 const KERNELS = join(SCRIPT, "../../src/kernels");
 const GENERATED = join(KERNELS, "generated");
 
+/** Covers the kernel's folder, and every folder that it imports from. */
 function fingerprint(name) {
   const hash = createHash("sha256").update(readFileSync(SCRIPT));
-  for (const folder of ["common", name]) {
-    for (const file of readdirSync(join(KERNELS, folder)).sort())
-      hash.update(readFileSync(join(KERNELS, folder, file)));
+  const folders = new Set([name]);
+  for (const folder of folders) {
+    for (const file of readdirSync(join(KERNELS, folder)).sort()) {
+      const source = readFileSync(join(KERNELS, folder, file), "utf8");
+      hash.update(source);
+      for (const [, imported] of source.matchAll(/from "\.\.\/(\w+)\//g)) folders.add(imported);
+    }
   }
   return hash.digest("hex");
 }
