@@ -33,7 +33,7 @@ export class Stage {
   readonly floor: AbstractMesh;
   /** Seconds that the scene has run. */
   time = 0;
-  private readonly updates: ((seconds: number, time: number) => void)[] = [];
+  private readonly updates = new Set<(seconds: number, time: number) => void>();
 
   constructor(engine: AbstractEngine) {
     const scene = (this.scene = new Scene(engine));
@@ -63,11 +63,12 @@ export class Stage {
     sun.diffuse = new Color3(0.8, 0.74, 0.62);
     sun.shadowMinZ = 1;
     sun.shadowMaxZ = 45;
-    this.shadows = new ShadowGenerator(2048, sun);
+    this.shadows = new ShadowGenerator(1024, sun);
     this.shadows.usePercentageCloserFiltering = true;
-    this.shadows.filteringQuality = ShadowGenerator.QUALITY_MEDIUM;
-    this.shadows.bias = 0.0004;
-    this.shadows.normalBias = 0.006;
+    this.shadows.filteringQuality = ShadowGenerator.QUALITY_HIGH;
+    this.shadows.darkness = 0.3;
+    this.shadows.bias = 0.0006;
+    this.shadows.normalBias = 0.01;
 
     this.floor = CreateDisc("floor", { radius: 60, tessellation: 48 }, scene);
     this.floor.rotation.x = Math.PI / 2;
@@ -103,9 +104,10 @@ export class Stage {
     return mesh;
   }
 
-  /** Runs before each step. Scenes move things here, so that they pause and slow down with the cloth. */
-  onUpdate(update: (seconds: number, time: number) => void): void {
-    this.updates.push(update);
+  /** Runs before each step. Scenes move things here, so that they pause and slow down with the cloth. Returns the undoing. */
+  onUpdate(update: (seconds: number, time: number) => void): () => void {
+    this.updates.add(update);
+    return () => void this.updates.delete(update);
   }
 
   /** Advances the scene's updates, animations, physics and cloth. Rendering alone moves nothing. */

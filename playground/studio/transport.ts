@@ -59,10 +59,14 @@ export function addTransport(studio: Studio): void {
     redo.disabled = history.undone.length === 0;
   });
 
-  addEventListener("keydown", ({ key, target, ctrlKey, metaKey, shiftKey }) => {
+  addEventListener("keydown", (event) => {
+    const { key, target, ctrlKey, metaKey, shiftKey } = event;
     if ((target as Element).closest("input[type=text], select, dialog")) return;
     if (key === " " && (target as Element).closest("button, input")) return;
     const keys = ctrlKey || metaKey ? { z: shiftKey ? redo : undo, y: redo } : { " ": play, ".": step, r: reset };
-    (keys as Record<string, HTMLElement | undefined>)[key.toLowerCase()]?.click();
+    const button = (keys as Record<string, HTMLElement | undefined>)[key.toLowerCase()];
+    // The browser's own undo would take back what was last typed in the panel.
+    if (button) event.preventDefault();
+    button?.click();
   });
 }

@@ -11,6 +11,11 @@ function quote(text: string): string {
   return JSON.stringify(text).replace(/[<\u2028\u2029\u202a-\u202e\u2066-\u2069]/g, escape);
 }
 
+/** Fitted and dragged values have 17 digits, and the simulation keeps about 7. */
+function shorten(_: string, value: unknown): unknown {
+  return typeof value === "number" && !Number.isInteger(value) ? Number(value.toPrecision(6)) : value;
+}
+
 /** Like `JSON.stringify` with indents, but short objects and lists of numbers stay on one line. */
 export function format(value: unknown, keyOf = quote, indent = ""): string {
   if (typeof value !== "object" || value === null) return typeof value === "string" ? quote(value) : String(value);
@@ -29,7 +34,7 @@ export function toTypeScript(scene: Scene): string {
   const { version, cloths } = saveCloth(scene);
   const system = ClothSystem.of(scene);
   const { handedness, ...shared } = saveChangedScene(system);
-  const literal = (value: unknown): string => format(value, String);
+  const literal = (value: unknown): string => format(JSON.parse(JSON.stringify(value, shorten)), String);
   const plainOptions = cloths.map((saved, i) => {
     const { attachedNode, _options } = system.cloths[i];
     const { node, ...options } = saved;

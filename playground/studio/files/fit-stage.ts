@@ -12,7 +12,7 @@ const LARGEST = 50;
 const SURROUNDINGS = [150, 205, 150, 150, 95, 150];
 
 /** Sizes the floor, light and camera to a model, whose own transform must stay as it is. */
-export function fitStage(stage: Stage, meshes: readonly AbstractMesh[], fromBehind: boolean): void {
+export function fitStage(stage: Stage, meshes: readonly AbstractMesh[], isCharacter: boolean): void {
   const { scene, camera, floor, shadows, system } = stage;
   for (const skeleton of scene.skeletons) skeleton.prepare(true);
   for (const mesh of meshes) {
@@ -25,6 +25,8 @@ export function fitStage(stage: Stage, meshes: readonly AbstractMesh[], fromBehi
   if (!(size > 0 && size < Infinity)) throw new Error("Its meshes have no size, or hold NaN. Export it again.");
   if (size > LARGEST && system.cloths.length === 0) system.unitsPerMeter = 100;
   const scale = size / 2;
+  // A sheet that was modelled flat needs room to hang.
+  if (max.y - min.y < size / 3 && !isCharacter) min.y = max.y - 1.05 * size;
   const centre = Vector3.Center(min, max);
 
   floor.position.set(centre.x, Math.min(min.y, Math.max(0, min.y - size)) - 0.002 * scale, centre.z);
@@ -35,13 +37,13 @@ export function fitStage(stage: Stage, meshes: readonly AbstractMesh[], fromBehi
   sun.position.scaleInPlace(scale).addInPlace(centre);
   sun.shadowMinZ! *= scale;
   sun.shadowMaxZ! *= scale;
-  shadows.normalBias *= 2 * scale;
+  shadows.normalBias *= 1.5 * scale;
   camera.minZ *= scale;
   camera.maxZ *= scale;
   camera.lowerRadiusLimit! *= scale;
   camera.panningSensibility /= scale;
   // A glTF model faces +z, and a character's cloth is most often on its back.
-  stage.look([centre.x, centre.y - 0.08 * size, centre.z], 1.9 * size, fromBehind ? 25 : 200, 12);
+  stage.look([centre.x, centre.y - 0.08 * size, centre.z], 1.9 * size, isCharacter ? 25 : 200, 12);
 
   const faces = SURROUNDINGS.map((grey) => Uint8Array.of(grey, grey, grey + 8, 255));
   scene.environmentTexture = new RawCubeTexture(scene, faces, 1, Constants.TEXTUREFORMAT_RGBA);

@@ -6,7 +6,8 @@ import type { Controls } from "./controls.js";
 
 const PINS = ["none", "top", "bottom", "left", "right", "painted"] as const;
 
-type Switch = "selfCollision" | "clothCollision" | "pushBodies" | "clampPins" | "canSleep" | "levelOfDetail";
+type Switch =
+  "selfCollision" | "clothCollision" | "pushBodies" | "clampPins" | "canSleep" | "levelOfDetail" | "closeUp";
 
 function addFabric(folder: Controls, studio: Studio, cloth: ClothComponent): void {
   const access = (name: keyof Fabric): [() => number, (value: number) => void] => [
@@ -26,8 +27,11 @@ function addFabric(folder: Controls, studio: Studio, cloth: ClothComponent): voi
     (fabric) => studio.change({ fabric }, null),
   );
   folder.logSlider("Density (kg/m²)", [-2, 1], ...access("density"));
-  folder.logSlider("Stretch (N/m)", [0, 6], ...access("stretch"));
-  folder.logSlider("Shear (N/m)", [-1, 6], ...access("shear"));
+  // Only what the mode uses is offered.
+  const { mode } = cloth;
+  if (mode === "elastic" || mode === "shell") folder.logSlider("Stretch (N/m)", [0, 6], ...access("stretch"));
+  if (mode === "shell") folder.slider("Poisson's ratio", [0, 0.49, 0.01], ...access("poisson"));
+  else if (mode !== "developable") folder.logSlider("Shear (N/m)", [-1, 6], ...access("shear"));
   folder.logSlider("Bend (N·m)", [-8, 1], ...access("bend"));
   folder.logSlider("Damping (N·s/m)", [-5, 1], ...access("damping"));
   folder.slider("Drag coefficient", [0, 4, 0.05], ...access("drag"));
@@ -106,4 +110,5 @@ export function addClothFolders(panel: Controls, studio: Studio): void {
   if (cloth.mode === "shell") toggle(quality, "Clamp pins", "clampPins");
   toggle(quality, "Can sleep", "canSleep");
   toggle(quality, "Level of detail", "levelOfDetail");
+  if (cloth.mode === "realtime") toggle(quality, "Inextensible up close", "closeUp");
 }

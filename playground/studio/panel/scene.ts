@@ -25,8 +25,8 @@ export function addModelFolder(panel: Controls, studio: Studio): void {
       },
     );
   }
-  if (cloth) {
-    const skinned = stage.scene.meshes.filter((mesh) => mesh.skeleton);
+  const skinned = stage.scene.meshes.filter((mesh) => mesh.skeleton);
+  if (cloth && (cloth.character || skinned.length > 0)) {
     const roots = skinned.flatMap((mesh) => (model ? lineage(mesh).slice(1).reverse() : lineage(mesh).slice(-1)));
     const characters = [...new Set<Node | undefined>([undefined, cloth.character ?? undefined, ...roots])];
     const names = characters.map((node) =>

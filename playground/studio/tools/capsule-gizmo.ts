@@ -51,7 +51,7 @@ export class CapsuleGizmo {
     const sizer = new AxisScaleGizmo(new Vector3(-1, 1, 0).normalize(), YELLOW, layer, null, 2);
     sizer.uniformScaling = true;
     sizer.sensitivity = 3;
-    mover.scaleRatio = sizer.scaleRatio = 0.7;
+    mover.scaleRatio = sizer.scaleRatio = 1;
     const scaleOf = (world: Matrix): number => Vector3.TransformNormal(Vector3.Up(), world).length();
 
     layer.utilityLayerScene.onBeforeAnimationsObservable.add(() => {

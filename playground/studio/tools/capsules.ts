@@ -30,6 +30,7 @@ export class CapsuleTool implements Tool {
     const { capsules } = this.character;
     if (!capsules.includes(this.subject!)) this.subject = capsules[0];
     studio.viewer.obstacles = true;
+    this.dimLines(0.4);
     // Obstacles follow their capsules at a step, and the scene may be paused.
     studio.stage.system.step(0);
     this.gizmo ??= import("./capsule-gizmo.js").then(({ CapsuleGizmo }) => new CapsuleGizmo(studio));
@@ -38,6 +39,7 @@ export class CapsuleTool implements Tool {
 
   leave(): void {
     this.studio.viewer.obstacles = this.studio.view.obstacles!;
+    this.dimLines(1);
     void this.gizmo?.then((gizmo) => gizmo.dispose());
     this.gizmo = this.subject = undefined;
   }
@@ -96,5 +98,10 @@ export class CapsuleTool implements Tool {
       studio.history.clear();
       studio.changed();
     });
+  }
+
+  /** So that the gizmos stand out from the other capsules. */
+  private dimLines(visibility: number): void {
+    this.studio.viewer._layer.utilityLayerScene.getMeshByName("lines")!.visibility = visibility;
   }
 }

@@ -5,6 +5,7 @@ import { pinGroups } from "../../../src/babylon/pins/options.js";
 import { ownersOf, verticesAt } from "../../../src/babylon/saving/vertex-fields.js";
 import { UNLIMITED } from "../../../src/collision/limits.js";
 import type { ClothComponent } from "../../../src/index.js";
+import { nearestSources } from "../../../src/mesh/geodesics.js";
 import type { Icon } from "../dom.js";
 
 /** An option that can be painted, as a number for each vertex. */
@@ -67,8 +68,16 @@ function distances(
       // Painting starts from the automatic values, which are worked out at a step.
       system.step(0);
       const automatic = wearer.limits?.values[option];
-      return ownersOf(cloth._attachment!).map((particle) => {
+      const owners = ownersOf(cloth._attachment!);
+      const pinned = pins.read(cloth);
+      const [fromPins] = nearestSources(
+        cloth._attachment!.cloth.sheet,
+        owners.filter((particle, v) => pinned[v] > 0 && particle >= 0),
+      );
+      return owners.map((particle) => {
         const metres = automatic?.[particle] ?? Infinity;
+        // What is tucked under a collar has a max distance of 0. Painted, that would pin odd vertices inside the body.
+        if (metres === 0 && option === "maxDistance") return fromPins.distance[particle];
         return metres < UNLIMITED ? metres : Infinity;
       });
     },
