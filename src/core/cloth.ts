@@ -6,6 +6,7 @@ import { SETTING_NAMES, type SimulationOptions, resolveSettings } from "../simul
 import type { Simulation } from "../simulation/simulation.js";
 import type { ClothStats } from "../simulation/stats.js";
 import type { World } from "../simulation/world.js";
+import { type DrapeResult, type DrapeSettings, drapeSimulation } from "../solvers/drape/index.js";
 
 /** A triangle mesh, and how to simulate it. */
 export interface ClothDefinition extends SimulationOptions {
@@ -35,6 +36,8 @@ export interface Cloth {
   release(vertices: ArrayLike<number>): void;
   /** Puts the cloth and its pins back where they started, at rest. */
   reset(): void;
+  /** Settles the cloth over the colliders, with each pin where `movePin` last sent it. Steps pass it by meanwhile. */
+  drape(options?: DrapeSettings): Promise<DrapeResult>;
   dispose(): void;
 }
 
@@ -54,6 +57,7 @@ export class CoreCloth implements Cloth {
     world: World,
     definition: ClothDefinition,
     private readonly onDispose: () => void,
+    private readonly readWeather: () => void,
   ) {
     checkKeys("the cloth's definition", definition, ["positions", "indices", "pin", ...SETTING_NAMES]);
     const { positions, indices, pin = [] } = definition;
@@ -126,6 +130,13 @@ export class CoreCloth implements Cloth {
       3,
     );
     for (const [p, target] of this.targets) target.set(rest.subarray(3 * p, 3 * p + 3));
+  }
+
+  async drape(options?: DrapeSettings): Promise<DrapeResult> {
+    const simulation = this.live();
+    this.readWeather();
+    this.beginFrame();
+    return drapeSimulation(simulation, options);
   }
 
   beginFrame(): void {

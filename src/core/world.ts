@@ -24,7 +24,12 @@ export class ClothWorld {
   }
 
   addCloth(definition: ClothDefinition): Cloth {
-    const cloth = new CoreCloth(this.world, definition, () => this.cloths.splice(this.cloths.indexOf(cloth), 1));
+    const cloth: CoreCloth = new CoreCloth(
+      this.world,
+      definition,
+      () => this.cloths.splice(this.cloths.indexOf(cloth), 1),
+      () => this.readWeather(),
+    );
     this.cloths.push(cloth);
     return cloth;
   }
@@ -35,12 +40,8 @@ export class ClothWorld {
 
   /** Advances every cloth. A step over 0.1 s is cut to that. */
   step(seconds: number): void {
-    const { weather } = this.world;
     checkNumber("The step", seconds, 0, Infinity, "seconds");
-    weather.wind.set(checkNumbers("wind", this.wind, 3));
-    weather.gravity.set(checkNumbers("gravity", this.gravity, 3));
-    weather.gusts = checkNumber("gusts", this.gusts, 0, 2);
-    weather.turbulence = checkNumber("turbulence", this.turbulence, 0, 2);
+    this.readWeather();
     for (let i = 0; i < this.cloths.length; i++) this.cloths[i].beginFrame();
     this.world.step(seconds);
   }
@@ -48,5 +49,13 @@ export class ClothWorld {
   /** Disposes of every cloth. Their memory is WebAssembly's, which the garbage collector does not free. */
   dispose(): void {
     for (const cloth of [...this.cloths]) cloth.dispose();
+  }
+
+  private readWeather(): void {
+    const { weather } = this.world;
+    weather.wind.set(checkNumbers("wind", this.wind, 3));
+    weather.gravity.set(checkNumbers("gravity", this.gravity, 3));
+    weather.gusts = checkNumber("gusts", this.gusts, 0, 2);
+    weather.turbulence = checkNumber("turbulence", this.turbulence, 0, 2);
   }
 }

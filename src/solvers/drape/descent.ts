@@ -8,14 +8,16 @@ import { LeastSquares } from "./least-squares.js";
 import { Links } from "./links.js";
 import type { DrapePlan, DrapeResult } from "./options.js";
 import { Solids } from "./solids.js";
-import { StandIn, T } from "./stand-in.js";
+import { StandIn } from "./stand-in.js";
 import { Weights } from "./weights.js";
 
 /** Beyond this, one factorisation stalls the page for a large part of a second. */
 const MAX_PARTICLES = 40_000;
+/** Cloth that has met nothing after this many iterations is taken to have missed. */
+const LONG_FALL = 100;
 
 const NOTHING_HOLDS =
-  "drape() found nothing to hold the cloth up. Give it pins, or put a collider or a physics body under it.";
+  "drape() found nothing to hold the cloth up. Give it pins, or put a collider or a physics body close under it.";
 
 /**
  * Drapes a cloth over its obstacles, with its pins at `pins.targets`: UpdateMesh of Chen and Tang, §6. It yields the share
@@ -43,62 +45,60 @@ export function* descend(cloth: Simulation, plan: DrapePlan): Generator<number, 
     if (needsSupport && solids.isEmpty && peers.length === 0) throw new Error(NOTHING_HOLDS);
     yield 0;
 
-    const { position, previous } = standIn.particles;
     const links = new Links(standIn.sheet);
+    yield 0;
     const pattern = analyse(3 * standIn.sheet.count, links.entries(), own(new Arena()));
+    yield 0;
     const system = own(new LeastSquares(standIn, links, pattern));
     const anchors = own(new AnchorList(links));
     const weights = new Weights(standIn, plan, system.measureStrain());
+    const { position, previous } = standIn.particles;
+
+    /** Returns whether anything but the cloth itself is in reach. */
+    const listAnchors = (): boolean => {
+      anchors.count = 0;
+      solids.listAnchors(anchors, weights.reach);
+      for (const layer of layers.slice(1)) layer.listAnchors(anchors);
+      const supported = anchors.count > 0;
+      layers[0].listAnchors(anchors);
+      leashes.listAnchors(anchors, system.goals, system.lead, weights.reach);
+      return supported;
+    };
+    const isTangled = (): boolean => layers.some((layer) => layer.tangled);
+
+    /** Stops the solved step at contacts. Returns whether it can be kept. */
+    const tryStep = (): boolean => {
+      if (!weights.allows(system.measureStrain())) return false;
+      system.adapt(weights, weights.adaptation(true));
+      cloth.ornaments?.match(position);
+      const first = standIn.jumped;
+      for (const layer of layers) layer.stop(!weights.finishing);
+      solids.stop();
+      // Leaving a tangle, or an obstacle that the cloth starts in, takes strain that no shorter step avoids.
+      if (first || isTangled() || weights.allowsStopped(system.measureStrain())) return true;
+      for (const layer of layers) layer.rewind();
+      return false;
+    };
+
     let supported = false;
     while (!weights.atRest && weights.iterations < plan.maxIterations) {
       yield weights.fraction;
       position.f32.set(previous.f32);
       system.aim(weights);
-      anchors.count = 0;
-      solids.listAnchors(anchors, weights.reach);
-      supported = anchors.count > 0;
-      for (const layer of layers) {
-        const before = anchors.count;
-        layer.listAnchors(anchors);
-        supported ||= layer !== layers[0] && anchors.count > before;
-      }
-      leashes.listAnchors(anchors, system.goals, system.lead, weights.reach);
+      supported = listAnchors();
       system.solve(anchors);
-      const kept = weights.judge(system.measureStrain());
-      system.adapt(weights);
-      if (!kept) {
-        if (T.log) console.log(weights.iterations, "ROLL", system.measureStrain());
+      if (tryStep()) {
+        const move = system.measureMove();
+        previous.f32.set(position.f32);
+        weights.accept(move, system.measureStrain(), isTangled());
+      } else {
+        system.adapt(weights, weights.adaptation(false));
         weights.rollBack(system.measureMove());
-        continue;
       }
-      cloth.ornaments?.match(position);
-      for (const layer of layers) layer.stop(!weights.finishing);
-      solids.stop();
-      const move = system.measureMove();
-      previous.f32.set(position.f32);
-      weights.accept(
-        move,
-        system.measureStrain(),
-        layers.some((layer) => layer.tangled),
-      );
-      if (T.log && weights.iterations % T.log === 0)
-        console.log(
-          weights.iterations,
-          ...[
-            100 * weights.strain.threads,
-            100 * weights.strain.diagonals,
-            move.longest / cloth.sheet.spacing,
-            move.mean / cloth.sheet.spacing,
-            weights.fall / cloth.sheet.spacing,
-            standIn.pinGap(),
-          ].map((x) => x.toPrecision(2)),
-          system.held,
-          layers[0].tangled,
-        );
     }
-    if (needsSupport && !supported && plan.maxIterations >= 100) throw new Error(NOTHING_HOLDS);
+    if (needsSupport && !supported && plan.maxIterations >= LONG_FALL) throw new Error(NOTHING_HOLDS);
     commit(standIn, cloth);
-    return { iterations: weights.iterations, converged: weights.atRest, maxStrain: weights.worstStrain };
+    return { iterations: weights.iterations, converged: weights.converged, maxStrain: weights.worstStrain };
   } finally {
     for (const part of parts) part.dispose();
   }

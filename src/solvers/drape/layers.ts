@@ -7,10 +7,14 @@ import type { Simulation } from "../../simulation/simulation.js";
 import type { AnchorList } from "./anchor-list.js";
 import type { StandIn } from "./stand-in.js";
 
-/** An anchor bears this many particles when its layers are pressed right together. */
+/** An anchor's first weight would bear this many particles if its layers were pressed right together. */
 const BEARING = 20;
 /** A step is stopped where layers come within this share of their thickness. Anchors hold them apart from there on. */
 const CORE = 0.4;
+/** The weight grows as the inverse square of the room left above the core, down to this share, or taut edges would win. */
+const LEAST_ROOM = 0.1;
+/** Pairs this near to touching, in particle spacings, get an anchor if they are closing. */
+const FORESIGHT = 0.15;
 
 /** The pairs between a draped cloth and itself, or between it and another cloth, which stays as it is. */
 export class Layers extends Pairs {
@@ -50,7 +54,7 @@ export class Layers extends Pairs {
     return this.cutsFound;
   }
 
-  /** Lists the pairs that are nearer than the thickness. */
+  /** Lists the pairs that touch, or nearly. */
   listAnchors(anchors: AnchorList): void {
     const { kernels, list, listEnd, standIn } = this;
     const { count, spacing } = standIn.sheet;
@@ -59,13 +63,14 @@ export class Layers extends Pairs {
     const rows = work.ptr + 128;
     const end = kernels.prepareRows(
       rows,
-      kernels.measure(list.ptr, listEnd, layout.NOW, layout.NOW, 0, rows, work.ptr),
+      kernels.measure(list.ptr, listEnd, layout.NOW, layout.NOW, FORESIGHT * spacing, rows, work.ptr),
       1,
       1,
     );
     anchors.reserve((end - rows) / layout.ROW);
     const { u32, f32 } = work;
     const other = this.other.f32;
+    const points = this.points.f32;
     const weight = BEARING / Math.min(Math.max(this.gap, 0.1 * spacing), spacing);
     const pointOf = (word: number): number => (u32[word] - this.points.ptr) / layout.POINT;
     for (let row = (rows - work.ptr) / 4; row < (end - work.ptr) / 4; row += layout.ROW / 4) {
@@ -76,7 +81,20 @@ export class Layers extends Pairs {
         const fixed = pointOf(row + k) - count;
         for (let c = 0; fixed >= 0 && c < 3; c++) level -= f32[shares + k] * f32[normal + c] * other[4 * fixed + c];
       }
-      anchors.add(f32[normal], f32[normal + 1], f32[normal + 2], level, weight, standIn.settings.friction);
+      let apart = 0;
+      for (let k = 0; k < 4; k++) {
+        const point = (u32[row + k] - this.points.ptr + layout.NOW) / 4;
+        for (let c = 0; c < 3; c++) apart += f32[shares + k] * f32[normal + c] * points[point + c];
+      }
+      const room = Math.min(Math.max((apart / f32[row + layout.DISTANCE / 4] - CORE) / (1 - CORE), LEAST_ROOM), 1);
+      anchors.add(
+        f32[normal],
+        f32[normal + 1],
+        f32[normal + 2],
+        level,
+        weight / (room * room),
+        standIn.settings.friction,
+      );
       for (let k = 0; k < 4; k++) if (pointOf(row + k) < count) anchors.share(k, pointOf(row + k), f32[shares + k]);
     }
   }
@@ -90,6 +108,13 @@ export class Layers extends Pairs {
     this.untangles = untangle;
     this.load(this.step, position, this.other);
     if (this.solve(this.step, this.gap, 0, CORE)) this.store(0, position, position);
+  }
+
+  /** Forgets a trial shape that `stop` was given. */
+  rewind(): void {
+    this.fresh = true;
+    this.step.time++;
+    this.load(this.step, this.standIn.particles.previous, this.other);
   }
 
   override dispose(): void {

@@ -6,7 +6,7 @@ import { hingeGroups } from "../realtime/groups.js";
 import type { AnchorList } from "./anchor-list.js";
 import type { Links } from "./links.js";
 import { edgeRows, quadRows } from "./rows.js";
-import { STANDARD_GRAVITY, type StandIn, T } from "./stand-in.js";
+import { STANDARD_GRAVITY, type StandIn } from "./stand-in.js";
 import type { Weights } from "./weights.js";
 
 /** Solves with one factor. The later ones take back the stretch that the first one's turning caused. */
@@ -18,6 +18,8 @@ const CREEP = 0.002;
 const MAX_RISE = 0.5;
 /** Length rows grow to at most this many times their first weight. More would drown gravity in float32 rounding. */
 const MAX_STIFFENING = 100;
+/** The same while gravity is faded out. */
+const LAST_STIFFENING = 3000;
 /** The least brake, as the tension of this many particles. */
 const LEAST_BRAKE = 0.05;
 
@@ -34,6 +36,14 @@ export interface Move {
   downhill: boolean;
 }
 
+/** The least and the greatest factor for a length row's weight, the turn in radians that raises a brake, and its least factor. */
+export interface Adaptation {
+  easing: number;
+  growth: number;
+  turn: number;
+  release: number;
+}
+
 /** One iteration's overdetermined system (the paper's eq. 11), solved through its normal equations (eq. 12). */
 export class LeastSquares {
   /** Where each particle's own row wants it, with that row's weight in w. */
@@ -48,8 +58,6 @@ export class LeastSquares {
   private readonly force: Block;
   private readonly undo: Block;
   private readonly out = this.arena.vectors(1);
-  /** The anchors that have rows in this iteration. */
-  held = 0;
   private bending = 0;
 
   constructor(
@@ -111,7 +119,7 @@ export class LeastSquares {
     kernels.linearise(matrix.values.ptr, previous.ptr, goals.ptr, count, edges.ptr, links.count, this.bending);
     kernels.lineariseQuads(quads.ptr, quadCount, previous.ptr, edges.ptr);
     const list = anchors.block.ptr;
-    this.held = kernels.weighAnchors(
+    const held = kernels.weighAnchors(
       list,
       anchors.count,
       previous.ptr,
@@ -122,15 +130,11 @@ export class LeastSquares {
     kernels.closeMatrix();
     matrix.factor();
     position.f32.set(lead.f32);
-    for (
-      let solves = 0, last = Infinity;
-      solves < (T.inner ?? MAX_SOLVES) && last > SMALL_CORRECTION * spacing;
-      solves++
-    ) {
+    for (let solves = 0, last = Infinity; solves < MAX_SOLVES && last > SMALL_CORRECTION * spacing; solves++) {
       kernels.pullParticles(force.ptr, position.ptr, goals.ptr, count);
       kernels.pullEdges(force.ptr, position.ptr, lead.ptr, edges.ptr, links.count);
       kernels.pullQuads(force.ptr, position.ptr, quads.ptr, quadCount);
-      kernels.pullAnchors(force.ptr, previous.ptr, position.ptr, list, this.held);
+      kernels.pullAnchors(force.ptr, previous.ptr, position.ptr, list, held);
       kernels.pack(force.ptr, count);
       matrix.solve(force);
       undo.f32.set(position.f32);
@@ -155,7 +159,7 @@ export class LeastSquares {
   }
 
   /** Adapts each edge's weights to the step on trial. */
-  adapt({ allowed, easing, growth, turn, release }: Weights): void {
+  adapt({ allowed, finishing }: Weights, { easing, growth, turn, release }: Adaptation): void {
     const { particles, stiffness, sheet } = this.standIn;
     this.kernels.adaptEdges(
       particles.previous.ptr,
@@ -166,7 +170,7 @@ export class LeastSquares {
       allowed.diagonals,
       easing,
       growth,
-      MAX_STIFFENING * stiffness,
+      (finishing ? LAST_STIFFENING : MAX_STIFFENING) * stiffness,
       turn,
       release,
       LEAST_BRAKE / sheet.spacing,

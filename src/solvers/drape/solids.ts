@@ -57,6 +57,7 @@ export class Solids {
     const job = contacts.job.u32;
     const floats = new Float32Array(heapMemory().buffer);
     const words = new Uint32Array(floats.buffer);
+    const previous = standIn.particles.previous.f32;
     const add = (normal: number, stride: number, level: number, obstacle: number): void => {
       const friction = floats[(obstacle + layout.STATIC_FRICTION) / 4];
       const weight = FIRMNESS * standIn.stiffness;
@@ -79,6 +80,7 @@ export class Solids {
     }
     for (let i = 0; i < spans; i++) {
       const span = (job[layout.SPANS / 4] + layout.SPAN_BYTES * i) / 4;
+      if (words[span + 1] === words[span + 2]) squareToEdge(floats, words, span, previous);
       add(span + layout.SPAN_PLANE / 4, 1, span + layout.SPAN_PLANE / 4 + 3, words[span + layout.SPAN_OBSTACLE / 4]);
       for (let k = 0; k < 3; k++) anchors.share(k, words[span + k] / 16, floats[span + layout.SPAN_WEIGHTS / 4 + k]);
       anchors.join();
@@ -107,5 +109,31 @@ export class Solids {
     const surface = Object.assign(new Surface(positions, triangles), { outward, closed });
     this.copies.push(surface);
     return { ...shape, surface };
+  }
+}
+
+/**
+ * Turns an edge's contact plane, about the contact, until the edge lies in it. An edge that has cut a little into a table's
+ * rim is nearest to the side, and planes that push outwards all round the rim would stretch the cloth instead of lifting it.
+ */
+function squareToEdge(floats: Float32Array, words: Uint32Array, span: number, position: Float32Array): void {
+  const plane = span + layout.SPAN_PLANE / 4;
+  const share = floats[span + layout.SPAN_WEIGHTS / 4 + 1];
+  const a = words[span] / 4;
+  const b = words[span + 1] / 4;
+  let along = 0;
+  let squared = 0;
+  for (let k = 0; k < 3; k++) {
+    const edge = position[b + k] - position[a + k];
+    along += floats[plane + k] * edge;
+    squared += edge * edge;
+  }
+  const size = Math.sqrt(1 - (along * along) / squared);
+  if (!(size > 0.05) || share === 0 || share === 1) return;
+  for (let k = 0; k < 3; k++) {
+    const edge = position[b + k] - position[a + k];
+    const turned = (floats[plane + k] - (along / squared) * edge) / size;
+    floats[plane + 3] += (turned - floats[plane + k]) * (position[a + k] + share * edge);
+    floats[plane + k] = turned;
   }
 }

@@ -8,7 +8,6 @@ import type { Settings } from "../../simulation/settings.js";
 import type { Simulation } from "../../simulation/simulation.js";
 import type { Fabric } from "../solver.js";
 
-export const T: any = {};
 /** Forces are counted in the weight that an average particle has under this gravity, in m/s². */
 export const STANDARD_GRAVITY = 9.81;
 /** A thread that carries one row of a square sheet stretches by one part in this many. */
