@@ -103,3 +103,97 @@ export function distortion({ positions: rest, indices }, positions) {
   }
   return { edge, area: Math.abs(areas[1] / areas[0] - 1) };
 }
+
+/** The signed distance from a point to each of a scene's obstacles. */
+function distances({ collidersAt, solids = [] }) {
+  const outside = (...gaps) => Math.hypot(...gaps.map((gap) => Math.max(gap, 0))) + Math.min(Math.max(...gaps), 0);
+  const toCapsule = ({ a, b, radius }, point) => {
+    const axis = b.map((value, k) => value - a[k]);
+    const along = axis.reduce((sum, value, k) => sum + value * (point[k] - a[k]), 0) / Math.hypot(...axis) ** 2;
+    return (
+      Math.hypot(...point.map((value, k) => value - a[k] - Math.min(Math.max(along || 0, 0), 1) * axis[k])) - radius
+    );
+  };
+  const toSolid = ([shape, centre], point) => {
+    const [x, y, z] = point.map((value, k) => Math.abs(value - centre[k]));
+    return shape.kind === "box"
+      ? outside(x - shape.halfX, y - shape.halfY, z - shape.halfZ)
+      : outside(Math.hypot(x, z) - shape.radius, y - shape.halfLength);
+  };
+  return [
+    ...(collidersAt?.(0) ?? []).map((collider) => (point) => toCapsule(collider, point)),
+    ...solids.map((solid) => (point) => toSolid(solid, point)),
+  ];
+}
+
+/** The least distance from any obstacle, in metres, of 15 points on each triangle. It is negative inside one. */
+export function clearance(scene, positions) {
+  const { indices } = scene;
+  const shares = range(25).flatMap((i) =>
+    (i % 5) + Math.floor(i / 5) > 4 ? [] : [[(i % 5) / 4, Math.floor(i / 5) / 4]],
+  );
+  let least = Infinity;
+  for (const distance of distances(scene)) {
+    for (let t = 0; t < indices.length; t += 3) {
+      const [a, b, c] = [0, 1, 2].map((k) => [0, 1, 2].map((axis) => positions[3 * indices[t + k] + axis]));
+      if (distance(a) > least + Math.hypot(...a.map((value, k) => Math.abs(b[k] - value) + Math.abs(c[k] - value))))
+        continue;
+      for (const [s, r] of shares)
+        least = Math.min(least, distance(a.map((value, k) => value + s * (b[k] - value) + r * (c[k] - value))));
+    }
+  }
+  return least;
+}
+
+/** How far the worst pin is from its target, in metres. */
+export function pinError({ positions: rest, pinned, targets }, positions) {
+  const gap = (p, i) =>
+    Math.hypot(...[0, 1, 2].map((k) => positions[3 * p + k] - (targets?.[i][k] ?? rest[3 * p + k])));
+  return Math.max(0, ...pinned.map(gap));
+}
+
+/** The mean and the longest distance between the vertices of two shapes, in metres. */
+export function separation(a, b) {
+  const gaps = range(a.length / 3).map((v) => Math.hypot(...[0, 1, 2].map((k) => a[3 * v + k] - b[3 * v + k])));
+  return { mean: gaps.reduce((sum, gap) => sum + gap) / gaps.length, longest: Math.max(...gaps) };
+}
+
+/** Simulates, and returns the greatest `separation` from the starting shape. */
+export function drift(simulation, seconds) {
+  const start = simulation.positions().slice();
+  const most = { mean: 0, longest: 0 };
+  for (let frame = 1; frame <= 60 * seconds; frame++) {
+    simulation.step(1 / 60);
+    if (frame % 3 > 0) continue;
+    const now = separation(start, simulation.positions());
+    for (const key in most) most[key] = Math.max(most[key], now[key]);
+  }
+  return most;
+}
+
+/** A strip 1 m long and 61 vertices along, whose ends are brought to `span` metres apart. */
+export function strip(span) {
+  const scene = grid(61, 4, (u, v) => [u - 0.5, 0, 0.05 * v]);
+  const pinned = range(4).flatMap((row) => [61 * row, 61 * row + 60]);
+  const targets = pinned.map((p) => [span * scene.positions[3 * p], 0, scene.positions[3 * p + 2]]);
+  return { ...scene, pinned, targets };
+}
+
+/** How far the worst vertex of a `strip` is from its place on the catenary, as a share of the sag. */
+export function catenaryError(span, positions) {
+  let [low, high] = [0.01, 100];
+  for (let i = 0; i < 60; i++) {
+    const middle = (low + high) / 2;
+    if (2 * middle * Math.sinh(span / (2 * middle)) > 1) low = middle;
+    else high = middle;
+  }
+  const top = Math.hypot(low, 0.5);
+  const errors = range(positions.length / 3).map((v) => {
+    const arc = (v % 61) / 60 - 0.5;
+    return Math.hypot(
+      positions[3 * v] - low * Math.asinh(arc / low),
+      positions[3 * v + 1] - Math.hypot(low, arc) + top,
+    );
+  });
+  return Math.max(...errors) / (top - low);
+}
