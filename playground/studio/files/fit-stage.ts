@@ -26,7 +26,8 @@ export function fitStage(stage: Stage, meshes: readonly AbstractMesh[], isCharac
   if (size > LARGEST && system.cloths.length === 0) system.unitsPerMeter = 100;
   const scale = size / 2;
   // A sheet that was modelled flat needs room to hang.
-  if (max.y - min.y < size / 3 && !isCharacter) min.y = max.y - 1.05 * size;
+  const isFlat = max.y - min.y < size / 3 && !isCharacter;
+  if (isFlat) min.y = max.y - 1.05 * size;
   const centre = Vector3.Center(min, max);
 
   floor.position.set(centre.x, Math.min(min.y, Math.max(0, min.y - size)) - 0.002 * scale, centre.z);
@@ -43,7 +44,8 @@ export function fitStage(stage: Stage, meshes: readonly AbstractMesh[], isCharac
   camera.lowerRadiusLimit! *= scale;
   camera.panningSensibility /= scale;
   // A glTF model faces +z, and a character's cloth is most often on its back.
-  stage.look([centre.x, centre.y - 0.08 * size, centre.z], 1.9 * size, isCharacter ? 25 : 200, 12);
+  const height = centre.y + (isFlat ? 0.15 : -0.08) * size;
+  stage.look([centre.x, height, centre.z], 1.9 * size, isCharacter ? 25 : 200, isFlat ? 30 : 12);
 
   const faces = SURROUNDINGS.map((grey) => Uint8Array.of(grey, grey, grey + 8, 255));
   scene.environmentTexture = new RawCubeTexture(scene, faces, 1, Constants.TEXTUREFORMAT_RGBA);
