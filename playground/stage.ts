@@ -55,18 +55,18 @@ export class Stage {
     this.look([0, 1, 0], 4);
 
     const sky = new HemisphericLight("sky", new Vector3(-0.2, 1, -0.3), scene);
-    sky.diffuse = new Color3(0.6, 0.64, 0.72);
-    sky.groundColor = new Color3(0.34, 0.3, 0.28);
+    sky.diffuse = new Color3(0.7, 0.73, 0.8);
+    sky.groundColor = new Color3(0.5, 0.46, 0.43);
     sky.specular = Color3.Black();
     const sun = new DirectionalLight("sun", new Vector3(0.55, -0.7, 0.5), scene);
     sun.position = sun.direction.scale(-20);
-    sun.diffuse = new Color3(0.8, 0.74, 0.62);
+    sun.diffuse = new Color3(0.66, 0.61, 0.51);
     sun.shadowMinZ = 1;
     sun.shadowMaxZ = 45;
     this.shadows = new ShadowGenerator(1024, sun);
     this.shadows.usePercentageCloserFiltering = true;
     this.shadows.filteringQuality = ShadowGenerator.QUALITY_HIGH;
-    this.shadows.darkness = 0.3;
+    this.shadows.darkness = 0.15;
     this.shadows.bias = 0.0006;
     this.shadows.normalBias = 0.01;
 

@@ -4,7 +4,7 @@ import { browserTest } from "../support/browser.js";
 import { openStudio } from "../support/studio.js";
 
 browserTest("every scene of the gallery draws without an error, and its cloth moves", async ({ open }) => {
-  const { page, errors, settled, drawn } = await openStudio(open, "", { width: 320, height: 280 });
+  const { page, errors, settled, draw } = await openStudio(open, "", { width: 320, height: 280 });
   const names = readdirSync("playground/scenes").map((file) => file.replace(/\.ts$/, ""));
   expect(await page.locator("#gallery a").count()).toBe(names.length);
   for (const name of names) {
@@ -24,17 +24,18 @@ browserTest("every scene of the gallery draws without an error, and its cloth mo
       const start = read();
       let moved = 0;
       // A scene may wait, or drape its cloth, before anything moves.
-      for (let frame = 0; frame < 240 && (frame < 6 || moved < 0.002); frame++) {
+      for (let frame = 0; frame < 240 && (frame < 2 || moved <= 0.002); frame++) {
         stage.advance(1 / 60);
         moved = read().reduce((most, value, i) => Math.max(most, Math.abs(value - start[i])), 0);
         if (frame > 6) await new Promise((resolve) => setTimeout(resolve));
       }
-      window.studio.redraw();
       return { moved, failures: cloths.flatMap((cloth) => cloth.error?.message ?? []) };
     });
-    await drawn();
+    const picture = await draw();
     const notice = await page.locator("#notice.error:visible").allTextContents();
     expect([...errors, ...failures, ...notice], name).toEqual([]);
+    expect(picture.error, name).toBe(0);
+    expect(picture.colours, name).toBeGreaterThan(100);
     expect(moved, name).toBeGreaterThan(0.002);
   }
 });

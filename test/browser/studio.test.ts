@@ -1,11 +1,14 @@
+import { Animation } from "@babylonjs/core/Animations/animation.js";
+import { AnimationGroup } from "@babylonjs/core/Animations/animationGroup.js";
 import { transformSync } from "esbuild";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { readGlb } from "../../playground/studio/files/glb.js";
 import { browserTest, bundle } from "../support/browser.js";
-import { gridGltf } from "../support/saving.js";
-import { largestMove } from "../support/scene.js";
+import { MODELS } from "../support/models.js";
+import { createWearer, exportGlb, gridGltf } from "../support/saving.js";
+import { createScene, largestMove } from "../support/scene.js";
 import { openStudio, readVertices } from "../support/studio.js";
 
 const BARE_PAGE = `
@@ -33,20 +36,35 @@ const BARE_PAGE = `
 const settingsOf = ({ page }) =>
   page.evaluate(() => JSON.parse(JSON.stringify({ ...window.studio.cloth._options, character: undefined })));
 
-browserTest("a new user dresses the knight, and the download moves the same in a bare page", async ({ open, skip }) => {
-  skip(!process.env.CLOTH_TEST_MODELS, "set CLOTH_TEST_MODELS to the folder of test models");
+/** The knight, or without the test models a stand-in that is made here. */
+async function chooseHero() {
+  if (MODELS) {
+    const bytes = readFileSync(join(MODELS, "characters/kaykit-Knight.glb"));
+    return { bytes, cape: "Knight_Cape", bone: "chest", clip: "Running_A" };
+  }
+  const { scene } = createScene();
+  const { root, spine } = createWearer(scene);
+  root.position.y = 1;
+  const sway = new Animation("sway", "position.x", 60, Animation.ANIMATIONTYPE_FLOAT);
+  sway.setKeys([0, 0.2, 0].map((value, i) => ({ frame: 30 * i, value })));
+  new AnimationGroup("Sway", scene).addTargetedAnimation(sway, spine);
+  return { bytes: await exportGlb(scene), cape: "cape", bone: "spine", clip: "Sway" };
+}
+
+browserTest("a new user dresses a knight, and the download moves the same in a bare page", async ({ open }) => {
+  const hero = await chooseHero();
   const user = await openStudio(open);
   const { page } = user;
-  await user.advance(150);
+  await user.advance(90);
   await user.shoot("1-welcome");
-  await user.drop({ "Knight.glb": readFileSync(join(process.env.CLOTH_TEST_MODELS, "characters/kaykit-Knight.glb")) });
+  await user.drop({ "Knight.glb": hero.bytes });
   await page.getByRole("heading", { name: "Knight.glb" }).waitFor();
 
-  const rest = await user.verticesOf("Knight_Cape");
+  const rest = await user.verticesOf(hero.cape);
   const centre = [0, 1, 2].map((k) => rest.reduce((sum, point) => sum + point[k] / rest.length, 0));
   const middle = await user.pixelOf([centre[0], centre[1] - 0.2, centre[2]]);
   await page.mouse.move(...middle);
-  expect(await page.locator("#hint").textContent()).toContain("Knight_Cape");
+  expect(await page.locator("#hint").textContent()).toContain(hero.cape);
   await user.shoot("2-dropped");
   await page.mouse.click(...middle);
   await user.advance(30);
@@ -67,6 +85,7 @@ browserTest("a new user dresses the knight, and the download moves the same in a
   expect((await settingsOf(user)).pin.length).toBeGreaterThan(pin.length);
   await page.keyboard.press("Control+z");
   expect((await settingsOf(user)).pin).toEqual(pin);
+  expect(await page.getByLabel("Brush (px)").inputValue()).toBe("14");
   await user.shoot("4-pins");
 
   await user.press("Max distance");
@@ -77,7 +96,7 @@ browserTest("a new user dresses the knight, and the download moves the same in a
   await user.shoot("5-max-distance");
 
   await user.press("Capsules");
-  await user.choose("Bone", "chest");
+  await user.choose("Bone", hero.bone);
   await page.waitForFunction(() =>
     window.studio.engine._virtualScenes.some((scene) => scene.getMeshByName("from")?.position.y > 0),
   );
@@ -100,16 +119,17 @@ browserTest("a new user dresses the knight, and the download moves the same in a
   await user.choose("Preset", "silk");
   await user.type("Bend (N·m)", 0.0002);
   await user.choose("Mode", "inextensible");
-  await user.choose("Clip", "Running_A");
+  await user.choose("Clip", hero.clip);
   await user.type("Speed (m/s)", 3);
   await user.type("Heading (°)", -90);
   expect(await settingsOf(user)).toMatchObject({ mode: "inextensible", fabric: { preset: "silk", bend: 0.0002 } });
   await user.press("Reset");
   await user.advance(45, 0.016);
-  const inStudio = await user.verticesOf("Knight_Cape");
+  const inStudio = await user.verticesOf(hero.cape);
+  expect(await page.evaluate(() => window.studio.cloth.stats.maxStrain)).toBeLessThan(0.01);
   await user.shoot("7-tuned");
   expect(await user.copy("Copy as TypeScript", "8-code")).toMatch(
-    /loadCloth\(scene, [^]*node: "Knight_Cape"[^]*capsules/,
+    new RegExp(`loadCloth[^]*node: "${hero.cape}"[^]*capsules`),
   );
   const { name, bytes } = await user.download("Download GLB");
   expect([name, user.errors]).toEqual(["Knight.cloth.glb", []]);
@@ -118,7 +138,7 @@ browserTest("a new user dresses the knight, and the download moves the same in a
   const html = '<canvas width="240" height="240"></canvas><script type="module" src="main.js"></script>';
   const bare = await open({ "/index.html": html, "/main.js": script, "/model.glb": bytes });
   const inGame = await bare.page.evaluate(
-    `play("Running_A", 45).then((scene) => (${readVertices})(scene, "Knight_Cape"))`,
+    `play("${hero.clip}", 45).then((scene) => (${readVertices})(scene, "${hero.cape}"))`,
   );
   if (process.env.CLOTH_SCREENSHOTS)
     await bare.page.screenshot({ path: join(process.env.CLOTH_SCREENSHOTS, "9-bare.png") });
@@ -142,7 +162,11 @@ browserTest(
     await user.advance(20);
     const [heldX, heldY] = await user.pixelOf((await user.verticesOf("flag"))[grabbed]);
     expect(Math.hypot(heldX - x + 60, heldY - y - 40)).toBeLessThan(8);
+    await page.mouse.move(370, 500);
+    await user.advance(20);
+    expect(await page.evaluate(() => window.studio.cloth.stats.maxStrain)).toBeLessThan(0.05);
     await page.mouse.up();
+    await user.advance(40);
 
     await user.press("Settings");
     await user.choose("Preset", "denim");

@@ -3,7 +3,20 @@ import { join } from "node:path";
 import { build } from "vite";
 import { expect, onTestFailed } from "vitest";
 
+const SCREENSHOTS = process.env.CLOTH_SCREENSHOTS;
+
 let site;
+
+/** Runs in the page. Software rendering would take most of the tests' time, so draw calls count only during `draw`. */
+function skipDrawing() {
+  const { prototype } = WebGL2RenderingContext;
+  for (const name of Object.keys(prototype).filter((key) => /^(draw(Arrays|Elements)|clear$)/.test(key))) {
+    const call = prototype[name];
+    prototype[name] = function (...parameters) {
+      if (window.drawing) call.apply(this, parameters);
+    };
+  }
+}
 
 /** The static site as `npm run site` builds it, once, as a map from paths to contents. */
 function buildSite() {
@@ -15,7 +28,10 @@ function buildSite() {
 
 /** Opens the studio, paused so that it draws only when something changes, with the things that a user does to it. */
 export async function openStudio(open, query = "", viewport = { width: 1100, height: 680 }) {
-  const { page, errors } = await open(await buildSite(), `?paused&${query}`, viewport);
+  const files = await buildSite();
+  const script = SCREENSHOTS ? "" : `<script>(${skipDrawing})()</script>`;
+  const html = files["/index.html"].replace("<head>", `<head>${script}`);
+  const { page, errors } = await open({ ...files, "/index.html": html }, `?paused&${query}`, viewport);
   // After an uncaught error, what the test waits for would never come.
   page.on("pageerror", () => void page.close());
   onTestFailed(() => console.error("The page reported:", errors));
@@ -28,6 +44,19 @@ export async function openStudio(open, query = "", viewport = { width: 1100, hei
     errors,
     settled,
     drawn,
+    /** Draws a frame in earnest. Returns WebGL's error code, and the number of colours in the picture. */
+    async draw() {
+      await page.evaluate(() => window.studio.redraw());
+      await drawn();
+      return page.evaluate(async () => {
+        const { engine, stage } = window.studio;
+        window.drawing = true;
+        stage.scene.render();
+        window.drawing = false;
+        const pixels = await engine.readPixels(0, 0, engine.getRenderWidth(), engine.getRenderHeight());
+        return { error: engine.getError(), colours: new Set(new Uint32Array(pixels.buffer)).size };
+      });
+    },
     press: (name) => page.getByRole("button", { name, exact: true }).click(),
     choose: (label, option) => page.getByLabel(label, { exact: true }).selectOption({ label: option }),
     async type(label, value) {
@@ -84,11 +113,10 @@ export async function openStudio(open, query = "", viewport = { width: 1100, hei
     },
     /** Saves a screenshot, if CLOTH_SCREENSHOTS names a folder. */
     async shoot(name) {
-      const folder = process.env.CLOTH_SCREENSHOTS;
-      if (!folder) return;
-      mkdirSync(folder, { recursive: true });
+      if (!SCREENSHOTS) return;
+      mkdirSync(SCREENSHOTS, { recursive: true });
       await drawn();
-      await page.screenshot({ path: join(folder, `${name}.png`) });
+      await page.screenshot({ path: join(SCREENSHOTS, `${name}.png`) });
     },
   };
   return user;
