@@ -11,6 +11,8 @@ import { type Springs, type Stiffness, findSprings, springStiffness } from "./sp
 const TAKE_UP = 0.2;
 /** The largest ratio of stiffness to mass in a step that float32 resolves. */
 const MAX_RESOLVED = 2e4;
+/** With fixed passes, stiffer springs than this only slow the cloth, until it no longer pulls itself back together. */
+const RATIO_PER_PASS = 100;
 /** A particle's block has a norm of up to √2 times its ratio at rest, and more when stretched. */
 const TRUST = 1.6;
 /** The springs at a particle of a grid. */
@@ -109,7 +111,7 @@ class ElasticSolver implements Solver {
     const { mass, settings, sheet } = this.host;
     const { ends } = this.springs;
     const automatic = settings.passes === "auto";
-    const most = automatic ? MAX_RATIO : MAX_RESOLVED;
+    const most = automatic ? MAX_RATIO : Math.min(RATIO_PER_PASS * (settings.passes as number), MAX_RESOLVED);
     const perDamping = (NEIGHBOURS * seconds) / (settings.fabric.density * sheet.spacing * sheet.spacing);
     network.damping = Math.min(settings.fabric.damping, most / (2 * perDamping));
     const viscous = network.damping * perDamping;
