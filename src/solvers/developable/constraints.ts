@@ -58,9 +58,14 @@ export class Constraints {
     const average = pinned.length > 0 ? averageSums(sheet, edges) : [];
     const ties = ribbonJoints(triangles, edges, onRibbon, implied);
     this.tiedPins = new Uint8Array(sheet.count);
+    // Along a line of pins the midpoints hold the sheet. Holding the corners too would lock it, even at the line's ends.
+    const inLine = new Uint8Array(sheet.count);
+    edges.ends.forEach((particle, end) => {
+      if (!fixed[end >> 1] || fixedEdges[particle] < 2 || onRibbon[particle]) return;
+      inLine[particle] = inLine[edges.ends[end ^ 1]] = 1;
+    });
     for (const particle of pinned) {
-      // Inside a line of pins the midpoints hold the sheet. Holding the corners too would lock it.
-      if (fixedEdges[particle] > 1 && !onRibbon[particle]) continue;
+      if (inLine[particle]) continue;
       addTerm(average[particle], edges.count + particle, -1);
       ties.push(average[particle]);
       this.tiedPins[particle] = 1;
@@ -81,7 +86,7 @@ export class Constraints {
       const from = triangles[nextCorner(corner)];
       const to = triangles[previousCorner(corner)];
       // A length that the pins alone decide is not the cloth's to keep.
-      const acrossPins = fixed[edges.ofCorner[nextCorner(corner)]] && (onRibbon[from] || onRibbon[to]);
+      const acrossPins = fixed[edges.ofCorner[nextCorner(corner)]] && [from, to].some((p) => onRibbon[p] && !inLine[p]);
       if (acrossPins || (fixed[first] && fixed[second])) continue;
       f32[at + 8] = distance(rest, from, to) / 2;
       this.held++;

@@ -4,9 +4,11 @@ import type { Particles } from "../../mesh/particles.js";
 import type { Hessian } from "./hessian.js";
 import type { Jacobian } from "./jacobian.js";
 
-const X: any = ((globalThis as any).X ??= {});
-/** Each iteration leaves about a fifth of the error. */
-const MAX_ITERATIONS = 6;
+/** Limp sheets need two or three iterations, and stiff ones on a fine mesh all of these. */
+const MAX_ITERATIONS = 24;
+const SMOOTHING_ITERATIONS = 2;
+/** Smoothing takes the tension as this many times what it is. */
+const SMOOTHING = 30;
 
 /**
  * Turns a step of the projection into one that takes bending and tension implicitly:
@@ -25,7 +27,6 @@ export class Descent {
   private readonly direction: Block;
   private readonly work: Block;
   private readonly total: Block;
-  last: Block;
   private readonly filtered: Block;
   private readonly response: Block;
 
@@ -41,70 +42,56 @@ export class Descent {
     this.total = this.arena.vectors(nodes.padded);
     this.filtered = this.arena.vectors(nodes.padded);
     this.response = this.arena.vectors(nodes.padded);
-    this.last = this.arena.vectors(nodes.padded);
   }
 
-  /**
-   * Improves the Jacobian's latest correction and returns it. `tension` scales its multipliers. With `push`, which is
-   * how far other forces would move each node by itself, f is those and bending; without, it is 0.
-   */
-  improve(jacobian: Jacobian, tension: number, push?: Block): Block {
-    const { kernels, hessian, residual, work, total, size } = this;
-    if (X.mem) {
-      const l = jacobian.multipliers.f32;
-      X.prev = X.prev?.length === l.length && X.o === this ? X.prev : new Float32Array(l.length);
-      X.o = this;
-      if (push) X.l0 = l.slice();
-      for (let i = 0; i < l.length; i++) l[i] = Math.max(Math.abs(l[i]) * tension, X.mem * X.prev[i]);
-      tension = 1;
-    } else if (push) tension = X.T0 ?? 1;
-    X.push = push;
-    hessian.factor(jacobian.constraints.links, jacobian.multipliers, tension);
-    total.f32.set(jacobian.move.f32);
-    // M δ is a constraint force, so adding it changes nothing but keeps the residual small.
-    residual.f32.set(total.f32);
-    if (push) kernels.addScaled(residual.ptr, push.ptr, size, 1);
-    kernels.scaleByW(residual.ptr, this.nodes.position.ptr, size, true);
-    hessian.multiply(work, total);
-    kernels.addScaled(residual.ptr, work.ptr, size, -1);
-    if (push) hessian.addBending(residual);
-    if (push && X.warm) {
-      work.f32.set(this.last.f32);
-      this.last.f32.set(total.f32);
-      this.search(jacobian, 0);
-    }
-    this.iterate(jacobian);
-    if (push && X.warm) kernels.subtract(this.last.ptr, total.ptr, this.last.ptr, size);
-    return total;
+  /** Returns the Jacobian's latest correction with bending added, and `push`: how far other forces move each node. */
+  applyForces(jacobian: Jacobian, push: Block): Block {
+    this.residual.f32.set(push.f32);
+    this.start(jacobian, 1);
+    this.hessian.addBending(this.residual);
+    this.iterate(jacobian, MAX_ITERATIONS);
+    return this.total;
+  }
+
+  /** Returns the Jacobian's latest correction spread more widely, so that it turns the links less. */
+  smooth(jacobian: Jacobian): Block {
+    this.residual.f32.fill(0);
+    this.start(jacobian, SMOOTHING);
+    this.iterate(jacobian, SMOOTHING_ITERATIONS);
+    return this.total;
   }
 
   dispose(): void {
     this.arena.dispose();
   }
 
-  private iterate(jacobian: Jacobian): void {
+  /** Turns the moves in `residual` into f − H δ. `tension` scales the Jacobian's multipliers. */
+  private start(jacobian: Jacobian, tension: number): void {
+    const { kernels, hessian, residual, work, total, size } = this;
+    hessian.factor(jacobian.constraints.links, jacobian.multipliers, tension);
+    total.f32.set(jacobian.move.f32);
+    // M δ is a constraint force, so adding it changes nothing but keeps the residual small.
+    kernels.addScaled(residual.ptr, total.ptr, size, 1);
+    kernels.scaleByW(residual.ptr, this.nodes.position.ptr, size, true);
+    hessian.multiply(work, total);
+    kernels.addScaled(residual.ptr, work.ptr, size, -1);
+  }
+
+  private iterate(jacobian: Jacobian, iterations: number): void {
     const { kernels, residual, filtered, work, size } = this;
     const position = this.nodes.position.ptr;
-    const log = [];
-    for (let i = 0, last = 0; i < (X.push ? (X.cg ?? MAX_ITERATIONS) : (X.cg2 ?? 2)); i++) {
+    for (let i = 0, last = 0; i < iterations; i++) {
       filtered.f32.set(residual.f32);
       kernels.scaleByW(filtered.ptr, position, size, false);
       jacobian.keepTangent(filtered);
-      if (X.mem && X.push) {
-        const l = jacobian.multipliers.f32;
-        X.s = 0;
-        for (let i = 0; i < l.length; i++) X.prev[i] = Math.abs(X.l0[i] + l[i]);
-      }
       kernels.scaleByW(filtered.ptr, position, size, true);
       work.f32.set(filtered.f32);
       this.hessian.solve(work);
       const progress = kernels.sumProducts(filtered.ptr, work.ptr, size);
-      if (X.log) log.push(Math.sqrt(progress / this.enough).toExponential(1));
       if (!(progress > (i === 0 ? 1e-30 : this.enough))) break;
       this.search(jacobian, i > 0 ? progress / last : 0);
       last = progress;
     }
-    if (X.log) console.log("cg", log.join(" "));
   }
 
   /** Goes to the minimum along the tangent part of `work`, plus the share `keep` of the last direction. */

@@ -7,7 +7,6 @@ import type { Particles } from "../../mesh/particles.js";
 import type { Sheet } from "../../mesh/sheet.js";
 import type { SolverHost } from "../solver.js";
 import { type Elements, averageSums, findElements } from "./elements.js";
-const X: any = ((globalThis as any).X ??= {});
 import { forEachProduct } from "./rows.js";
 
 /** The most of a contact's push that is expected again in the next step, as a share of the particles' spacing. */
@@ -120,7 +119,7 @@ export class Ghost {
       this.feedBack(moved, started);
       kernels.addScaled(nodes.previous.ptr, moved.ptr, edges, 1);
     }
-    kernels.limitLengths(support.ptr, count, (X.sup ?? MAX_SUPPORT) * host.sheet.spacing + 1e-20);
+    kernels.limitLengths(support.ptr, count, MAX_SUPPORT * host.sheet.spacing + 1e-20);
     started.f32.set(support.f32);
     this.feedBack(this.push, started);
     return true;
@@ -137,7 +136,6 @@ export class Ghost {
 
   /** The least motion of the nodes whose average is `correction`, which is used up: eq. 4 to 6, weighted by mass. */
   private feedBack(out: Block, correction: Block): void {
-    if (X.P) return this.elements.interpolate.multiply(out, correction);
     this.matrix.solveVectors(correction);
     out.f32.fill(0);
     this.elements.average.addTransposed(out, correction);

@@ -8,11 +8,12 @@ import type { Constraints } from "./constraints.js";
 import { findElements, previousCorner } from "./elements.js";
 import { type Hinges, findHinges } from "./hinges.js";
 
-const X: any = ((globalThis as any).X ??= {});
 /** The largest ratio of a hinge's stiffness to its nodes' mass, in a step, that the float32 factor resolves. */
 const MAX_RATIO = 2e4;
 /** The stiffness of a tie in the factored matrix, as a multiple of its nodes' own. */
-const TIE = 4;
+const TIE = 40;
+/** Bending counts this many times over in the factored matrix: a curved sheet's links resist ripples too. */
+const CAUTION = 10;
 /** A ribbon joint and a triangle's corner, as sums of the nodes of a hinge and of the triangle. */
 const JOINT = [0, 1, -1, -1, 1];
 const CORNER = [1, 1, -1];
@@ -25,7 +26,7 @@ export class Hessian {
   private readonly kernels = developableKernels();
   private readonly arena = new Arena();
   private readonly hinges: Hinges;
-  /** H with stiff springs for the ties, so that its solutions need little correcting. */
+  /** H with more bending and with stiff springs for the ties, so that its solutions need little correcting. */
   private readonly matrix: Cholesky;
   /** These three are laid out as the matrix's values: H, then M + Q without and with the ties. */
   private readonly values: Block;
@@ -63,27 +64,16 @@ export class Hessian {
       const ratio = weights.reduce((sum, weight, i) => sum + weight * weight * position[4 * nodes[i] + 3], 0);
       // Free elements share a bend among all three of their edges, and the energy is B (∇²x)² / 2 for a factor of 3.
       // The ribbon bends as a conforming mesh does, for which the factor is 1.
-      const factor = conforms(nodes[0]) ? (X.rib ?? 1) : 3;
+      const factor = conforms(nodes[0]) ? 1 : 3;
       this.stiffness.f32[h] = Math.min(factor * rigidity * this.hinges.stiffness[h], MAX_RATIO / ratio);
       this.addSpring(constant, this.stiffness.f32[h], nodes, weights, slots.slice(10 * h, 10 * h + 10));
     }
 
     const tied = this.tied.f32;
-    tied.set(
-      constant.map((v, n) =>
-        n < pattern.size && position[4 * n + 3] > 0
-          ? (X.k ?? 1) * (v - 1 / position[4 * n + 3]) + 1 / position[4 * n + 3]
-          : (X.k ?? 1) * v,
-      ),
-    );
+    tied.set(constant.map((value) => CAUTION * value));
+    for (let n = 0; n < pattern.size; n++) if (position[4 * n + 3] > 0) tied[n] -= (CAUTION - 1) / position[4 * n + 3];
     const tie = (nodes: number[], weights: number[], pairs: number[]): void =>
-      this.addSpring(
-        tied,
-        (X.tie ?? TIE) * Math.max(...nodes.map((node) => constant[node] * (X.k ?? 1))),
-        nodes,
-        weights,
-        pairs,
-      );
+      this.addSpring(tied, TIE * Math.max(...nodes.map((node) => constant[node])), nodes, weights, pairs);
     for (let h = 0; h < count; h++)
       if (conforms(data.u32[10 * h] / 16)) tie(nodesOf(h), JOINT, slots.slice(10 * h, 10 * h + 10));
     triangles.forEach((particle, corner) => {

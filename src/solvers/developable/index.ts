@@ -1,6 +1,7 @@
 import type { Substep } from "../../collision/constraint.js";
 import { baseKernels } from "../../kernels/generated/base.js";
-import type { Block } from "../../kernels/heap.js";
+import { developableKernels } from "../../kernels/generated/developable.js";
+import { Arena, type Block } from "../../kernels/heap.js";
 import { Particles } from "../../mesh/particles.js";
 import { Bdf2 } from "../bdf2.js";
 import { Tethers } from "../realtime/tethers.js";
@@ -18,7 +19,13 @@ import { Tolerance } from "./tolerance.js";
 const RUBBER_SAG = 0.05;
 /** The error in acceleration that a step may leave, over the whole sheet, in m/s². */
 const ACCURACY = 1;
+/** The most compliance that the sheet has as rubber. */
 const MAX_GIVE = 0.15;
+/**
+ * The least bending length (B / ρ g)^⅓, in spacings. A limper sheet folds between its particles, where the folds cannot
+ * be drawn: it seems to shrink, and its edges turn jagged.
+ */
+const BENDING_LENGTH = 1.25;
 
 /** English and Bridson's developable surfaces: rigid triangles that meet at their edges' midpoints. */
 class DevelopableSolver implements Solver {
@@ -32,6 +39,10 @@ class DevelopableSolver implements Solver {
   private readonly projection: Projection;
   private readonly tolerance: Tolerance;
   private readonly ghost: Ghost;
+  private readonly arena = new Arena();
+  /** The nodes' accelerations by gravity and air, and how far those and the last contacts move them in a substep. */
+  private readonly forces: Block;
+  private readonly push: Block;
   /** These two are built for one set of pins. */
   private jacobian: Jacobian | undefined;
   private tethers: Tethers | undefined;
@@ -46,6 +57,8 @@ class DevelopableSolver implements Solver {
     const { sheet } = host;
     this.elements = sheet.derive(findElements);
     this.nodes = new Particles(this.elements.edges.count + sheet.count);
+    this.forces = this.arena.vectors(this.nodes.padded);
+    this.push = this.arena.vectors(this.nodes.padded);
     this.bdf2 = new Bdf2(this.nodes);
     this.hessian = new Hessian(sheet, this.nodes);
     this.descent = new Descent(this.nodes, this.hessian, this.elements.edges.count);
@@ -113,25 +126,23 @@ class DevelopableSolver implements Solver {
     tolerance.prepare(jacobian, seconds);
 
     host.accelerate(seconds, true);
-    this.elements.interpolate.multiply(nodes.normal, host.particles.acceleration);
-    {
-      const a = nodes.normal.f32,
-        p = ghost.push.f32,
-        k = bdf2.forceScale * seconds * seconds;
-      for (let i = 0; i < a.length; i++) a[i] = p[i] + k * a[i];
-    }
+    // Forces go through the descent, not the prediction, so that bending can balance them exactly.
+    const { forces, push } = this;
+    this.elements.interpolate.multiply(forces, host.particles.acceleration);
+    push.f32.set(ghost.push.f32);
+    developableKernels().addScaled(push.ptr, forces.ptr, nodes.count, bdf2.forceScale * seconds * seconds);
     host.predict(step);
     bdf2.predict(seconds);
     this.followPins(jacobian);
-    tolerance.project(jacobian, nodes.normal);
+    tolerance.project(jacobian, push);
     if (ghost.collide(step)) tolerance.hold(jacobian);
     bdf2.finish(seconds);
     ghost.updateVelocities();
   }
 
   dispose(): void {
-    const { jacobian, tethers, projection, descent, hessian, ghost, bdf2, nodes } = this;
-    for (const part of [jacobian, tethers, projection, descent, hessian, ghost, bdf2, nodes]) part?.dispose();
+    const { jacobian, tethers, projection, descent, hessian, ghost, bdf2, nodes, arena } = this;
+    for (const part of [jacobian, tethers, projection, descent, hessian, ghost, bdf2, nodes, arena]) part?.dispose();
   }
 
   /** A node has a third of its triangles' mass (§3), at the density of its edge's ends, which ornaments raise. */
@@ -153,8 +164,10 @@ class DevelopableSolver implements Solver {
     const { sheet, settings } = this.host;
     // BDF2 lets a force act for 2h / 3 (eq. 13).
     const squared = (4 / 9) * seconds * seconds;
-    this.hessian.tune(squared * settings.fabric.bend, constraints);
-    const move = ((globalThis as any).X.en ?? ACCURACY) * squared;
+    const { bend, density } = settings.fabric;
+    const length = BENDING_LENGTH * sheet.spacing;
+    this.hessian.tune(squared * Math.max(bend, 9.81 * density * length * length * length), constraints);
+    const move = ACCURACY * squared;
     this.descent.enough = this.mass.reduce((sum, mass) => sum + mass) * move * move;
     // The strain, for a compliance of 1, of a link half a spacing long from which `load` particles hang.
     const sag = (5 * 9.81 * seconds * seconds * this.tethers!.load) / sheet.spacing;

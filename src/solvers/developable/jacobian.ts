@@ -18,6 +18,12 @@ export class Jacobian {
   growth = 1;
   /** In `strain`, no link counts as shorter than this, in metres. */
   shortest = 0;
+  /** C counts only the links' strain beyond this. */
+  allowed = 0;
+  /** The share of the matrix's diagonal that is added to it. */
+  compliance = 0;
+  /** |C|², as last measured. */
+  error = 0;
   private readonly kernels = developableKernels();
   private readonly arena = new Arena();
   private readonly matrix: Cholesky;
@@ -70,8 +76,8 @@ export class Jacobian {
 
   /** Takes the links' present errors as slack. Returns the largest, as a strain. */
   loosen(): number {
-    this.slackShare = 0;
-    this.measure(0);
+    this.slackShare = this.allowed = 0;
+    this.measure();
     this.slack.f32.set(this.errors.f32.subarray(0, this.slack.f32.length));
     this.slackShare = 1;
     return this.strain;
@@ -98,8 +104,8 @@ export class Jacobian {
     out[1] = this.totals.f32[1] / Math.max(1, this.constraints.held);
   }
 
-  /** Finds C, counting only the links' strain beyond `allowed`, and J too if `turn`. Returns |C|². */
-  measure(allowed: number, turn = false): number {
+  /** Finds C, and J too if `turn`. */
+  measure(turn = false): void {
     const { kernels, errors, totals } = this;
     const { links, groups, ties } = this.constraints;
     const position = this.nodes.position.ptr;
@@ -112,23 +118,23 @@ export class Jacobian {
       this.slackShare,
       this.growth,
       this.shortest,
-      allowed,
+      this.allowed,
       errors.ptr,
       directions,
       totals.ptr,
     );
-    return totals.f32[2] + kernels.measureTies(position, ties.data.ptr, ties.count, errors.ptr + 16 * groups);
+    this.error = totals.f32[2] + kernels.measureTies(position, ties.data.ptr, ties.count, errors.ptr + 16 * groups);
   }
 
-  /** Finds C and J where the nodes are, and factors the matrix with `compliance` of its diagonal added. */
-  linearize(allowed: number, compliance: number): void {
+  /** Finds C and J where the nodes are, and factors the matrix. */
+  linearize(): void {
     const { rows, pattern } = this.constraints;
-    this.measure(allowed, true);
+    this.measure(true);
     this.kernels.fillMatrix(
       this.matrix.values.ptr,
       this.diagonal.ptr,
       rows,
-      1 + Math.max(compliance, MIN_COMPLIANCE),
+      1 + Math.max(this.compliance, MIN_COMPLIANCE),
       this.couplings.ptr,
       pattern.entries - rows,
       this.directions.ptr,

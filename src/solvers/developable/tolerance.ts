@@ -50,7 +50,7 @@ export class Tolerance {
   constructor(private readonly projection: Projection) {}
 
   private get compliance(): number {
-    return (globalThis as any).X.c ?? Math.min(COMPLIANCE * Math.max(this.limit, this.eased), MAX_COMPLIANCE);
+    return Math.min(COMPLIANCE * Math.max(this.limit, this.eased), MAX_COMPLIANCE);
   }
 
   /** `overpull` is how far the pins are beyond the sheet's reach, as a fraction of it. */
@@ -72,7 +72,10 @@ export class Tolerance {
     this.eased /= 1 + RECOVERY_RATE * seconds;
     if (this.give > 0 && ((this.gaveFor += seconds) > this.nextTry || this.strain > 1.5 * this.strainAtTry)) {
       const enough = this.limit + IMPOSSIBLE / 3;
-      const left = this.projection.finish(jacobian, enough, this.compliance);
+      this.projection.limit = enough;
+      this.projection.compliance = this.compliance;
+      this.projection.finish(jacobian);
+      const left = jacobian.strain;
       this.projection.undo();
       if (left <= enough) this.start(jacobian);
       else this.giveWay(left);
@@ -86,7 +89,8 @@ export class Tolerance {
 
   /** Brings the predicted nodes onto the constraints. */
   project(jacobian: Jacobian, push: Block): void {
-    this.projection.begin(jacobian, this.compliance + this.give, push);
+    this.projection.compliance = this.compliance + this.give;
+    this.projection.begin(jacobian, push);
     this.hold(jacobian);
   }
 
@@ -95,7 +99,10 @@ export class Tolerance {
     const { projection, limit } = this;
     if (this.give === 0) {
       const aim = Math.max(limit, this.eased);
-      const left = projection.finish(jacobian, aim, this.compliance);
+      projection.limit = aim;
+      projection.compliance = this.compliance;
+      projection.finish(jacobian);
+      const left = jacobian.strain;
       if (!(left <= Math.max(aim, limit + IMPOSSIBLE))) {
         projection.undo();
         this.gaveFor = 0;
@@ -103,7 +110,7 @@ export class Tolerance {
       } else if (left > aim && this.missed) this.eased = EASING * left;
       this.missed = left > aim;
     }
-    jacobian.measure(0);
+    jacobian.measure();
     this.strain = jacobian.strain;
     this.met = this.strain <= limit && this.takeUpLeft === 0 && jacobian.growth === 1;
   }
