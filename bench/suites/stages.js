@@ -13,22 +13,22 @@ import { createSimulation } from "../simulation.js";
 import { medianMs, table } from "../tools.js";
 
 const ROOT = join(import.meta.dirname, "../..");
-/** A sample belongs to the innermost of these functions on its stack. */
+/** A sample belongs to the innermost call on its stack whose "file function" matches. */
 const STAGES = {
-  "Read, skin": ["_advance", "_read"],
-  Solver: ["stepAlone", "finishBatch"],
-  "Air, bend": ["holdForces"],
-  "Contact, limits": ["apply", "collide", "beginFrame"],
-  "Normals, mesh": ["_write"],
-  Upload: ["upload"],
+  "Read, skin": /system\.ts _advance$/,
+  Solver: /simulation\/world\.ts/,
+  "Air, bend": / holdForces$/,
+  "Contact, limits": /src\/collision\//,
+  "Normals, mesh": /system\.ts _write$/,
+  Upload: / upload$/,
 };
 
-function shares({ nodes, samples, timeDeltas }, frames) {
+function shares({ nodes, samples, timeDeltas }, frames, fileOf) {
   const byId = new Map(nodes.map((node) => [node.id, node]));
   const mark = (node, outer) => {
-    const { functionName } = node.callFrame;
-    const inFrame = outer || functionName === "_advance" || functionName === "_write";
-    node.stage = (inFrame && Object.keys(STAGES).find((stage) => STAGES[stage].includes(functionName))) || outer;
+    const call = `${fileOf(node.callFrame)} ${node.callFrame.functionName}`;
+    const inFrame = outer || /system\.ts/.test(call);
+    node.stage = (inFrame && Object.keys(STAGES).find((stage) => STAGES[stage].test(call))) || outer;
     for (const child of node.children ?? []) mark(byId.get(child), node.stage);
   };
   mark(nodes[0]);
@@ -40,7 +40,7 @@ function shares({ nodes, samples, timeDeltas }, frames) {
 }
 
 /** `send` speaks the DevTools protocol. */
-async function profile(host, send, run) {
+async function profile(host, send, run, fileOf) {
   await send("Profiler.enable");
   await send("Profiler.setSamplingInterval", { interval: 250 });
   const rows = [];
@@ -48,7 +48,7 @@ async function profile(host, send, run) {
     await run(name, 500);
     await send("Profiler.start");
     const frames = await run(name, 1000);
-    rows.push({ Scene: name, Host: host, ...shares((await send("Profiler.stop")).profile, frames) });
+    rows.push({ Scene: name, Host: host, ...shares((await send("Profiler.stop")).profile, frames, fileOf) });
   }
   return rows;
 }
@@ -58,6 +58,10 @@ async function inChromium() {
     import { play } from "./bench/profiled.js";
     window.play = (name, milliseconds) => play(name, milliseconds, () => new Engine(document.createElement("canvas")));`;
   const script = await bundle(undefined, { entryPoints: undefined, stdin: { contents, resolveDir: ROOT } });
+  // The bundle names each file in a comment above its code.
+  let file;
+  const fileByLine = script.split("\n").map((line) => (file = /^\/\/ (\S+)$/.exec(line)?.[1] ?? file));
+  const fileOf = ({ url, lineNumber }) => (url.endsWith("main.js") ? fileByLine[lineNumber] : url);
   const files = {
     "/": { type: "text/html", body: '<script type="module" src="main.js"></script>' },
     "/main.js": { type: "text/javascript", body: script },
@@ -68,7 +72,7 @@ async function inChromium() {
     const { page } = await openPage(browser, server.url);
     const session = await page.context().newCDPSession(page);
     const run = (...args) => page.evaluate((given) => window.play(...given), args);
-    return await profile("Chromium", (...args) => session.send(...args), run);
+    return await profile("Chromium", (...args) => session.send(...args), run, fileOf);
   } finally {
     await browser.close();
     server.close();
@@ -112,7 +116,12 @@ async function againstBareKernel(name) {
 export default async function () {
   const session = new Session();
   session.connect();
-  const rows = await profile("Node", (...args) => session.post(...args), play);
+  const rows = await profile(
+    "Node",
+    (...args) => session.post(...args),
+    play,
+    ({ url }) => url,
+  );
   session.disconnect();
   if (findBrowser()) rows.push(...(await inChromium()));
   else console.log(`Chromium is left out: ${NO_BROWSER}.`);
