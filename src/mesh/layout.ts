@@ -53,7 +53,8 @@ export function layOut({ positions, indices, vertexStarts }: Triangles, toMetres
   for (let i = 0; i < indices.length; i++) {
     for (let k = 0; k < 3 && ownerOf[indices[i]] < 0; k++) ownerOf[indices[i]] = ownerOf[indices[i - (i % 3) + k]];
   }
-  const points = gather(positions, vertexOf, 3);
+  const isUnchanged = vertexOf.length === ownerOf.length && vertexOf.every((v, p) => v === p);
+  const points = isUnchanged ? positions : gather(positions, vertexOf, 3);
   const none = new Uint32Array();
   const roles = new Uint8Array(ownerOf.length).fill(SIMULATED);
   const sheet = sheetOf(points, triangles, toMetres);
