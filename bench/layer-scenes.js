@@ -1,6 +1,7 @@
 // Scenes in which cloth lands on cloth, in the form of scenes.js. `floor` adds the plane y = 0.
 import { Obstacle } from "../src/collision/obstacle.js";
-import { createSimulation } from "./simulation.js";
+import { Sheet } from "../src/mesh/sheet.js";
+import { resolveSettings } from "../src/simulation/settings.js";
 
 /** A grid whose vertex at u across and v along, each from 0 to 1, is at `place(u, v)`. */
 export function grid(columns, rows, place) {
@@ -39,10 +40,35 @@ export function foldedSheet(columns = 32) {
   return { ...flat, pose, floor: true, collidersAt: () => [ball] };
 }
 
-/** `createSimulation`, with the scene's floor and starting pose. */
-export function createLayers(scene, options) {
-  const simulation = createSimulation(scene, options);
+/** Gives a simulation its scene's floor and starting pose. */
+export function arrange(simulation, scene) {
   if (scene.floor) simulation.world.obstacles.add(new Obstacle({ kind: "plane" }));
   if (scene.pose) simulation.cloth.reset(scene.pose, 3);
   return simulation;
 }
+
+/** Adds a second cloth, with the same settings and fixed pins, to a simulation's world. Returns a reader of its positions. */
+export function addLayer({ world, cloth }, scene, options = {}) {
+  const layer = world.add(new Sheet(scene.positions, scene.indices), resolveSettings(options, cloth.settings));
+  layer.setPins(Uint32Array.from(scene.pinned));
+  const positions = () => scene.positions.map((_, i) => layer.drawn.f32[i + Math.floor(i / 3)] + layer.origin[i % 3]);
+  return { cloth: layer, positions };
+}
+
+const firstRow = (scene) => ({ ...scene, pinned: Array.from({ length: scene.columns }, (_, i) => i) });
+
+/** The back half of a skirt, flared over a ball. */
+export function skirt() {
+  const place = (u, v) => {
+    const radius = 0.15 + 0.3 * v;
+    return [radius * Math.cos(Math.PI * u), 1 - 0.5 * v, radius * Math.sin(Math.PI * u)];
+  };
+  const hips = { a: [0, 0.72, 0], b: [0, 0.72, 0], radius: 0.24 };
+  return { ...firstRow(grid(24, 14, place)), collidersAt: () => [hips] };
+}
+
+/** A cape above `skirt`, raised by `angle` radians. At 0 it hangs through the skirt. */
+export const capeOverSkirt = (angle) =>
+  firstRow(
+    grid(12, 24, (u, v) => [0.4 * (u - 0.5), 1.35 - 0.85 * v * Math.cos(angle), 0.2 + 0.85 * v * Math.sin(angle)]),
+  );

@@ -31,6 +31,8 @@ const script = await bundle(undefined, {
 const server = await serve((path) => {
   if (path === "/") return { type: "text/html", body: '<script type="module" src="main.js"></script>' };
   if (path === "/main.js") return { type: "text/javascript", body: script };
+  if (path === "/HavokPhysics.wasm")
+    return { type: "application/wasm", body: readFileSync(join(root, "node_modules/@babylonjs/havok/lib/esm", path)) };
   const model =
     path.startsWith("/models/") && !path.includes("..") && join(process.env.CLOTH_TEST_MODELS ?? "", path.slice(8));
   return model && existsSync(model) ? { type: "application/octet-stream", body: readFileSync(model) } : undefined;

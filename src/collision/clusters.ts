@@ -12,9 +12,6 @@ export interface Clusters {
   cells: Block;
 }
 
-/** Edges are taken to stretch no more than this. */
-const STRETCH = 1.1;
-
 function sortAlongSpread(items: Uint32Array, points: Float32Array): void {
   let axis = 0;
   let widest = -1;
@@ -53,7 +50,7 @@ export function findClusters({ count, rest, triangles }: Sheet, arena: Arena): C
   items.forEach((t, cell) => {
     for (let k = 0; k < 3; k++) {
       const corner = 3 * t + k;
-      const length = STRETCH * distance(rest, triangles[corner], triangles[nextCorner(corner)]);
+      const length = distance(rest, triangles[corner], triangles[nextCorner(corner)]);
       cells[4 * cell + k] = 16 * triangles[corner];
       if (faces[2 * ofCorner[corner]] === t) cells[4 * cell + 3] |= 1 << k;
       for (let other = 3 * t; other < 3 * t + 3; other++) {

@@ -13,6 +13,7 @@ export interface Substep {
 }
 
 export interface ContactSettings {
+  mode: string;
   thickness: number;
   friction: number;
   selfCollision: boolean;

@@ -21,6 +21,9 @@ const EASE_SPEED = 0.5;
 /** Cloth rises from a sunken pin at this slope. */
 const RISE = 0.5;
 const MAX_SLICES = 16;
+/** Edges are taken to be at most this many times their rest length. */
+const STRETCH = 1.1;
+const ELASTIC_STRETCH = 3;
 /** Edges may come this much nearer than the thickness, in metres. */
 const MAX_DIP = 0.0015;
 
@@ -85,13 +88,8 @@ export class ObstacleContacts implements Constraint {
   }
 
   apply(step: Substep): void {
-    if (this.near && this.resolved && step.time === this.time && this.hasStrayed()) this.find(step);
-    this.resolve(step);
-  }
-
-  /** `apply` without its check that the list still covers the particles: for a solver's inner passes, with `apply` last. */
-  resolve(step: Substep): void {
     if (!this.near) return;
+    if (this.resolved && step.time === this.time && this.hasStrayed()) this.find(step);
     if (step.time !== this.time || owner !== this.job.ptr) this.find(step);
     this.kernels.resolve(this.job.ptr, !this.resolved);
     this.resolved = true;
@@ -115,6 +113,7 @@ export class ObstacleContacts implements Constraint {
     job.f32[layout.FROM / 4] = step.from;
     job.f32[layout.TO / 4] = step.to;
     job.f32[layout.EASE / 4] = EASE_SPEED * step.seconds;
+    job.f32[layout.STRETCH / 4] = this.cloth.settings.mode === "elastic" ? ELASTIC_STRETCH : STRETCH;
     this.list(0, 1);
     // A plane stands for a curved or sharp surface only over a short way, so fast motion is taken in slices.
     const count = Math.min(Math.ceil(job.f32[layout.SLICES / 4]), MAX_SLICES);

@@ -163,8 +163,9 @@ export class Neighbour {
     floats[layout.CORE / 4] = kind === layout.CAPSULE ? curve : 0;
     this.record.u32[layout.KIND / 4] = kind;
     floats[layout.EXTENT / 4] = Math.min(obstacle.extent + thickness, Math.sqrt(squared) + clothRadius + 0.5);
-    // A chord of length L dips L² / 8R below the circle through its ends.
-    floats[layout.SAFE_EDGE / 4] = Math.sqrt(8 * (curve + thickness) * Math.min(thickness + 0.001, curve / 2));
+    // A chord of length L dips L² / 8R below the circle through its ends. The obstacle must not show through.
+    const dip = Math.min(Math.max(thickness, 0.001), curve / 2);
+    floats[layout.SAFE_EDGE / 4] = Math.sqrt(8 * (curve + thickness) * dip);
     floats[layout.SAFE_MOTION / 4] = Math.max((curve + thickness) / 2, sheet.spacing / 3);
   }
 }

@@ -41,7 +41,7 @@ export function shapeDistance(shape, [x, y, z]) {
   return minimum((t) => Math.hypot(x, y - (2 * t - 1) * halfLength, z) - radius - t * (topRadius - radius));
 }
 
-function segmentDistance(p, a, b) {
+export function segmentDistance(p, a, b) {
   const along = dot(sub(p, a), sub(b, a)) / dot(sub(b, a), sub(b, a)) || 0;
   return norm(sub(p, mix(a, b, Math.min(Math.max(along, 0), 1))));
 }

@@ -1,8 +1,12 @@
 import { onTestFinished } from "vitest";
+import { arrange } from "../../bench/layer-scenes.js";
 import { Obstacle } from "../../src/collision/obstacle.js";
 import { Surface } from "../../src/collision/surface.js";
 import { pointsOf, shapeDistance, toLocal } from "../reference/obstacles.js";
-import { grid, range } from "./simulation.js";
+import { grid, largestMove, range, simulate } from "./simulation.js";
+
+/** `simulate`, for a scene that may have a floor and a starting pose. */
+export const simulateLayers = (scene, options?) => arrange(simulate(scene, options), scene);
 
 /** Adds an obstacle to a simulation's world. */
 export function place({ world }, shape, position = [0, 0, 0], rotation = [0, 0, 0, 1]) {
@@ -59,3 +63,14 @@ export function block(x, y, z) {
   );
   return { positions: positions.map((value, i) => value * [x, 1, z][i % 3]), indices };
 }
+
+/** Runs some frames. Returns the top speed of any vertex as drawn, in m/s. */
+export const speedOver = (simulation, frames = 10) => {
+  let before = simulation.positions().slice();
+  let fastest = 0;
+  simulation.run(frames / 60, () => {
+    fastest = Math.max(fastest, 60 * largestMove(before, simulation.positions()));
+    before = simulation.positions().slice();
+  });
+  return fastest;
+};

@@ -43,6 +43,7 @@ import {
   SPAN_COUNT,
   START,
   START_POSE,
+  STRETCH,
   SWELL,
   THICKNESS,
   TO,
@@ -151,7 +152,7 @@ function visitClusters(travel: f32, measured: usize): void {
     else probe(x, y, z);
     // An edge can touch while its far end is up to its length off to the side.
     const info = pointer(CLUSTERS) + 8 * cluster;
-    const longest = v128.shuffle<f32>(v128.load(info), v128.load(info, 16), 0, 2, 4, 6);
+    const longest = mul(v128.shuffle<f32>(v128.load(info), v128.load(info, 16), 0, 2, 4, 6), setting(STRETCH));
     const sharp = measured ? splat(0) : f32x4.gt(longest, property(SAFE_EDGE));
     const beyond = v128.and(sub(f32x4.sqrt(addMul(mul(round, round), longest, longest)), round), sharp);
     const gap = sub(sub(sub(distance, v128.load(s, 48)), reach), beyond);

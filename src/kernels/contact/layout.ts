@@ -37,6 +37,8 @@ export const TO = 88;
 /** How much nearer than the thickness an edge may come, so that gentle curves need no edge contacts. */
 export const DIP = 92;
 export const CELLS = 96;
+/** How many times its rest length an edge is taken to be, in looking for its far end. */
+export const STRETCH = 100;
 export const JOB_BYTES = 112;
 export const WORK_BYTES = 512;
 

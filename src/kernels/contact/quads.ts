@@ -49,8 +49,8 @@ import { planeMotionX, planeMotionY, planeMotionZ, planesInUse, probePlanes, ref
 import { findPinches } from "./pinches";
 import { distance, normalX, normalY, normalZ, probe } from "./shapes";
 
-/** In metres. */
-const DEEP: f32 = 0.002;
+/** A particle is well inside from this depth, in metres. Limbs that brush each other pinch cloth less deeply. */
+const DEEP: f32 = 0.006;
 
 function gatherScalars(array: usize, group: usize): v128 {
   return f32x4(

@@ -82,9 +82,12 @@ const MAX_LEVER: f32 = 3;
  */
 export function resolve(address: usize, ease: bool): void {
   open(address);
-  // Spans share particles, so they need more passes to agree.
-  for (let pass = 0; pass < MAX_SPAN_PASSES; pass++) if (resolveSpans(ease && pass == 0) < SETTLED && pass > 0) break;
-  resolveQuads(ease);
+  // Spans share particles with each other and with quads, so they need more passes to agree.
+  for (let pass = 0; pass < MAX_SPAN_PASSES; pass++) {
+    const change = resolveSpans(ease && pass == 0);
+    resolveQuads(ease && pass == 0);
+    if (!pointer(SPAN_COUNT) || (change < SETTLED && pass > 0)) break;
+  }
 }
 
 function resolveQuads(ease: bool): void {

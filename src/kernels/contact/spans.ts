@@ -67,8 +67,11 @@ import { distance, normalX, normalY, normalZ, probe } from "./shapes";
 /** An edge's nearest point is taken as found when the distance is known to within this, in metres. */
 const TOLERANCE: f32 = 0.0002;
 
-/** In metres. */
+/** Depths in metres: of an edge that is given up, and of a particle that counts as inside. */
 const MAX_DEPTH: f32 = 0.01;
+const INSIDE: f32 = 0.001;
+/** A contact that moves less than this in a slice is at rest, in metres. */
+const SLOW: f32 = 0.001;
 
 /** The triangle that the element in hand was nearest to when its particles last moved, or 0. */
 let hint: usize = 0;
@@ -114,6 +117,8 @@ export function findSpans(cluster: u32, stamp: u32, reach: f32): void {
     const na = v128.load(a, 16);
     const nb = v128.load(b, 16);
     const nc = v128.load(c, 16);
+    // An edge with an end inside could only be freed by tearing it away from that end.
+    if (min(min(last(na), last(nb)), last(nc)) < -INSIDE) continue;
     const down = dots(mul(na, ab), mul(nb, bc), mul(nc, ca));
     const up = dots(mul(nb, ab), mul(nc, bc), mul(na, ca));
     const bend = sub(up, down);
@@ -227,7 +232,9 @@ function list(a: usize, b: usize, c: usize, weights: v128, plane: v128): void {
   const span = pointer(SPANS) + index * SPAN_BYTES;
   v128.store(span, i32x4(<i32>a, <i32>b, <i32>c, <i32>obstacle));
   v128.store(span, weights, SPAN_WEIGHTS);
-  v128.store(span, withW(normal, sub(dot(normal, start), splat(gap))), SPAN_PLANE);
-  v128.store(span, xyz(motion), SPAN_MOTION);
+  // Cloth that is dragged round a thin obstacle loses a little height in every slice, and must win it back as fast.
+  const regain = min<f32>(max<f32>(-gap, 0), max<f32>(travel - SLOW, 0));
+  v128.store(span, withW(normal, sub(dot(normal, start), splat(gap + regain))), SPAN_PLANE);
+  v128.store(span, xyz(addMul(motion, normal, splat(regain))), SPAN_MOTION);
   v128.store(span, splat(0), SPAN_DRAG);
 }

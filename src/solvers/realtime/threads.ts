@@ -15,6 +15,12 @@ const SHORTENING = 0.1;
 /** Threads that are stretched by more than this are solved again, for the cost of up to `MAX_REPEATS` whole passes. */
 const TOLERANCE = 0.004;
 const MAX_REPEATS = 6;
+/**
+ * Repeats that come and go with the tolerance would shake cloth on an obstacle for ever. So below this speed, in m/s,
+ * cloth that needs them gets a fixed number of whole passes instead.
+ */
+const CALM_SPEED = 0.2;
+const STEADY_PASSES = 5;
 
 /** One pass over the threads of four clones. Returns a bit for each clone that was stretched. */
 export function solveLanes({ data, count, workBytes }: CloneLanes): number {
@@ -31,6 +37,7 @@ export class Threads {
   private readonly strained: Block;
   private readonly quads: Groups;
   private readonly hasLooseEdges: boolean;
+  private steady = false;
 
   constructor(private readonly host: SolverHost) {
     const { quads, count } = host.sheet.derive(cells);
@@ -64,12 +71,21 @@ export class Threads {
       kernels.solveSoftThreads(position, data.ptr, count, scratch(workBytes).ptr, Math.min(GIVE * overpull, MAX_GIVE));
       return;
     }
+    const speed = contacts.near && effort === 1 ? this.host.bounds.f32[8] : Infinity;
+    if ((this.steady &&= speed < 2 * CALM_SPEED)) {
+      for (let pass = 0; pass < STEADY_PASSES; pass++) {
+        contacts.apply(step);
+        kernels.solveSoftThreads(position, data.ptr, count, scratch(workBytes).ptr, 0);
+      }
+      return;
+    }
     const tolerance = TOLERANCE / (effort * effort);
     contacts.apply(step);
     let strained = kernels.findStrained(position, data.ptr, count, scratch(workBytes).ptr, list, tolerance, true);
     if (contacts.near && effort === 1) {
       contacts.apply(step);
       strained = kernels.findStrained(position, data.ptr, count, scratch(workBytes).ptr, list, tolerance, false);
+      this.steady = strained > 0 && speed < CALM_SPEED;
     }
     for (let visits = effort < 1 ? count : MAX_REPEATS * count; strained > 0 && visits > 0; visits -= strained) {
       contacts.apply(step);
