@@ -8,7 +8,7 @@ export interface Clusters {
   members: Block;
   /** For each cluster: the longest edge of any triangle that touches it, in metres; and the index of its first cell. */
   info: Block;
-  /** The triangles, by cluster: three particle offsets, then a bit for each edge that this cell answers for. */
+  /** The triangles, by cluster: three particle offsets, then the perimeter, whose last four bits mark the edges that it owns. */
   cells: Block;
 }
 
@@ -47,17 +47,21 @@ export function findClusters({ count, rest, triangles }: Sheet, arena: Arena): C
   const { ofCorner, faces } = findEdges({ triangles, count });
   const longest = new Float32Array(2 * clusters + 8);
   const cells = new Uint32Array(4 * items.length);
+  const perimeters = new Float32Array(cells.buffer);
   items.forEach((t, cell) => {
+    let owned = 0;
     for (let k = 0; k < 3; k++) {
       const corner = 3 * t + k;
       const length = distance(rest, triangles[corner], triangles[nextCorner(corner)]);
       cells[4 * cell + k] = 16 * triangles[corner];
-      if (faces[2 * ofCorner[corner]] === t) cells[4 * cell + 3] |= 1 << k;
+      if (faces[2 * ofCorner[corner]] === t) owned |= 1 << k;
+      perimeters[4 * cell + 3] += length;
       for (let other = 3 * t; other < 3 * t + 3; other++) {
         const at = 2 * clusterOf[triangles[other]];
         longest[at] = Math.max(longest[at], length);
       }
     }
+    cells[4 * cell + 3] = (cells[4 * cell + 3] & ~15) | owned;
   });
   const info = arena.copy(longest);
   start.forEach((first, cluster) => (info.u32[2 * cluster + 1] = first));

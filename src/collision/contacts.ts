@@ -24,6 +24,16 @@ const MAX_SLICES = 16;
 /** Edges are taken to be at most this many times their rest length. */
 const STRETCH = 1.1;
 const ELASTIC_STRETCH = 3;
+/** A substep that has made this many lists does not start again because the solver moved the cloth. */
+const MAX_LISTS = 8;
+/**
+ * Cloth is snagged where contact keeps it this much longer than edges are taken to be, for this many seconds. It may
+ * then sink this far, in metres, and so slip through what holds it. That wears off at this speed, in m/s.
+ */
+const SNAG_STRETCH = 1.14;
+const SNAG_TIME = 0.15;
+const SNAG_DEPTH = 0.3;
+const FADE_SPEED = 1;
 /** Edges may come this much nearer than the thickness, in metres. */
 const MAX_DIP = 0.0015;
 
@@ -49,6 +59,10 @@ export class ObstacleContacts implements Constraint {
   private nearestPins: Block | undefined = undefined;
   private pinned: Uint32Array | undefined = undefined;
   private sinking = false;
+  /** The lists made in this substep, and whether any substep of this frame needed several. */
+  private lists = 0;
+  private troubled = false;
+  private snaggedFor = 0;
   /** Seconds of frames that have passed with no substep. */
   private idle = 0;
   /** Whether the neighbours' records are of this frame. A sleeping cloth never needs them. */
@@ -89,7 +103,7 @@ export class ObstacleContacts implements Constraint {
 
   apply(step: Substep): void {
     if (!this.near) return;
-    if (this.resolved && step.time === this.time && this.hasStrayed()) this.find(step);
+    if (this.resolved && step.time === this.time && this.lists < MAX_LISTS && this.hasStrayed()) this.find(step);
     if (step.time !== this.time || owner !== this.job.ptr) this.find(step);
     this.kernels.resolve(this.job.ptr, !this.resolved);
     this.resolved = true;
@@ -106,7 +120,7 @@ export class ObstacleContacts implements Constraint {
       if (this.cloth.settings.pushBodies) this.solids?.reactions.displace(step);
       kernels.advance(job.ptr, step.to, true);
       this.time = step.time;
-      this.idle = 0;
+      this.idle = this.lists = 0;
       this.resolved = false;
     }
     job.f32[layout.MARGIN / 4] = MARGIN_SHARE * this.cloth.sheet.spacing + MARGIN_SPEED * step.seconds;
@@ -134,10 +148,19 @@ export class ObstacleContacts implements Constraint {
 
   endFrame(): void {
     if (!this.written) return;
-    const sunk = this.job.u32[layout.PINS_SUNK / 4] > 0;
-    if (sunk || this.sinking) this.kernels.allowSinking(this.job.ptr, this.findNearestPins().ptr);
-    this.job.u32[layout.PINS_SUNK / 4] = 0;
-    this.sinking = sunk;
+    const { job, kernels, seconds } = this;
+    if (this.sinking || job.u32[layout.PINS_SUNK / 4] > 0)
+      this.sinking = !!kernels.allowSinking(job.ptr, this.findNearestPins().ptr, FADE_SPEED * seconds);
+    job.u32[layout.PINS_SUNK / 4] = 0;
+    // A snag always makes the solver and the contacts fight, so calm frames need no search for one.
+    const limit = SNAG_STRETCH * job.f32[layout.STRETCH / 4];
+    const depth = this.snaggedFor > SNAG_TIME ? SNAG_DEPTH : 0;
+    const snagged = this.troubled && kernels.freeSnags(job.ptr, this.cloth.sheet.triangles.length / 3, limit, depth);
+    this.snaggedFor = snagged
+      ? this.snaggedFor + seconds
+      : Math.max(0, Math.min(this.snaggedFor, 2 * SNAG_TIME) - seconds);
+    this.sinking ||= depth > 0;
+    this.troubled = false;
   }
 
   carry(transform: Block): void {
@@ -172,6 +195,7 @@ export class ObstacleContacts implements Constraint {
       this.kernels.find(job.ptr, slice / of, (slice + 1) / of);
     } while (listsOverflowed(job));
     owner = job.ptr;
+    if (++this.lists > 1) this.troubled = true;
   }
 
   private prepare(): void {

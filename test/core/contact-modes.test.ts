@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { foldedSheet } from "../../bench/layer-scenes.js";
 import { MODES } from "../../src/simulation/settings.js";
-import { meshDistance, pierces, pointsOf, rotate, trianglesOf, turn } from "../reference/obstacles.js";
+import { meshDistance, pierces, pointAt, pointsOf, rotate, trianglesOf, turn } from "../reference/obstacles.js";
 import { countIntersections } from "../support/intersections.js";
 import { clearance, curtain, meshShape, place, simulateLayers, square, torus } from "../support/obstacles.js";
 import { VACUUM, grid, largestMove, range, simulate } from "../support/simulation.js";
@@ -62,6 +62,21 @@ describe.each(MODES)("in %s, cloth", (mode) => {
     expect(largestMove(scene.positions, simulation.run(3))).toBeLessThan(0.1);
     expect(simulation.cloth.stats.maxStrain).toBeLessThan(0.01);
     expect(simulation.cloth.recoveries).toBe(0);
+  });
+
+  it("slips off a pole that it is looped round, once it is pulled far enough", () => {
+    // A band of 16 by 4 vertices, closed into a ring.
+    const band = grid(17, 4, (u, v) => [0.15 * Math.cos(2 * Math.PI * u), 0.15 * v, 0.15 * Math.sin(2 * Math.PI * u)]);
+    const kept = range(68).filter((v) => v % 17 < 16);
+    const positions = Float32Array.from(kept.flatMap((v) => pointAt(band.positions, v)));
+    const indices = band.indices.map((v) => 16 * Math.floor(v / 17) + ((v % 17) % 16));
+    const pinned = [0, 16, 32, 48];
+    const pinsAt = (time) => pinned.flatMap((_, row) => [0.15 + Math.min(1.5 * time, 2.4), 0.05 * row, 0]);
+    const simulation = simulate({ positions, indices, pinned, pinsAt }, { mode });
+    place(simulation, { kind: "capsule", halfLength: 5, radius: 0.05, topRadius: 0.05 });
+    expect(Math.min(...pointsOf(simulation.run(0.1)).map(([x]) => x))).toBeLessThan(-0.05);
+    expect(Math.min(...pointsOf(simulation.run(2.4)).map(([x]) => x))).toBeGreaterThan(1.5);
+    expect(simulation.cloth.stats.maxStrain).toBeLessThan(0.05);
   });
 
   it("keeps its own layers apart", () => {

@@ -2,6 +2,7 @@ import { accumulate, add, at, cross, div, splat, sub, xyz } from "../common/vect
 import { LANES, first, job, length, open, pointer, work } from "./job";
 import {
   ALLOWANCE,
+  CELLS,
   COUNT,
   END_POSE,
   PIN_DEPTH,
@@ -48,16 +49,41 @@ export function slice(address: usize, copy: usize, slices: f32, isFirst: bool): 
 
 /**
  * Lets the cloth near a sunken pin sink too, since it could only get out by stretching. `nearest` holds for each
- * particle its nearest pin, and by how much less than that pin it may sink.
+ * particle its nearest pin, and by how much less than that pin it may sink. What was allowed before shrinks by `fade`.
+ * Returns whether any particle may still sink.
  */
-export function allowSinking(address: usize, nearest: usize): void {
+export function allowSinking(address: usize, nearest: usize, fade: f32): bool {
   open(address);
+  let any = false;
   const size = pointer(COUNT) * 4;
   for (let p: usize = 0; p < size; p += 4) {
     const depth = load<f32>(pointer(PIN_DEPTH) + 4 * load<usize>(nearest + 2 * p));
-    store<f32>(pointer(ALLOWANCE) + p, max<f32>(depth - load<f32>(nearest + 2 * p, 4), 0));
+    const allowance = max(depth - load<f32>(nearest + 2 * p, 4), load<f32>(pointer(ALLOWANCE) + p) - fade);
+    store<f32>(pointer(ALLOWANCE) + p, max<f32>(allowance, 0));
+    if (allowance > 0) any = true;
   }
   memory.fill(pointer(PIN_DEPTH), 0, size);
+  return any;
+}
+
+/** Returns whether any triangle's perimeter is over `limit` times its rest length, and lets those sink by `depth`. */
+export function freeSnags(address: usize, cells: u32, limit: f32, depth: f32): bool {
+  open(address);
+  let found = false;
+  for (let cell = pointer(CELLS), end = at(cell, cells); cell < end; cell += 16) {
+    let perimeter: f32 = 0;
+    let from = v128.load(pointer(POSITION) + load<usize>(cell, 8));
+    for (let k = cell; k < cell + 12; k += 4) {
+      const to = v128.load(pointer(POSITION) + load<usize>(k));
+      perimeter += first(length(sub(to, from)));
+      from = to;
+    }
+    if (perimeter <= limit * load<f32>(cell, 12)) continue;
+    found = true;
+    for (let k = cell; k < cell + 12 && depth > 0; k += 4)
+      store<f32>(pointer(ALLOWANCE) + (load<usize>(k) >> 2), depth);
+  }
+  return found;
 }
 
 /** A bound on how far any point is from its copy. */
