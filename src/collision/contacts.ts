@@ -120,6 +120,7 @@ export class ObstacleContacts implements Constraint {
       if (this.cloth.settings.pushBodies) this.solids?.reactions.displace(step);
       kernels.advance(job.ptr, step.to, true);
       this.time = step.time;
+      job.u32[layout.CLOCK / 4]++;
       this.idle = this.lists = 0;
       this.resolved = false;
     }
@@ -226,6 +227,7 @@ export class ObstacleContacts implements Constraint {
     const { members, info, cells } = sheet.derive(findClusters);
     const allowance = this.arena.bytes(4 * particles.padded);
     const pinDepth = this.arena.bytes(4 * particles.padded);
+    const trappedAt = this.arena.bytes(4 * particles.padded);
     const words = this.job.u32;
     words[layout.POSITION / 4] = particles.position.ptr;
     words[layout.PREVIOUS / 4] = particles.previous.ptr;
@@ -235,6 +237,9 @@ export class ObstacleContacts implements Constraint {
     words[layout.CELLS / 4] = cells.ptr;
     words[layout.ALLOWANCE / 4] = allowance.ptr;
     words[layout.PIN_DEPTH / 4] = pinDepth.ptr;
+    // Past the zeros in `trappedAt`.
+    words[layout.CLOCK / 4] = 2;
+    words[layout.TRAPPED_AT / 4] = trappedAt.ptr;
   }
 
   private findNearestPins(): Block {

@@ -259,7 +259,7 @@ describe("cloth in a tight spot", () => {
 
   it.each([
     ["spheres", { kind: "sphere", radius: 0.15 }, 3],
-    // Their sides push the cloth outwards, and it snaps back when they open.
+    // Their offset edges pull on the cloth like shears, and it snaps back when they open.
     ["boxes", box(0.15, 0.15, 0.15), 8],
   ])("recovers from a pinch between two %s that overlap by 10 cm", (_, shape, topSpeed) => {
     const scene = curtain(16);

@@ -39,6 +39,9 @@ export const DIP = 92;
 export const CELLS = 96;
 /** How many times its rest length an edge is taken to be, in looking for its far end. */
 export const STRETCH = 100;
+/** Counts the substeps. For each particle, in the order of MEMBERS, the count when it was last trapped. */
+export const CLOCK = 104;
+export const TRAPPED_AT = 108;
 export const JOB_BYTES = 112;
 export const WORK_BYTES = 512;
 

@@ -1,6 +1,7 @@
-import { add, addMul, div, dotWide, lerp, mul, splat, sub, subMul } from "../common/vector";
-import { pinchMark, pointer } from "./job";
+import { add, addMul, at, div, dotWide, lerp, mul, splat, sub, subMul } from "../common/vector";
+import { latestQuads, pinchMark, pointer } from "./job";
 import {
+  CLOCK,
   QUAD_EARLIER,
   QUAD_GAP,
   QUAD_GRIP,
@@ -12,6 +13,7 @@ import {
   SPAN_COUNT,
   SPAN_PLANE,
   SPAN_ROOM,
+  TRAPPED_AT,
 } from "./layout";
 
 /** Cosines between the normals of two surfaces: those that can grip cloth between them, and those that can trap it. */
@@ -23,10 +25,14 @@ const WARNING: f32 = 4;
 /**
  * Compares a new quad with the earlier ones of its particles. Two surfaces that close on a particle would lock it in
  * with boundless friction and tear the cloth, so they lose their friction. If they are too near parallel to squeeze it
- * out, they only keep it midway between them. `x`, `y` and `z` are where the particles start.
+ * out, they only keep it midway between them. If they go on into each other, their nearest faces may come to be their
+ * sides, which would spread the cloth round them like a collar: so they let go of it for as long as it is in both.
+ *
+ * `group` counts the groups of four, and `x`, `y` and `z` are where its particles start.
  */
-export function findPinches(quad: usize, latest: usize, x: v128, y: v128, z: v128, free: v128): void {
+export function findPinches(quad: usize, group: usize, x: v128, y: v128, z: v128, free: v128): void {
   const zero = splat(0);
+  const latest = latestQuads() + 4 * group;
   store<usize>(quad, load<usize>(latest), QUAD_EARLIER);
   store<usize>(latest, quad);
   for (let other = load<usize>(quad, QUAD_EARLIER); other; other = load<usize>(other, QUAD_EARLIER)) {
@@ -45,7 +51,13 @@ export function findPinches(quad: usize, latest: usize, x: v128, y: v128, z: v12
     const gap = v128.load(quad, QUAD_GAP);
     const otherGap = v128.load(other, QUAD_GAP);
     const tight = f32x4.lt(add(gap, otherGap), addMul(splat(-1e-4), f32x4.pmax(closing, zero), splat(WARNING)));
-    const pinched = v128.and(f32x4.lt(cosine, splat(GRIPPING)), tight);
+    const when = at(pointer(TRAPPED_AT), group);
+    const now = i32x4.splat(pointer(CLOCK));
+    const held = v128.and(
+      i32x4.eq(i32x4.shr_u(i32x4.sub(now, v128.load(when)), 1), zero),
+      f32x4.lt(f32x4.pmax(gap, otherGap), zero),
+    );
+    const pinched = v128.or(v128.and(f32x4.lt(cosine, splat(GRIPPING)), tight), held);
     if (!v128.any_true(pinched)) continue;
     v128.store(quad, v128.andnot(v128.load(quad, QUAD_GRIP), pinched), QUAD_GRIP);
     v128.store(other, v128.andnot(v128.load(other, QUAD_GRIP), pinched), QUAD_GRIP);
@@ -72,6 +84,8 @@ export function findPinches(quad: usize, latest: usize, x: v128, y: v128, z: v12
     const listed = v128.and(trapped, free);
     replace(quad + QUAD_GAP, other + QUAD_GAP, half, f32x4.neg(half), listed);
     replace(quad + QUAD_LEVEL, other + QUAD_LEVEL, level, f32x4.neg(level), listed);
+    replace(quad + QUAD_LEVEL, other + QUAD_LEVEL, splat(-1e9), splat(-1e9), v128.andnot(held, trapped));
+    v128.store(when, v128.bitselect(now, v128.load(when), v128.or(trapped, held)));
     for (let lanes = i32x4.bitmask(pinched); lanes; lanes &= lanes - 1)
       store<u8>(pinchMark(load<usize>(quad + 4 * ctz(lanes))), 1);
   }

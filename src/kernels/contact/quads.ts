@@ -7,7 +7,6 @@ import {
   askForSlices,
   job,
   largestLane,
-  latestQuads,
   obstacle,
   onMesh,
   pointer,
@@ -167,7 +166,7 @@ export function findQuads(cluster: u32, reach: v128, stamp: u32, measured: usize
       const coax = addMul(f32x4.pmax(dotWide(nx, ny, nz, ux, uy, uz), zero), setting(EASE), splat(2));
       v128.store(quad, v128.bitselect(splat(1e9), coax, outside), QUAD_LIMIT);
       v128.store(quad, outside, QUAD_GRIP);
-      findPinches(quad, latestQuads() + ((group - pointer(MEMBERS)) >> 2), startX, startY, startZ, free);
+      findPinches(quad, (group - pointer(MEMBERS)) >> 4, startX, startY, startZ, free);
     }
   }
 }
