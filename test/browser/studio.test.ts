@@ -9,7 +9,7 @@ import { browserTest, bundle } from "../support/browser.js";
 import { MODELS } from "../support/models.js";
 import { createWearer, exportGlb, gridGltf } from "../support/saving.js";
 import { createScene, largestMove } from "../support/scene.js";
-import { openStudio, readVertices } from "../support/studio.js";
+import { SKIP_DRAWING, openStudio, readVertices } from "../support/studio.js";
 
 const BARE_PAGE = `
   import { ArcRotateCamera } from "@babylonjs/core/Cameras/arcRotateCamera.js";
@@ -135,7 +135,7 @@ browserTest("a new user dresses a knight, and the download moves the same in a b
   expect([name, user.errors]).toEqual(["Knight.cloth.glb", []]);
 
   const script = await bundle(undefined, { entryPoints: undefined, stdin: { contents: BARE_PAGE, resolveDir: "." } });
-  const html = '<canvas width="240" height="240"></canvas><script type="module" src="main.js"></script>';
+  const html = `${SKIP_DRAWING}<canvas width="240" height="240"></canvas><script type="module" src="main.js"></script>`;
   const bare = await open({ "/index.html": html, "/main.js": script, "/model.glb": bytes });
   const inGame = await bare.page.evaluate(
     `play("${hero.clip}", 45).then((scene) => (${readVertices})(scene, "${hero.cape}"))`,

@@ -18,6 +18,9 @@ function skipDrawing() {
   }
 }
 
+/** For the head of a page. Screenshots need every draw call, as Babylon makes some textures by drawing them. */
+export const SKIP_DRAWING = SCREENSHOTS ? "" : `<script>(${skipDrawing})()</script>`;
+
 /** The static site as `npm run site` builds it, once, as a map from paths to contents. */
 function buildSite() {
   site ??= build({ root: "playground", logLevel: "error", build: { write: false, minify: false } }).then(({ output }) =>
@@ -29,8 +32,7 @@ function buildSite() {
 /** Opens the studio, paused so that it draws only when something changes, with the things that a user does to it. */
 export async function openStudio(open, query = "", viewport = { width: 1100, height: 680 }) {
   const files = await buildSite();
-  const script = SCREENSHOTS ? "" : `<script>(${skipDrawing})()</script>`;
-  const html = files["/index.html"].replace("<head>", `<head>${script}`);
+  const html = files["/index.html"].replace("<head>", `<head>${SKIP_DRAWING}`);
   const { page, errors } = await open({ ...files, "/index.html": html }, `?paused&${query}`, viewport);
   // After an uncaught error, what the test waits for would never come.
   page.on("pageerror", () => void page.close());
