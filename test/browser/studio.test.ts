@@ -147,8 +147,30 @@ browserTest("a new user dresses a knight, and the download moves the same in a b
   expect(largestMove(inGame.flat(), inStudio.flat())).toBeLessThan(0.001);
 });
 
+async function expectNamesToStayPlainText(user) {
+  const name = '<b id="marked">"flag" & \\ `${1}` */ </script>';
+  const obj = "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n";
+  for (const [file, content, mesh] of [
+    ["<i id=marked>.gltf", gridGltf([{ name }]).slice("data:".length), name],
+    ["nameless.obj", obj, "mesh"],
+  ]) {
+    await user.drop({ [file]: content });
+    await user.page.getByRole("heading", { name: file }).waitFor();
+    await user.choose("Mesh", mesh);
+    await user.press("Make this mesh cloth");
+    const code = await user.copy("Copy as TypeScript");
+    expect([await user.page.locator("#marked").count(), code.includes("</")]).toEqual([0, false]);
+    const asked = [];
+    const scene = { getMeshByName: (each) => (asked.push(each), { addBehavior() {} }) };
+    const { code: script } = transformSync(code, { loader: "ts", format: "cjs" });
+    new Function("require", "scene", script)(() => ({ ClothComponent: class {} }), scene);
+    expect(asked).toEqual([mesh]);
+  }
+}
+
+// One test, because starting the studio in software is the largest cost.
 browserTest(
-  "on a phone, a gallery scene is dragged, tuned, shared and saved, and bad files lose nothing",
+  "on a phone, a scene is dragged, tuned, shared and saved; bad files lose nothing; names stay plain text",
   async ({ open }) => {
     const user = await openStudio(open, "scene=flag", { width: 375, height: 667 });
     const { page } = user;
@@ -220,30 +242,7 @@ browserTest(
     await user.drop({ "again.glb": (await user.download("Download GLB")).bytes });
     await page.getByRole("heading", { name: "again.glb" }).waitFor();
     expect(await settingsOf(user)).toMatchObject({ fabric: "denim" });
+    await expectNamesToStayPlainText(user);
     expect(user.errors).toEqual([]);
   },
 );
-
-browserTest("names stay plain text in the page and in code", async ({ open }) => {
-  const user = await openStudio(open, "", { width: 640, height: 560 });
-  const name = '<b id="marked">"flag" & \\ `${1}` */ </script>';
-  const obj = "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n";
-  await user.press("Settings");
-  for (const [file, content, mesh] of [
-    ["<i id=marked>.gltf", gridGltf([{ name }]).slice("data:".length), name],
-    ["nameless.obj", obj, "mesh"],
-  ]) {
-    await user.drop({ [file]: content });
-    await user.page.getByRole("heading", { name: file }).waitFor();
-    await user.choose("Mesh", mesh);
-    await user.press("Make this mesh cloth");
-    const code = await user.copy("Copy as TypeScript");
-    expect([await user.page.locator("#marked").count(), code.includes("</")]).toEqual([0, false]);
-    const asked = [];
-    const scene = { getMeshByName: (each) => (asked.push(each), { addBehavior() {} }) };
-    const { code: script } = transformSync(code, { loader: "ts", format: "cjs" });
-    new Function("require", "scene", script)(() => ({ ClothComponent: class {} }), scene);
-    expect(asked).toEqual([mesh]);
-  }
-  expect(user.errors).toEqual([]);
-});

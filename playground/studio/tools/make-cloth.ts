@@ -17,7 +17,7 @@ const LIKELY = /cape|cloak|skirt|dress|robe|coat|scarf|flag|banner|curtain|sail|
 const SEWN_SHARE = 0.25;
 
 /** A primitive's place under its node, and those of the hems and stripes that have materials of their own. */
-function withTrims(node: TransformNode, mesh: Mesh): number[] {
+export function withTrims(node: TransformNode, mesh: Mesh): number[] {
   const all = findPrimitives(node);
   const points = all.map((each) => {
     const { positions } = readTriangles([each]);
