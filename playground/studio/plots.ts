@@ -32,7 +32,9 @@ class Plot {
     const { values, canvas } = this;
     if (values.push(value) > SAMPLES) values.shift();
     this.output.value = `${value.toFixed(value < 10 ? 2 : 0)} ${this.unit}`;
-    const top = 1.1 * Math.max(this.floor, ...values);
+    // A few tall spikes, as at the start, are cut off so that the rest stays readable.
+    const usual = [...values].sort((a, b) => a - b)[Math.floor(0.9 * (values.length - 1))];
+    const top = 1.1 * Math.max(this.floor, Math.min(2 * usual, Math.max(...values)));
     const xOf = (i: number): number => (canvas.width * (SAMPLES - values.length + i)) / (SAMPLES - 1);
     const pen = canvas.getContext("2d")!;
     pen.reset();

@@ -42,14 +42,16 @@ export function dragTool(studio: Studio): Tool {
       const vertices = verticesOf(cloth);
       const gaps = vertices.map((vertex) => vertex.subtract(pickedPoint).lengthSquared());
       const nearest = gaps.reduce((best, gap, v) => (gap < gaps[best] ? v : best), 0);
-      const [particle] = cloth._attachment!.binding.particlesOf([nearest]);
+      const attachment = cloth._attachment!;
+      const [particle] = attachment.binding.particlesOf([nearest]);
       if (particle === undefined) return undefined;
-      const withinReach = leash(cloth._attachment!, particle);
+      const withinReach = leash(attachment, particle);
       const pin = cloth.addPin([nearest]);
       const offset = vertices[nearest].subtract(pickedPoint);
       const depth = Vector3.TransformCoordinates(pickedPoint, camera.getViewMatrix()).z;
       // The camera may follow a runner, so the hand is placed again at every step.
       const follow = (): void => {
+        if (attachment.disposed) return;
         const ray = scene.createPickingRay(pointer.x, pointer.y, null, camera);
         const along = Math.abs(depth) / Vector3.Dot(ray.direction, camera.getForwardRay().direction);
         pin.moveTo(withinReach(camera.position.add(ray.direction.scale(along)).add(offset)));

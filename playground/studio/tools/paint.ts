@@ -170,12 +170,12 @@ export class PaintTool implements Tool {
         0,
         colours[v].map((channel) => shade * channel),
       );
-    // On a dense mesh, lines and dots would hide the paint.
-    const isCoarse = this.triangles.length < 9000;
+    // On a dense mesh, dots and then lines would hide the paint.
+    const count = this.triangles.length / 3;
     this.triangles.forEach((v, corner) => {
       add(faces, v, 1);
-      if (!isCoarse) return;
-      add(dots, v, 0.55);
+      if (count < 500) add(dots, v, 0.55);
+      if (count > 3000) return;
       for (const end of [v, this.triangles[nextCorner(corner)]]) add(edges, end, 0.8);
     });
     for (const batch of [faces, edges, dots]) batch.upload();
