@@ -5,6 +5,8 @@ import type { Particles } from "../mesh/particles.js";
 
 /** A particle whose acceleration changes by more than this in one step has been struck, in m/s². */
 const JOLT = 10;
+/** The same for a particle that nothing has touched. Only a pin that jumps, or a thread that snaps taut, exceeds it. */
+const FREE_JOLT = 300;
 /** The largest acceleration that a first step takes as steady, in m/s². */
 const FIRST_JOLT = 40;
 
@@ -54,7 +56,8 @@ export class Bdf2 {
     );
   }
 
-  finish(seconds: number): void {
+  /** `untouched` has the present position of each particle that met nothing in this step. Without it, any may have. */
+  finish(seconds: number, untouched?: Block): void {
     const { position, previous, velocity, padded } = this.state;
     const { latest, older, first } = this;
     const allowance = (first ? FIRST_JOLT : JOLT) * seconds;
@@ -69,6 +72,8 @@ export class Bdf2 {
       seconds,
       gain,
       allowance,
+      untouched && !first ? untouched.ptr : 0,
+      FREE_JOLT * seconds,
     );
     if (first) latest.f32.set(older.f32);
     this.latest = older;

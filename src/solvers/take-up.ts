@@ -2,11 +2,15 @@ import type { Substep } from "../collision/constraint.js";
 import { realtimeKernels } from "../kernels/generated/realtime.js";
 import { Block, scratch } from "../kernels/heap.js";
 import { type ThreadBundles, threadBundles } from "../mesh/thread-bundles.js";
+import { shearGroups } from "./realtime/groups.js";
 import type { Tethers } from "./realtime/tethers.js";
 import type { SolverHost } from "./solver.js";
 
 /** How long leftover stretch takes to go, in seconds. */
-const DURATION = 0.12;
+const DURATION = 0.15;
+/** What a substep's passes leave undone becomes speed, so each this much stretch gets a pass, up to `MAX_PASSES`. */
+const STRETCH_A_PASS = 0.003;
+const MAX_PASSES = 6;
 
 /**
  * The lengths that threads are held to. They are the rest lengths, except for a few frames after a swap: then they
@@ -16,8 +20,11 @@ export class TakeUp {
   readonly threads: ThreadBundles;
   /** The strain of the longest edge that is still allowed. */
   allowance = 0;
+  /** The same for the tethers. Shear takes cloth beyond them on the bias, with no thread stretched. */
+  private slack = 0;
   private working: Block | undefined = undefined;
   private secondsLeft = 0;
+  private passes = 0;
 
   constructor(private readonly host: SolverHost) {
     this.threads = host.sheet.derive(threadBundles);
@@ -28,7 +35,7 @@ export class TakeUp {
     return this.working ?? this.threads.data;
   }
 
-  start(): void {
+  start(tethers: Tethers): void {
     const { data } = this.threads;
     const lengths = (this.working ??= new Block(data.bytes)).f32;
     const position = this.host.particles.position.f32;
@@ -44,6 +51,8 @@ export class TakeUp {
       lengths[at] *= ratio;
       this.allowance = Math.max(this.allowance, ratio - 1);
     });
+    this.slack = Math.min(tethers.measureExcess(this.host.particles), 1);
+    this.passes = Math.min(Math.ceil((this.allowance + this.slack) / STRETCH_A_PASS), MAX_PASSES);
   }
 
   /** Call before the prediction: what moves the cloth there gives it no speed. */
@@ -61,17 +70,28 @@ export class TakeUp {
     }
     this.secondsLeft -= step.seconds;
     this.allowance *= keep;
-    const { particles } = this.host;
-    this.tether(tethers);
-    realtimeKernels().solveThreads(particles.position.ptr, working.ptr, threads.count, scratch(threads.workBytes).ptr);
+    this.slack *= keep;
+    const { particles, sheet, settings } = this.host;
+    const quads = sheet.derive(shearGroups);
+    const stiffness = settings.fabric.shear * step.seconds * step.seconds;
+    for (let pass = 0; pass < this.passes; pass++) {
+      this.tether(tethers);
+      realtimeKernels().solveShear(particles.position.ptr, quads.data.ptr, quads.count, stiffness);
+      realtimeKernels().solveThreads(
+        particles.position.ptr,
+        working.ptr,
+        threads.count,
+        scratch(threads.workBytes).ptr,
+      );
+    }
   }
 
-  /** Applies tethers that are as much longer as any edge may be. */
+  /** Applies tethers that are as much longer as the other mode left them. */
   tether(tethers: Tethers): void {
     const { particles } = this.host;
     tethers.measurePull(particles);
     const { overpull } = tethers;
-    tethers.overpull += this.allowance / 2;
+    tethers.overpull += this.slack / 2;
     tethers.apply(particles);
     tethers.overpull = overpull;
   }
@@ -80,7 +100,7 @@ export class TakeUp {
   dispose(): void {
     this.working?.free();
     this.working = undefined;
-    this.allowance = 0;
+    this.allowance = this.slack = 0;
   }
 }
 

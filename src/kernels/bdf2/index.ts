@@ -39,6 +39,9 @@ export function predict(
  *
  * Remembering an impact would repeat it: a particle that a floor stops leaves at up to 1.25 times its speed. So the
  * remembered change may only grow by `allowance` (m/s) and `GROWTH` in a step. The rest acts once, as in backward Euler.
+ * A force held back in this way lags, and a lagging spring pumps energy into the cloth. So a particle that is where
+ * `untouched` has it, if that is given, has the wider `freeAllowance`.
+ *
  * `gain` is 2 after a first step, whose change covers half a step.
  */
 export function finish(
@@ -51,6 +54,8 @@ export function finish(
   seconds: f32,
   gain: f32,
   allowance: f32,
+  untouched: usize,
+  freeAllowance: f32,
 ): void {
   const h = splat(seconds);
   const rate = xyz(splat(1 / seconds));
@@ -61,7 +66,8 @@ export function finish(
     const whole = mul(add(v128.load(older + i), correction), splat(gain));
     const squared = add(dot(whole, whole), splat(1e-30));
     const expected = f32x4.pmax(dot(whole, v128.load(latest + i)), splat(0));
-    const most = addMul(mul(f32x4.sqrt(squared), splat(allowance)), expected, splat(GROWTH));
+    const free = untouched != 0 && i32x4.all_true(f32x4.eq(x, v128.load(untouched + i)));
+    const most = addMul(mul(f32x4.sqrt(squared), splat(free ? freeAllowance : allowance)), expected, splat(GROWTH));
     const share = v128.and(f32x4.pmin(div(most, squared), splat(1)), f32x4.gt(splatW(x), splat(0)));
     const change = mul(whole, share);
     v128.store(older + i, change);

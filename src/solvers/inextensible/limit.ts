@@ -14,7 +14,7 @@ const SINKING_SPEED = 0.25;
 /** The most global solves for a drawn frame, and for the substeps of 1/60 s. */
 const FRAME_SOLVES = 20;
 const SUBSTEP_SOLVES = 30;
-/** Contacts are found again after a move of this share of the particle spacing, this often at most. */
+/** Contacts are found again after a move of this share of the particle spacing or half the thickness, this often at most. */
 const REFIND_MOVE = 0.1;
 const MAX_REFINDS = 2;
 /** Missing the limit by less than this is not failing: a limit too fine for float32 must not do worse than a coarser one. */
@@ -73,7 +73,8 @@ export class StrainLimit {
     if (this.hopeless || this.hasGivenUp) return;
     for (let refinds = 0; ; refinds++) {
       if (!projection.run(position, inSubstep)) return this.withholdSpeed();
-      if (projection.moved < REFIND_MOVE * host.sheet.spacing || !host.contacts.near) return;
+      const slight = Math.min(REFIND_MOVE * host.sheet.spacing, host.settings.thickness / 2);
+      if (projection.moved < slight || !host.contacts.near) return;
       host.contacts.find(step);
       host.collide(step);
       projection.planes.read(host.contacts, position);

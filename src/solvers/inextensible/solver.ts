@@ -1,5 +1,6 @@
 import type { Substep } from "../../collision/constraint.js";
-import type { Block } from "../../kernels/heap.js";
+import { projectionKernels } from "../../kernels/generated/projection.js";
+import { Block } from "../../kernels/heap.js";
 import { Bdf2 } from "../bdf2.js";
 import { Tethers } from "../realtime/tethers.js";
 import { Threads } from "../realtime/threads.js";
@@ -18,11 +19,17 @@ export class InextensibleSolver implements Solver {
   private readonly stepper: Bdf2;
   private readonly bending: Bending;
   private readonly limit: StrainLimit;
+  /** The positions before a substep's collisions, which show what they moved. */
+  private readonly untouched: Block;
   private tethers: Tethers | undefined = undefined;
+  /** The substep, and the move that a force gives a unit mass in it. Kept boxed, so that passing them allocates nothing. */
+  private seconds: number | undefined = undefined;
+  private scale: number | undefined = undefined;
 
   constructor(private readonly host: SolverHost) {
     this.threads = new Threads(host);
     this.stepper = new Bdf2(host.particles);
+    this.untouched = new Block(16 * host.particles.padded);
     this.bending = new Bending(host);
     this.limit = new StrainLimit(host, this.threads.lengths);
   }
@@ -33,11 +40,12 @@ export class InextensibleSolver implements Solver {
 
   refresh(): void {
     const { sheet, pinned, settings } = this.host;
-    const old = this.tethers;
-    const tethers = (this.tethers = new Tethers(sheet, pinned));
-    old?.dispose();
+    if (this.tethers?.pinned !== pinned) {
+      this.tethers?.dispose();
+      this.tethers = new Tethers(sheet, pinned);
+    }
     // A substep must resolve the sideways swing of the most loaded thread, as in the real-time solver.
-    const swing = Math.sqrt((9.81 * Math.max(tethers.load, Math.sqrt(sheet.count))) / sheet.spacing);
+    const swing = Math.sqrt((9.81 * Math.max(this.tethers.load, Math.sqrt(sheet.count))) / sheet.spacing);
     this.defaultSubsteps = Math.min(Math.max(Math.ceil(swing / 20), MIN_SUBSTEPS), MAX_SUBSTEPS);
     this.bending.prepare(1 / (60 * (settings.substeps === "auto" ? this.defaultSubsteps : settings.substeps)));
     this.limit.refresh();
@@ -49,24 +57,28 @@ export class InextensibleSolver implements Solver {
   }
 
   takeOver(): void {
-    this.threads.lengths.start();
+    this.threads.lengths.start(this.tethers!);
   }
 
   step(step: Substep): void {
-    const { host, stepper, threads } = this;
-    const { seconds } = step;
+    const { host, stepper, threads, untouched } = this;
     const tethers = this.tethers!;
+    const scale = stepper.forceScale * step.seconds * step.seconds;
+    if (this.seconds !== step.seconds) this.seconds = step.seconds;
+    if (this.scale !== scale) this.scale = scale;
     threads.lengths.advance(step, tethers);
-    host.accelerate(seconds, true);
-    stepper.predict(seconds);
+    host.accelerate(this.seconds, true);
+    stepper.predict(this.seconds);
     host.movePins(step);
     this.bending.apply(step, stepper);
     threads.lengths.tether(tethers);
-    threads.resistShear(stepper.forceScale * seconds * seconds);
+    threads.resistShear(this.scale);
     threads.solve(step, tethers.overpull);
+    projectionKernels().copy(untouched.ptr, host.particles.position.ptr, 16 * host.particles.padded);
     host.collide(step);
     this.limit.holdSubstep(step, tethers);
-    stepper.finish(seconds);
+    // Threads carry an obstacle's blow through the whole cloth.
+    stepper.finish(this.seconds, host.contacts.near ? undefined : untouched);
   }
 
   present(drawn: Block): void {
@@ -80,5 +92,6 @@ export class InextensibleSolver implements Solver {
 
   dispose(): void {
     for (const part of [this.tethers, this.threads, this.stepper, this.bending, this.limit]) part?.dispose();
+    this.untouched.free();
   }
 }

@@ -51,7 +51,7 @@ export class RealtimeSolver implements Solver {
   }
 
   takeOver(): void {
-    this.threads.lengths.start();
+    this.threads.lengths.start(this.tethers!);
   }
 
   /** Whether this frame's first pass over the threads depends on nothing but the sheet. */

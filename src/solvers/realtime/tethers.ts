@@ -77,6 +77,24 @@ export class Tethers {
     this.overpull = most - 1;
   }
 
+  /** How far the furthest particle is beyond its tether, as a fraction of it. */
+  measureExcess({ position, count }: Particles): number {
+    const p = position.f32;
+    let most = 1;
+    for (const { u32, f32 } of this.layout.layers) {
+      for (let i = 0; i < count; i++) {
+        const at = 2 * (i & ~3) + (i & 3);
+        const pin = u32[at] >> 2;
+        const x = p[4 * i] - p[pin];
+        const y = p[4 * i + 1] - p[pin + 1];
+        const z = p[4 * i + 2] - p[pin + 2];
+        const ratio = Math.sqrt(x * x + y * y + z * z) / f32[at + 4];
+        if (ratio > most) most = ratio;
+      }
+    }
+    return most - 1;
+  }
+
   apply({ position, padded }: Particles): void {
     const { layers } = this.layout;
     for (let i = 0; i < layers.length; i++)
