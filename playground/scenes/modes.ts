@@ -8,8 +8,8 @@ import { ClothComponent, type ClothMode } from "../../src/index.js";
 import { createSheet } from "../sheet.js";
 import type { SceneDefinition } from "../stage.js";
 
-const MODES: ClothMode[] = ["realtime", "inextensible", "elastic", "developable"];
-const SIDE = 21;
+const MODES: ClothMode[] = ["realtime", "inextensible", "elastic", "developable", "shell"];
+const SIDE = 17;
 const SIZE = 0.9;
 const PITCH = 1.1;
 const TOP = 1.7;
@@ -35,7 +35,7 @@ function heatMap(mesh: Mesh): () => void {
 
 export default {
   title: "Modes side by side",
-  description: `From the left: ${MODES.join(", ")}. Blue is no stretch, and red is 1% or more.`,
+  description: `From the left: ${MODES.join(", ")}. Blue is no stretch, and red is 1% or more. The developable sheet is drawn through its rigid elements, and only that drawing stretches.`,
   order: 20,
   create(stage) {
     const { scene, system } = stage;
@@ -51,12 +51,12 @@ export default {
         colour: "#ffffff",
       });
       const paint = heatMap(sheet);
-      sheet.addBehavior(new ClothComponent({ mode, pin: [0, SIDE - 1], fabric: "denim" }), true);
+      sheet.addBehavior(new ClothComponent({ mode, pin: [0, SIDE - 1], fabric: "denim", thickness: 0.01 }), true);
       const ball = stage.show(CreateSphere("ball", { diameter: 0.34 }, scene), "#e8e4da", 0.4);
       system.addCollider({ shape: "sphere", center: Vector3.Zero(), radius: 0.17, node: ball });
       stage.onUpdate((_, time) => ball.position.set(x + 0.06, TOP - 0.55, 0.5 * Math.cos(2.6 * time) + 0.2));
       scene.onBeforeRenderObservable.add(paint);
     });
-    stage.look([0, 1.2, 0], 3.9, 0, 6);
+    stage.look([0, 1.2, 0], 4.9, 0, 6);
   },
 } satisfies SceneDefinition;
