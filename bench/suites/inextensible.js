@@ -1,10 +1,45 @@
-// The inextensible mode: the limit that it holds on every scene, and its whole frame's cost beside Jolt's at 0.1%.
-import { createBabylon } from "../babylon.js";
-import { measure } from "../metrics.js";
-import { scenes } from "../scenes.js";
-import { cheapestJolt, percent, table } from "../tools.js";
+// The inextensible mode's accuracy: the limit that it holds on every scene, its bending and its time stepping.
+import { ImportMeshAsync } from "@babylonjs/core/Loading/sceneLoader.js";
+import "@babylonjs/loaders/OBJ/index.js";
+import { readFileSync } from "node:fs";
+import { ClothComponent } from "../../src/index.js";
+import { createBabylon, createHost } from "../babylon.js";
+import { cpuMs, measure, percentile } from "../metrics.js";
+import { lossAgainstEuler, pendulumError } from "../pendulum.js";
+import { FRAME_TIME, scenes } from "../scenes.js";
+import { stripDroop } from "../strip.js";
+import { percent, table } from "../tools.js";
 
 const run = (name, maxStrain) => measure(createBabylon, scenes[name](), { mode: "inextensible", maxStrain });
+
+async function runSkirt() {
+  const folder = process.env.CLOTH_TEST_MODELS;
+  if (!folder) return { Skipped: "set CLOTH_TEST_MODELS to the folder of test models" };
+  const { engine, scene, system } = createHost();
+  const source = `data:;base64,${readFileSync(`${folder}/garments/cipc-skirt4K.obj`, "base64")}`;
+  const { meshes } = await ImportMeshAsync(source, scene, {
+    pluginExtension: ".obj",
+    pluginOptions: { obj: { skipMaterials: true } },
+  });
+  const cloth = new ClothComponent({
+    mode: "inextensible",
+    maxStrain: 0.01,
+    pin: "top",
+    simulationMesh: "exact",
+    canSleep: false,
+  });
+  meshes.find((mesh) => mesh.getTotalVertices() > 0).addBehavior(cloth, true);
+  let worst = 0;
+  const times = Array.from({ length: 180 }, () => {
+    const start = cpuMs();
+    system.step(FRAME_TIME);
+    const time = cpuMs() - start;
+    worst = Math.max(worst, cloth.stats.maxStrain);
+    return time;
+  });
+  engine.dispose();
+  return { "Worst edge": percent(worst), ms: percentile(times, 0.5) };
+}
 
 export default async function () {
   for (const name of ["cape", "hang32"]) run(name, 0.001);
@@ -21,17 +56,18 @@ export default async function () {
   });
   table("Inextensible: the worst edge in any frame, and a frame's cost", rows);
 
-  const against = [];
-  for (const name of ["hang32", "curtain32", "cape"]) {
-    const ours = run(name, 0.001);
-    const jolt = await cheapestJolt(name, 0.001);
-    against.push({
-      Scene: name,
-      ms: ours.frameMs,
-      "Jolt substeps": jolt.level,
-      "Jolt ms": jolt.frameMs,
-      Ratio: `1/${(jolt.frameMs / ours.frameMs).toFixed(0)}`,
-    });
-  }
-  table("Inextensible against Jolt SIMD, at 0.1%", against);
+  table("Inextensible: the skirt of 4,004 vertices at 1%", [await runSkirt()]);
+  table(
+    "Inextensible: a strip with (l/c)³ = 8, which should droop 41.5°",
+    [10, 30].map((cells) => ({ Cells: cells, "Droop, °": stripDroop(cells, "inextensible") })),
+  );
+  table(
+    "BDF2 on a pendulum",
+    [60, 120, 240].map((rate) => ({
+      "Steps a second": rate,
+      "Error after 1 s, mm": 1000 * pendulumError(rate),
+      Order: Math.log2(pendulumError(rate) / pendulumError(2 * rate)),
+      "Energy lost, over backward Euler's": lossAgainstEuler(rate),
+    })),
+  );
 }

@@ -3,7 +3,9 @@ import { describe, expect, test } from "vitest";
 import { measure } from "../../bench/metrics.js";
 import { scenes } from "../../bench/scenes.js";
 import { createSimulation } from "../../bench/simulation.js";
+import { stripDroop } from "../../bench/strip.js";
 import { heapBytesInUse } from "../../src/kernels/heap.js";
+import { energyPerKg } from "../support/energy.js";
 import { VACUUM, centreOf, flag, grid, largestMove, range, simulate } from "../support/simulation.js";
 import { drawnStrain, scatteredGrid } from "../support/strain.js";
 
@@ -125,12 +127,7 @@ describe("a limit that cannot be met", () => {
 
 describe("physics", () => {
   test.each([10, 30])("a strip of %i cells with (l/c)³ = 8 droops by 41.5°", (cells) => {
-    const length = 0.2;
-    const cell = length / cells;
-    const strip = grid(5, cells + 2, (u, v) => [4 * cell * u, 0, v * (length + cell) - cell], range(10));
-    const fabric = { density: 0.2, bend: 0.2 * 9.81 * (length / 2) ** 3, drag: 3, lift: 0 };
-    const [, y, z] = simulate(strip, { mode, fabric }).run(2).slice(-9);
-    expect(Math.abs((Math.atan2(-y, z) * 180) / Math.PI - 41.49)).toBeLessThan(0.7);
+    expect(Math.abs(stripDroop(cells, mode) - 41.49)).toBeLessThan(0.7);
   });
 
   test("a triangle that swings on two pins converges at second order", () => {
@@ -144,14 +141,24 @@ describe("physics", () => {
     const { cloth, run } = simulate(scenes.curtain32(), { mode, substeps: 6, fabric: VACUUM });
     let least = 0;
     run(3, () => {
-      const { position, velocity } = cloth.particles;
-      const perKg = (p) =>
-        9.81 * (position.f32[4 * p + 1] + cloth.origin[1]) +
-        Math.hypot(...velocity.f32.subarray(4 * p, 4 * p + 3)) ** 2 / 2;
-      const energy = cloth.mass.reduce((sum, mass, p) => sum + mass * perKg(p), 0) / 0.2;
+      const energy = energyPerKg(cloth);
       expect(energy).toBeLessThan(least + 0.1);
       least = Math.min(least, energy);
     });
+  });
+
+  test.each([0, 30])("a sheet with shear %i that swings by a corner in a vacuum is not shaken up", (shear) => {
+    const sheet = grid(14, 14, (u, v) => [u - 0.5, 0, v], [0]);
+    const { cloth, run } = simulate(sheet, { mode, fabric: { ...VACUUM, shear } });
+    run(1.5, () => expect(energyPerKg(cloth)).toBeLessThan(0.02));
+  });
+
+  test("cloth that lands on a ball does not bounce", () => {
+    const collidersAt = () => [{ a: [0, -20, 0], b: [0, -20, 0], radius: 20 }];
+    const sheet = { ...grid(8, 8, (u, v) => [0.3 * u, 0.3, 0.3 * v]), thickness: 0.005, collidersAt };
+    const { run, positions } = simulate(sheet, { mode, fabric: VACUUM });
+    run(0.25);
+    run(0.3, () => expect(centreOf(positions())[1]).toBeLessThan(0.006));
   });
 
   test("cloth on a ball stays on it and falls asleep", () => {
