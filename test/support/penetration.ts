@@ -1,7 +1,7 @@
 // Measures cloth against a character's skinned surface, with no use of the product's capsules.
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 
-const CELLS = 64;
+const CELLS = 128;
 
 /** A mesh's vertices as drawn, in world space. Cloth has no bone influencers, and is taken as it is. */
 export function drawnPositions(mesh: AbstractMesh) {
@@ -17,27 +17,23 @@ export function drawnPositions(mesh: AbstractMesh) {
 }
 
 /** For rays along axis `w`: how many of the two from a point leave more surface than they enter. */
-function rayCounter(points: number[], w: number) {
+function rayCounter(points: Float64Array, w: number, low: number[], high: number[]) {
   const [u, v] = [(w + 1) % 3, (w + 2) % 3];
-  const low = [Infinity, Infinity, Infinity];
-  const high = [-Infinity, -Infinity, -Infinity];
-  for (let i = 0; i < points.length; i++) {
-    low[i % 3] = Math.min(low[i % 3], points[i]);
-    high[i % 3] = Math.max(high[i % 3], points[i]);
-  }
   const cellOf = (value, k) => Math.floor((CELLS * (value - low[k])) / (1.0001 * (high[k] - low[k])));
-  const cells = Array.from({ length: CELLS * CELLS }, () => []);
+  // Triangles are sorted into strips along `v`.
+  const strips = Array.from({ length: CELLS }, () => []);
   for (let t = 0; t < points.length; t += 9) {
-    const end = (pick, k) => cellOf(pick(points[t + k], points[t + 3 + k], points[t + 6 + k]), k);
-    const [lastU, firstV, lastV] = [end(Math.max, u), end(Math.min, v), end(Math.max, v)];
-    for (let i = end(Math.min, u); i <= lastU; i++) for (let j = firstV; j <= lastV; j++) cells[CELLS * i + j].push(t);
+    const last = cellOf(Math.max(points[t + u], points[t + 3 + u], points[t + 6 + u]), u);
+    for (let i = cellOf(Math.min(points[t + u], points[t + 3 + u], points[t + 6 + u]), u); i <= last; i++)
+      strips[i].push(t);
   }
   return (p: number[]) => {
     if (p[u] < low[u] || p[u] > high[u] || p[v] < low[v] || p[v] > high[v]) return 0;
     const side = (a, b) =>
       (points[a + u] - p[u]) * (points[b + v] - p[v]) - (points[a + v] - p[v]) * (points[b + u] - p[u]);
     let [ahead, behind] = [0, 0];
-    for (const t of cells[CELLS * cellOf(p[u], u) + cellOf(p[v], v)]) {
+    for (const t of strips[cellOf(p[u], u)]) {
+      if (p[v] < points[t + v] === p[v] < points[t + 3 + v] && p[v] < points[t + v] === p[v] < points[t + 6 + v]) continue;
       const a = side(t + 3, t + 6);
       const b = side(t + 6, t);
       const c = side(t, t + 3);
@@ -55,14 +51,26 @@ function rayCounter(points: number[], w: number) {
  * themselves, so six rays vote; the point and its six neighbours at that distance along the axes must all be inside.
  */
 export function deepInside(meshes: AbstractMesh[], depth: number) {
-  const corners: number[] = [];
-  for (const mesh of meshes) {
+  const lists = meshes.map((mesh) =>
+    mesh.getIndices()?.length ? mesh.getIndices() : Array.from({ length: mesh.getTotalVertices() }, (_, v) => v),
+  );
+  const corners = new Float64Array(lists.reduce((sum, list) => sum + 3 * list.length, 0));
+  const low = [Infinity, Infinity, Infinity];
+  const high = [-Infinity, -Infinity, -Infinity];
+  let at = 0;
+  meshes.forEach((mesh, m) => {
     const points = drawnPositions(mesh);
-    const indices = mesh.getIndices()?.length ? mesh.getIndices() : new Array(points.length / 3).keys();
-    for (const index of indices) corners.push(points[3 * index], points[3 * index + 1], points[3 * index + 2]);
-  }
-  const counters = [0, 1, 2].map((axis) => rayCounter(corners, axis));
-  const inside = (p) => counters.reduce((votes, count) => votes + count(p), 0) >= 5;
+    for (let i = 0; i < points.length; i++) {
+      low[i % 3] = Math.min(low[i % 3], points[i]);
+      high[i % 3] = Math.max(high[i % 3], points[i]);
+    }
+    for (let i = 0; i < lists[m].length; i++) for (let k = 0; k < 3; k++) corners[at++] = points[3 * lists[m][i] + k];
+  });
+  const counters = [0, 1, 2].map((axis) => rayCounter(corners, axis, low, high));
+  const inside = (p) => {
+    let against = 0;
+    return counters.every((count) => (against += 2 - count(p)) <= 1);
+  };
   const moved = (p, axis, by) => p.map((value, k) => (k === axis ? value + by : value));
   return (p: number[]) =>
     inside(p) && [0, 1, 2].every((axis) => inside(moved(p, axis, depth)) && inside(moved(p, axis, -depth)));
