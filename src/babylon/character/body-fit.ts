@@ -112,10 +112,11 @@ function fit(meshes: readonly BodyMesh[], excluded: readonly Node[]): FittedCaps
     }
   }
   mergeSmallParts(parts, size);
-  const jointsOf = ({ bone }: Part): Point[] =>
-    largest.flatMap((other) =>
-      bone && other.bone?.isDescendantOf(bone) ? [transformPoint([0, 0, 0], bindOffset(other.bone, bone))] : [],
-    );
+  const jointsOf = ({ bone }: Part): Point[] => {
+    const below = largest.flatMap((other) => (bone && other.bone?.isDescendantOf(bone) ? other.bone : []));
+    const next = below.filter((one) => !below.some((other) => one.isDescendantOf(other)));
+    return next.map((other) => transformPoint([0, 0, 0], bindOffset(other, bone!)));
+  };
   const largest = [...parts.values()].sort((a, b) => b.points.length - a.points.length).slice(0, MAX_PARTS);
   return [...parts.values()]
     .filter((part) => largest.includes(part) && part.points.length >= FEWEST_POINTS)

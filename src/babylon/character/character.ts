@@ -14,6 +14,7 @@ import { type BodyMesh, sourceOf, transformPoint } from "./body-surface.js";
 import { checkRoot } from "./options.js";
 import { type BoneCapsule, PosedCapsule } from "./posed-capsule.js";
 import type { Limb } from "./survey.js";
+import type { Wearer } from "./wearer.js";
 
 /** A capsule to add. `toRadius` defaults to `radius`. */
 export type BoneCapsuleOptions = Pick<BoneCapsule, "bone" | "from" | "to" | "radius"> & Partial<BoneCapsule>;
@@ -45,8 +46,8 @@ export class ClothCharacter {
   _stale = true;
   /** @internal Goes up when capsules come or go. */
   _version = 0;
-  /** @internal How many garments it wears. */
-  _garments = 0;
+  /** @internal Its garments. The array is replaced when one comes, goes or is surveyed again. */
+  _wearers: readonly Wearer[] = [];
   private _posed: PosedCapsule[] = [];
   private _fitted: FittedCapsule[] | undefined = undefined;
   /** The JSON of the capsules as they were fitted, which tells whether they have been changed. */

@@ -7,7 +7,8 @@ import { badValue, checkKeys, checkNumber } from "../../simulation/checks.js";
 import { fittedToPose } from "../binding/loan.js";
 import { ClothSystem } from "../system.js";
 import { transformPoint } from "./body-surface.js";
-import { type Point, bodyDistance, dot, offset } from "./capsule-fit.js";
+import type { Point } from "./capsule-fit.js";
+import { hang, series } from "./hanging.js";
 import { type Measures, takeMeasures } from "./measures.js";
 
 interface GridOptions {
@@ -47,12 +48,14 @@ export interface SkirtOptions extends GarmentOptions {
   hemRadius?: number;
 }
 
-/** The gap between a garment and the body, as a share of the shoulders' height. */
-const EASE = 0.006;
-/** A cape goes this far round each side, in radians. */
-const CAPE_WRAP = 0.9;
-/** Heights at which the body is probed, for each row. */
-const LEVELS_A_ROW = 4;
+/** A cape goes this far round each side at its collar, and from the shoulders down, in radians. */
+const COLLAR_WRAP = 1.45;
+const HEM_WRAP = 0.85;
+/** The share of a cape's flare that goes over the shoulders, and the share of its length that this takes. */
+const YOKE_FLARE = 0.3;
+const YOKE_LENGTH = 0.2;
+/** How far a cape's hem is behind its collar, as a share of its length. */
+const TRAIL = 0.16;
 
 function check(options: object, sizes: string[], others: string[] = []): void {
   checkKeys("the mesh's options", options, [...sizes, ...others, "columns", "rows"]);
@@ -89,77 +92,6 @@ function createGrid(name: string, scene: Scene, points: Point[][], isTube = fals
   return mesh;
 }
 
-const series = <T>(count: number, valueAt: (share: number) => T): T[] =>
-  Array.from({ length: count }, (_, i) => valueAt(i / (count - 1)));
-
-/** The level direction at an angle round from the back, by series, so that every JavaScript engine gives the same bits. */
-function directionAt(angle: number): Point {
-  const direction = [0, 0, 0];
-  for (let n = 0, term = -1; n < 30; term *= (n % 2 ? -angle : angle) / ++n) direction[n % 2 ? 0 : 2] += term;
-  direction[0] *= -1;
-  return direction;
-}
-
-/** `count` points at even steps along the first `length` of a path. */
-function resample(path: Point[], length: number, count: number): Point[] {
-  let at = 0;
-  let passed = 0;
-  return series(count, (share) => {
-    for (;;) {
-      const step = offset(path[at + 1], path[at], -1);
-      const size = Math.sqrt(dot(step, step));
-      const t = (share * length - passed) / size;
-      if (t <= 1 || at === path.length - 2) return offset(path[at], step, t);
-      passed += size;
-      at++;
-    }
-  });
-}
-
-interface Pattern extends Required<GridOptions> {
-  /** The point on the body's axis that is level with the top edge. */
-  top: Point;
-  length: number;
-  /** At a share of the length: the least radius, and how far the row goes round each side in radians. */
-  radiusAt(share: number): number;
-  wrapAt(share: number, radius: number): number;
-}
-
-/** Hangs a pattern round a body: each column falls straight from wherever the body pushes it furthest out. */
-function hang({ body, shoulders }: Measures, { top, length, columns, rows, radiusAt, wrapAt }: Pattern): Point[][] {
-  const girth = (centre: Point, angle: number): number => {
-    const direction = directionAt(angle);
-    let radius = shoulders;
-    for (let gap; radius > 0 && (gap = bodyDistance(body, offset(centre, direction, radius))) > 1e-3 * shoulders;) {
-      radius -= gap;
-    }
-    return radius + EASE * shoulders;
-  };
-  const flare = radiusAt(1) - radiusAt(0);
-  const drop = Math.sqrt(Math.max(length * length - flare * flare, 0.01 * length * length));
-  let radii = series(columns, () => 0);
-  const levels = series(LEVELS_A_ROW * rows, (share) => {
-    const centre = offset(top, [0, -1, 0], share * drop);
-    const wrap = wrapAt(share, Math.max(radiusAt(share), radii[columns >> 1], girth(centre, 0)));
-    const angles = series(columns, (across) => (2 * across - 1) * wrap);
-    radii = radii.map((above, i) => Math.max(above, radiusAt(share), girth(centre, angles[i])));
-    // Cloth bridges hollows, such as the one between the legs.
-    const bend = -directionAt((2 * wrap) / (columns - 1))[2];
-    for (let pass = 0; pass < columns; pass++) {
-      for (let i = 1; i < columns - 1; i++)
-        radii[i] = Math.max(radii[i], (2 * bend) / (1 / radii[i - 1] + 1 / radii[i + 1]));
-    }
-    return radii.map((radius, i) => offset(centre, directionAt(angles[i]), radius));
-  });
-  return levels[0].map((_, i) =>
-    resample(
-      levels.map((level) => level[i]),
-      length,
-      rows,
-    ),
-  );
-}
-
 function dress(name: string, scene: Scene, measures: Measures, points: Point[][], isTube?: boolean): Mesh {
   const { character, toWorld } = measures;
   const toLocal = character ? toWorld.multiply(Matrix.Invert(character.computeWorldMatrix(true))) : toWorld;
@@ -188,17 +120,21 @@ export function createFlag(name: string, options: FlagOptions, scene: Scene): Me
 export function createCape(name: string, options: CapeOptions, scene: Scene): Mesh {
   check(options, ["length", "top", "width", "hemWidth"], ["character"]);
   const measures = takeMeasures(options.character, scene);
-  const { top = measures.collar, width = 0.9 * measures.span, columns = 21, rows = 29 } = options;
-  const { length = 0.72 * top, hemWidth = width + 0.55 * length } = options;
-  const widthAt = (share: number): number => width + share * (hemWidth - width);
-  const radiusAt = (share: number): number => widthAt(share) / (2 * CAPE_WRAP);
+  const { top = measures.collar, width = 0.85 * measures.span, columns = 21, rows = 29 } = options;
+  const { length = 0.72 * top, hemWidth = width + 0.7 * length } = options;
+  const yokeAt = (share: number): number => 1 - Math.max(0, 1 - share / YOKE_LENGTH) * (1 - share / YOKE_LENGTH);
+  const widthAt = (share: number): number =>
+    width + ((1 - YOKE_FLARE) * share + YOKE_FLARE * yokeAt(share)) * (hemWidth - width);
   const points = hang(measures, {
-    top: offset(measures.axisAt(top), [0, 0, 1], options.character ? 0.6 * radiusAt(0) : 0),
+    top: measures.axisAt(top),
     length,
     columns,
     rows,
-    radiusAt,
+    depthAt: (share) => width / (2 * COLLAR_WRAP) + TRAIL * share * length,
+    radiusAt: (share) => widthAt(share) / (2 * (COLLAR_WRAP + yokeAt(share) * (HEM_WRAP - COLLAR_WRAP))),
     wrapAt: (share, radius) => widthAt(share) / (2 * radius),
+    // It follows the slope of the shoulders.
+    droop: options.character ? 0.1 * Math.min(width, length) : 0,
   });
   return dress(name, scene, measures, points);
 }
@@ -210,13 +146,16 @@ export function createSkirt(name: string, options: SkirtOptions, scene: Scene): 
   const { top = measures.waist, columns = 37, rows = 14 } = options;
   const { length = 0.5 * top, waistRadius = (options.character ? 0.05 : 0.13) * top } = options;
   const { hemRadius = Math.max(waistRadius, 0.4 * measures.span) + 0.42 * length } = options;
+  const radiusAt = (share: number): number => waistRadius + share * (hemRadius - waistRadius);
   const points = hang(measures, {
     top: measures.axisAt(top),
     length,
     columns: Math.max(columns, 4),
     rows,
-    radiusAt: (share) => waistRadius + share * (hemRadius - waistRadius),
+    depthAt: radiusAt,
+    radiusAt,
     wrapAt: () => Math.PI,
+    droop: 0,
   });
   points[points.length - 1] = points[0];
   return dress(name, scene, measures, points, true);

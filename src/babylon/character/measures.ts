@@ -5,14 +5,14 @@ import type { Scene } from "@babylonjs/core/scene.js";
 import { ClothSystem } from "../system.js";
 import { beginReading } from "../transforms.js";
 import { transformPoint } from "./body-surface.js";
-import { type Capsule, type Point, unit } from "./capsule-fit.js";
+import { type Capsule, type Point, norm, offset, unit } from "./capsule-fit.js";
 import { ClothCharacter } from "./character.js";
 
 /** A standing body in scene units, with y up from its feet and z to its front. */
 export interface Measures {
   character: TransformNode | undefined;
   toWorld: Matrix;
-  /** Without the arms. */
+  /** With a ball for each shoulder in place of the arms. */
   body: Capsule[];
   /** Heights. */
   shoulders: number;
@@ -27,6 +27,7 @@ export interface Measures {
 const lowest = (c: Capsule): number => Math.min(c[1] - c[3], c[5] - c[7]);
 const highest = (c: Capsule): number => Math.max(c[1] + c[3], c[5] + c[7]);
 const middle = (c: Capsule, k: number): number => (c[k] + c[4 + k]) / 2;
+const girthTimesLength = (c: Capsule): number => (c[3] + c[7]) * (norm(offset(c.slice(4), c, -1)) + c[3] + c[7]);
 
 function centreOf(capsules: Capsule[]): Point {
   const weights = capsules.map((c) => (c[3] + c[7]) * (c[3] + c[7]));
@@ -62,10 +63,18 @@ export function takeMeasures(character: TransformNode | undefined, scene: Scene)
   const centre = centreOf(parts.map(({ shape }) => shape))[0];
   // An arm starts high up and off the middle. With a large head, "high" is far below the top.
   const neck = Math.max(...parts.map(({ joint }) => (Math.abs(joint[0] - centre) < 0.07 * height ? joint[1] : 0)));
-  const sockets = parts.filter(({ joint }) => joint[1] > 0.72 * neck && Math.abs(joint[0] - centre) > 0.085 * neck);
-  const isArm = (bone: Node, strictly = false): boolean =>
-    sockets.some((socket) => (socket.bone === bone && !strictly) || bone.isDescendantOf(socket.bone));
-  const upperArms = sockets.filter(({ bone }) => !isArm(bone, true));
+  const sockets = parts.filter(({ joint }) => joint[1] > 0.72 * neck && Math.abs(joint[0] - centre) > 0.06 * neck);
+  const hangsFrom = (bone: Node, socket: Node): boolean => bone === socket || bone.isDescendantOf(socket);
+  const isArm = (bone: Node): boolean => sockets.some((socket) => hangsFrom(bone, socket.bone));
+  const bulk = (socket: Node): number =>
+    parts.reduce((sum, { bone, shape }) => sum + (hangsFrom(bone, socket) ? girthTimesLength(shape) : 0), 0);
+  // Pauldrons, ears and plaits start there too, but carry less.
+  const upperArms = [-1, 1].flatMap((side) =>
+    sockets
+      .filter(({ joint }) => side * (joint[0] - centre) > 0)
+      .sort((a, b) => bulk(b.bone) - bulk(a.bone))
+      .slice(0, 1),
+  );
   const mean = (valueOf: (arm: (typeof parts)[0]) => number): number =>
     upperArms.reduce((sum, arm) => sum + valueOf(arm), 0) / upperArms.length;
   const shoulders = mean(({ joint }) => joint[1]) || 0.8 * height;
@@ -73,6 +82,10 @@ export function takeMeasures(character: TransformNode | undefined, scene: Scene)
   const body = parts
     .filter(({ bone, shape }) => !isArm(bone) && middle(shape, 1) < 1.1 * shoulders)
     .map(({ shape }) => shape);
+  for (const { joint, shape } of upperArms) {
+    const ball = [...joint, Math.max(shape[3], shape[7])];
+    body.push([...ball, ...ball]);
+  }
   return {
     character,
     toWorld,
@@ -80,7 +93,7 @@ export function takeMeasures(character: TransformNode | undefined, scene: Scene)
     shoulders,
     collar,
     waist: 0.74 * shoulders,
-    span: 2 * mean(({ joint }) => Math.abs(joint[0] - centre)) || 0.2 * height,
+    span: Math.max(2 * mean(({ joint }) => Math.abs(joint[0] - centre)) || 0, 0.26 * shoulders),
     axisAt(level) {
       const crossing = body.filter((c) => lowest(c) < level && highest(c) > level - 0.05 * shoulders);
       const [x, , z] = centreOf(crossing.length > 0 ? crossing : body);

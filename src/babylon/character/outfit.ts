@@ -1,19 +1,16 @@
 import { ObstacleSet } from "../../collision/obstacle.js";
 import { limitsKernels } from "../../kernels/generated/limits.js";
-import { scratch } from "../../kernels/heap.js";
-import { computeNormals } from "../../mesh/cells.js";
+import { type Arena, type Block, scratch } from "../../kernels/heap.js";
 import { nextCorner } from "../../mesh/edges.js";
 import { type Sheet, distance } from "../../mesh/sheet.js";
 import type { Simulation } from "../../simulation/simulation.js";
-import { type Capsule, bodyDistance, capsuleDistance } from "./capsule-fit.js";
+import type { Capsule } from "./capsule-fit.js";
 import { type Limb, type Survey, TUNE } from "./survey.js";
 
 /** Edges of the pose that are measured in each frame. */
 const GAUGES = 96;
-/** A limb lifts cloth by at most this many of its own radii. */
-const MAX_LIFT = 4;
-
-const point = [0.5, 0.5, 0.5];
+/** The frames for which a limb may be through the cloth before it is let go. */
+const PATIENCE = 6;
 
 /** Some edges, spread over the sheet: the offsets of their two particles, then their length. */
 function chooseGauges({ triangles, rest }: Sheet): number[] {
@@ -25,15 +22,21 @@ function chooseGauges({ triangles, rest }: Sheet): number[] {
   );
 }
 
+const triangleBlock = ({ triangles }: Sheet, arena: Arena): Block => arena.copy(triangles);
+
 /** One garment's dealings with the limbs of its character, beyond plain contact. */
 export class Outfit {
   /** The character's obstacles that the cloth meets in this frame. */
   readonly obstacles = new ObstacleSet();
-  private limbs: readonly Limb[] = [];
-  private survey: Survey | undefined = undefined;
+  /** Absent while the cloth is not worn. */
+  survey: Survey | undefined = undefined;
+  limbs: readonly Limb[] = [];
   /** The sheet's side that faces the limbs outside it. */
   private side = 1;
-  private readonly released: boolean[] = [];
+  private released: boolean[] = [];
+  /** For each limb, the frames in a row that it has been through the cloth. */
+  private strikes: number[] = [];
+  private turn = 0;
 
   constructor(private readonly cloth: Simulation) {
     cloth.contacts.sets.push(this.obstacles);
@@ -44,8 +47,9 @@ export class Outfit {
     this.limbs = limbs;
     this.survey = survey;
     this.side = Math.sign(survey?.side.reduce((sum, side) => sum + side, 0) ?? 1);
-    this.released.length = 0;
-    for (const _ of limbs) this.released.push(false);
+    this.released = limbs.map(() => false);
+    this.strikes = limbs.map(() => 0);
+    this.turn = 0;
     this.cloth.overpull = 0;
     this.list();
   }
@@ -66,74 +70,50 @@ export class Outfit {
     cloth.overpull = TUNE.give * survey.tightness * Math.max(0, stretch / total - 0.005);
   }
 
-  /** A hand may press on a skirt. One that has got underneath is let through, or it would drag the skirt about. */
+  /** Lets through any limb that the cloth is caught on, until it has come clear. Contact would hold it there for good. */
   releaseCaughtLimbs(): void {
-    const { cloth, limbs, survey, released } = this;
+    const { cloth, limbs, survey, released, strikes } = this;
     if (!survey || cloth.sleep.asleep) return;
-    const { position, normal, padded } = cloth.particles;
+    this.turn = (this.turn + 1) % limbs.length;
     let changed = false;
     for (let i = 0; i < limbs.length; i++) {
-      if (!survey.isOutside[i]) continue;
-      const { shape } = limbs[i];
-      const block = scratch(32);
-      const ends = block.f32;
-      const bounds = cloth.bounds.f32;
-      const reach = Math.max(shape[3], shape[7]) + 2 * cloth.settings.thickness;
-      let near = true;
-      for (let k = 0; k < 3; k++) {
-        ends[k] = shape[k] - cloth.origin[k];
-        ends[4 + k] = shape[4 + k] - cloth.origin[k];
-        near &&=
-          Math.min(ends[k], ends[4 + k]) - reach < bounds[4 + k] && Math.max(ends[k], ends[4 + k]) + reach > bounds[k];
-      }
-      ends[3] = reach;
-      ends[7] = this.side;
-      const caught =
-        !TUNE.arms ||
-        (TUNE.arms < 2 && near && limitsKernels().measureCover(position.ptr, normal.ptr, padded, block.ptr) > 0);
+      // Being pierced is rare and lasts, so one limb is looked at in each frame, and then watched.
+      if (i === this.turn || strikes[i] > 0) strikes[i] = this.isPiercedBy(limbs[i].shape) ? strikes[i] + 1 : 0;
+      const caught = strikes[i] > PATIENCE || (TUNE.arms < 2 && survey.isOutside[i] && this.covers(limbs[i].shape));
       changed ||= caught !== released[i];
       released[i] = caught;
     }
     if (changed) this.list();
   }
 
-  /**
-   * Moves cloth that starts with a limb through it to the side where it belongs. Contact alone would push it out on both
-   * sides of the limb, where it would stay caught.
-   */
-  uncover(): void {
-    const { cloth, limbs, survey } = this;
-    if (!survey) return;
-    const { position, normal, count } = cloth.particles;
-    computeNormals(cloth.sheet, position, normal);
-    const x = position.f32;
-    const n = normal.f32;
-    const place = (p: number, along: number): number[] => {
-      for (let k = 0; k < 3; k++) point[k] = cloth.origin[k] + x[4 * p + k] + along * n[4 * p + k];
-      return point;
-    };
-    const pierces = (shape: Capsule): boolean => {
-      for (let p = 0; p < count; p++) if (x[4 * p + 3] > 0 && capsuleDistance(shape, place(p, 0)) < 0) return true;
-      return false;
-    };
-    // Inward past the limbs outside, then outward past those inside, which matter more.
-    for (const outward of [-1, 1]) {
-      const body = limbs
-        .filter(({ shape, obstacle }, i) => survey.isOutside[i] === outward < 0 && obstacle.enabled && pierces(shape))
-        .map(({ shape }) => shape);
-      const reach = MAX_LIFT * Math.max(0, ...body.map((shape) => shape[3]));
-      for (let p = 0; p < count && reach > 0; p++) {
-        const direction = outward * survey.side[p];
-        let lift = 0;
-        for (let along = 0; along < Math.min(reach, 2 * survey.maxDistance[p]);) {
-          const gap = bodyDistance(body, place(p, direction * along));
-          along += Math.max(Math.abs(gap), 0.005);
-          if (gap < 0) lift = along;
-        }
-        for (let k = 0; k < 3; k++) x[4 * p + k] += direction * lift * n[4 * p + k];
-      }
+  /** A capsule for the kernels, in cloth space, if it is near the cloth. */
+  private place(shape: Capsule): Block | undefined {
+    const { origin, bounds, settings } = this.cloth;
+    const block = scratch(32);
+    const ends = block.f32;
+    const reach = Math.max(shape[3], shape[7]) + 2 * settings.thickness;
+    for (let k = 0; k < 3; k++) {
+      const a = (ends[k] = shape[k] - origin[k]);
+      const b = (ends[4 + k] = shape[4 + k] - origin[k]);
+      if (Math.min(a, b) - reach > bounds.f32[4 + k] || Math.max(a, b) + reach < bounds.f32[k]) return undefined;
     }
-    cloth.reset(x, 4);
+    ends[3] = reach;
+    ends[7] = this.side;
+    return block;
+  }
+
+  /** A hand may press on a skirt. One that has got underneath would drag it about. */
+  private covers(shape: Capsule): boolean {
+    const { position, normal, padded } = this.cloth.particles;
+    const capsule = this.place(shape);
+    return !!capsule && limitsKernels().measureCover(position.ptr, normal.ptr, padded, capsule.ptr) > 0;
+  }
+
+  private isPiercedBy(shape: Capsule): boolean {
+    const { particles, sheet } = this.cloth;
+    const triangles = sheet.derive(triangleBlock);
+    const capsule = this.place(shape);
+    return !!capsule && !!limitsKernels().isPierced(particles.position.ptr, triangles.ptr, sheet.triangles.length / 3, capsule.ptr);
   }
 
   private list(): void {

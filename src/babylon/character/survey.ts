@@ -33,9 +33,9 @@ export const TUNE = {
   tuck: 0.25,
   tuckDepth: -0.005,
   arms: 1,
-  hollowReach: 0.25,
-  hollowSink: 0.06,
-  pad: 0,
+  hollowReach: 0.35,
+  hollowSink: 0.25,
+  hold: 0.25,
 };
 
 /** One of a character's capsules as it stands, in world metres. */
@@ -60,6 +60,8 @@ export interface Survey {
   isOutside: boolean[];
   /** From 0 if a stride fits in the garment to 1 if it is as narrow as a pencil skirt. */
   tightness: number;
+  /** Whether all of it goes round the body, as a skirt does and a cape does not. */
+  isClosed: boolean;
 }
 
 const ZERO = [0, 0, 0];
@@ -105,7 +107,10 @@ function findFixed({ cloth }: Attachment, body: readonly Capsule[], points: Poin
   const { triangles } = sheet;
   const [{ distance }] = nearestSources(sheet, pinned);
   const length = distance.reduce((most, value) => (value < Infinity ? Math.max(most, value) : most), 0);
-  const holding = body.filter((shape) => pinned.some((p) => capsuleDistance(shape, points[p]) < 0));
+  // An arm that happens to lie over a corner of the collar will move on.
+  const holding = body.filter(
+    (shape) => pinned.filter((p) => capsuleDistance(shape, points[p]) < 0).length > TUNE.hold * pinned.length,
+  );
   const isDeep = points.map(
     (point, p) => distance[p] < TUNE.tuck * length && bodyDistance(holding, point) < -TUNE.tuckDepth * length,
   );
@@ -151,6 +156,7 @@ export function surveyGarment(attachment: Attachment, limbs: readonly Limb[], ma
     backstop: new Float32Array(count),
     isOutside: limbs.map(() => true),
     tightness: 0,
+    isClosed: true,
   };
   for (const { particles, area } of findPieces(sheet)[0]) {
     const mean = (vectorOf: (p: number) => Point): Point =>
@@ -176,14 +182,13 @@ export function surveyGarment(attachment: Attachment, limbs: readonly Limb[], ma
     };
     const empty = (): number => 1 - ramp(mean((p) => [+meetsBody(p), 0, 0])[0], 0.2, 0.35);
     const hollow = hasOwnSkin && closed > 0.5 ? Math.max(1 - ramp(length / waist, 0.8, 1), empty()) || 0 : 0;
-    (globalThis as any).DBG &&
-      console.log(closed, waist, length, narrow, hollow, mean((p) => [+meetsBody(p), 0, 0])[0]);
     const reach = mix(
       mix(TUNE.openReach, mix(TUNE.looseReach, TUNE.tightReach, narrow), closed),
       TUNE.hollowReach,
       hollow,
     );
     survey.isOutside = isOutside.map((outside, i) => outside && survey.isOutside[i]);
+    survey.isClosed &&= closed > 0.5;
     survey.tightness = Math.max(survey.tightness, closed * narrow, hollow);
     for (const p of particles) {
       survey.side[p] = side;

@@ -10,6 +10,8 @@ import type { BodyMesh } from "./body-surface.js";
 import { ClothCharacter } from "./character.js";
 import { Outfit } from "./outfit.js";
 import { type Limb, type Survey, surveyGarment } from "./survey.js";
+import { uncover } from "./uncover.js";
+import { Underlayer, liesOver } from "./underlayer.js";
 import { type PaintedValues, loadPixels, readVertexValues } from "./vertex-values.js";
 
 /** A limit's option, read: a value a vertex, automatic, or none. */
@@ -29,6 +31,9 @@ export class Wearer implements Part {
   private builtFor: Uint32Array | undefined = undefined;
   private characterVersion = 0;
   private followedMesh = false;
+  /** The garments that this one lies over, and the wardrobe that they were chosen from. */
+  private layers: Underlayer[] = [];
+  private layeredFor: readonly Wearer[] | undefined = undefined;
   /** Whether particles are held because they are tucked into the body. */
   private tucked = false;
   /** Whether the next frame is the first since a reset. */
@@ -83,11 +88,12 @@ export class Wearer implements Part {
     if (this.builtFor !== cloth.pinned || this.characterVersion !== version || this.followedMesh !== pins.followMesh) {
       this.rebuild();
     }
+    if (this.layeredFor !== character?._wearers) this.findLayers();
     const { limits, outfit } = this;
     if (limits) binding.pose(limits.targets, cloth.origin);
     if (limits?.values.maxDistance && binding.deforms) outfit.measureStretch(limits.targets.f32);
     if (this.starting && character) {
-      outfit.uncover();
+      if (outfit.survey) uncover(cloth, outfit.limbs, outfit.survey);
       // A skinned pose is stretched, and the snap back to the fabric's length must give no speed.
       cloth.calming = true;
     }
@@ -114,9 +120,13 @@ export class Wearer implements Part {
     if (character === this.character) return;
     const { world, sleep } = this.attachment.cloth;
     const old = this.character;
-    if (old && --old._garments === 0) world.obstacleSets.splice(world.obstacleSets.indexOf(old._obstacles), 1);
+    if (old) {
+      old._wearers = old._wearers.filter((wearer) => wearer !== this);
+      if (old._wearers.length === 0) world.obstacleSets.splice(world.obstacleSets.indexOf(old._obstacles), 1);
+    }
     if (character) {
-      if (character._garments++ === 0) world.obstacleSets.push(character._obstacles);
+      if (character._wearers.length === 0) world.obstacleSets.push(character._obstacles);
+      character._wearers = [...character._wearers, this];
       character._stale = true;
     }
     this.character = character;
@@ -152,6 +162,7 @@ export class Wearer implements Part {
     if ((this.tucked = !!survey?.tucked.length)) pins.hold(survey!.tucked);
     pins.read(0);
     this.outfit.use(limbs, isWorn ? survey : undefined);
+    if (character) character._wearers = [...character._wearers];
     this.builtFor = cloth.pinned;
     this.characterVersion = character?._version ?? 0;
     this.followedMesh = pins.followMesh;
@@ -164,6 +175,18 @@ export class Wearer implements Part {
       side: survey.side,
     };
     cloth.addConstraint((this.limits = new Limits(cloth, values)));
+  }
+
+  /** A cape lies over a skirt. */
+  private findLayers(): void {
+    const { cloth } = this.attachment;
+    for (const layer of this.layers) cloth.removeConstraint(layer);
+    this.layeredFor = this.character?._wearers;
+    const wearers = this.outfit.survey?.isClosed === false ? (this.layeredFor ?? []) : [];
+    this.layers = wearers
+      .filter(({ outfit, attachment }) => outfit.survey?.isClosed && liesOver(cloth, attachment.cloth))
+      .map(({ attachment }) => new Underlayer(cloth, attachment.cloth));
+    for (const layer of this.layers) cloth.addConstraint(layer);
   }
 
   /** Clones of a garment, on clones of a body, take the survey of the first. */

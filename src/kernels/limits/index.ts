@@ -2,6 +2,7 @@ import {
   add,
   addMul,
   at,
+  cross,
   div,
   dot,
   dotWide,
@@ -108,4 +109,75 @@ export function measureCover(position: usize, normal: usize, count: u32, capsule
     total = add(total, v128.and(near, f32x4.pmax(cosine, mul(cosine, splat(0.25)))));
   }
   return f32x4.extract_lane(add(sum3(total), splatW(total)), 0);
+}
+
+/**
+ * Copies to `out` and `lastOut`, for each particle, the nearest of `points` and its match in `lastPoints`. Four particles
+ * that are all outside `box` (min, then max) are spared the search, and get the first point.
+ */
+export function pickNearest(
+  out: usize,
+  lastOut: usize,
+  position: usize,
+  count: u32,
+  points: usize,
+  lastPoints: usize,
+  pointCount: u32,
+  box: usize,
+): void {
+  for (let i: usize = 0, end = at(0, count); i < end; i += 64) {
+    const a = v128.load(position + i);
+    const b = v128.load(position + i, 16);
+    const c = v128.load(position + i, 32);
+    const d = v128.load(position + i, 48);
+    const x = lane0(a, b, c, d);
+    const y = lane1(a, b, c, d);
+    const z = lane2(a, b, c, d);
+    const isNear = v128.any_true(v128.and(v128.and(isWithin(x, box), isWithin(y, box + 4)), isWithin(z, box + 8)));
+    let least = splat(Infinity);
+    let best = i32x4.splat(0);
+    for (let j: usize = 0, last = isNear ? at(0, pointCount) : 0; j < last; j += 16) {
+      const dx = sub(x, v128.load32_splat(points + j));
+      const dy = sub(y, v128.load32_splat(points + j, 4));
+      const dz = sub(z, v128.load32_splat(points + j, 8));
+      const squared = dotWide(dx, dy, dz, dx, dy, dz);
+      best = v128.bitselect(i32x4.splat(<i32>j), best, f32x4.lt(squared, least));
+      least = f32x4.pmin(least, squared);
+    }
+    v128.store(out + i, best);
+    for (let lane: usize = 4; lane-- > 0; ) {
+      const j = load<usize>(out + i + 4 * lane);
+      v128.store(lastOut + i + 16 * lane, v128.load(lastPoints + j));
+      v128.store(out + i + 16 * lane, v128.load(points + j));
+    }
+  }
+}
+
+function isWithin(values: v128, low: usize): v128 {
+  return v128.and(f32x4.gt(values, v128.load32_splat(low)), f32x4.lt(values, v128.load32_splat(low, 16)));
+}
+
+/** Whether the line between a capsule's ends passes through a triangle that has no pin. */
+export function isPierced(position: usize, triangles: usize, count: u32, capsule: usize): bool {
+  const start = v128.load(capsule);
+  const axis = sub(v128.load(capsule, 16), start);
+  for (let t = triangles, end = triangles + 12 * count; t < end; t += 12) {
+    const p = v128.load(at(position, load<u32>(t)));
+    const q = v128.load(at(position, load<u32>(t, 4)));
+    const r = v128.load(at(position, load<u32>(t, 8)));
+    const a = sub(p, start);
+    const b = sub(q, start);
+    const c = sub(r, start);
+    // The line passes all three edges on the same side.
+    const across = cross(axis, a);
+    const u = f32x4.extract_lane(dot(across, b), 0);
+    const v = -f32x4.extract_lane(dot(across, c), 0);
+    if (u * v < 0) continue;
+    const normal = cross(b, c);
+    const w = f32x4.extract_lane(dot(axis, normal), 0);
+    if (u * w < 0 || v * w < 0) continue;
+    const share = f32x4.extract_lane(dot(a, normal), 0) / (u + v + w);
+    if (share > 0 && share < 1 && f32x4.extract_lane(f32x4.pmin(f32x4.pmin(p, q), r), 3) > 0) return true;
+  }
+  return false;
 }
