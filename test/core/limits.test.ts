@@ -7,7 +7,7 @@ import { Sheet } from "../../src/mesh/sheet.js";
 import { resolveSettings } from "../../src/simulation/settings.js";
 import { World } from "../../src/simulation/world.js";
 import { enableAllFeatures } from "../../src/simulation/all-features.js";
-import { confine } from "../reference/limits.js";
+import { confine, cover, nearestOf, pierces } from "../reference/limits.js";
 
 const SIDE = 8;
 const VACUUM = { drag: 0, lift: 0, damping: 0 };
@@ -71,6 +71,41 @@ test("the kernel matches the plain version, and leaves pins alone (seed 31)", ()
     },
   );
   fc.assert(property, { seed: 31, numRuns: 200 });
+});
+
+test("the nearest point, piercing and cover match their plain versions (seed 32)", () => {
+  const point = fc.array(fc.integer({ min: -1e6, max: 1e6 }), { minLength: 3, maxLength: 3 });
+  // Scrambled, since fast-check favours the small and equal values at which a tie could go either way.
+  const points = fc
+    .array(point, { minLength: 26, maxLength: 26 })
+    .map((list) => list.map((p, i) => p.map((value, k) => Math.fround(Math.sin(value + 7.3 * i * i + 2.9 * k * i + k)))));
+  const kernels = limitsKernels();
+  let hits = 0;
+  const property = fc.property(points, ([from, to, ...rest]) => {
+    const arena = new Arena();
+    const pack = (list, w = 1) => arena.copy(Float32Array.from(list.flatMap((p) => [...p, w])));
+    const [cloth, others, lasts] = [0, 8, 16].map((at) => rest.slice(at, at + 8));
+    const [position, out, lastOut] = [pack(cloth), pack(cloth), pack(cloth)];
+    const box = pack([-2, 2].map((side) => [side, side, side]));
+    kernels.pickNearest(out.ptr, lastOut.ptr, position.ptr, 8, pack(others).ptr, pack(lasts).ptr, 7, box.ptr);
+    cloth.forEach((p, i) => {
+      const j = nearestOf(others.slice(0, 7), p);
+      expect([out.f32[4 * i], lastOut.f32[4 * i]]).toEqual([others[j][0], lasts[j][0]]);
+    });
+
+    const capsule = arena.copy(Float32Array.of(...from, 0.8, ...to, 1));
+    const triangles = arena.copy(Uint32Array.of(0, 1, 2, 5, 4, 3));
+    const expected = pierces(from, to, cloth.slice(0, 3)) || pierces(from, to, cloth.slice(3, 6));
+    hits += Number(expected);
+    expect(!!kernels.isPierced(position.ptr, triangles.ptr, 2, capsule.ptr)).toBe(expected);
+    expect(!!kernels.isPierced(pack(cloth, 0).ptr, triangles.ptr, 2, capsule.ptr)).toBe(false);
+
+    const total = cloth.reduce((sum, p, i) => sum + cover(p, others[i], from, to, 0.8), 0);
+    expect(kernels.measureCover(position.ptr, pack(others).ptr, 8, capsule.ptr)).toBeCloseTo(total, 3);
+    arena.dispose();
+  });
+  fc.assert(property, { seed: 32, numRuns: 200 });
+  expect(hits).toBeGreaterThan(10);
 });
 
 test.each(["realtime", "inextensible", "elastic", "developable", "shell"])("limits hold in %s", (mode) => {

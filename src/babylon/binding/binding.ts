@@ -134,7 +134,7 @@ export class MeshBinding {
   /** Makes the mesh's buffers ours to write. */
   takeOver(): void {
     const { targets } = (this.painter ??= new Painter(this.meshes, this.cut, this.fitting, this.palette.matrices));
-    for (let i = 0; i < targets.length; i++) targets[i].takeover.take();
+    for (let i = 0; i < targets.length; i++) if (!targets[i].takeover.isTaken) targets[i].takeover.take();
   }
 
   /** Gives the mesh back as it was, until the next `takeOver` or `write`. */

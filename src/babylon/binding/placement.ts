@@ -1,7 +1,10 @@
-import { Matrix, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
+import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 
 /** A changed scale must hold for this many readings before the cloth is built again at it. */
 const SETTLING = 10;
+
+const axes = /* @__PURE__ */ new Float64Array(16);
+const scales = /* @__PURE__ */ new Float64Array(16);
 
 /** Whether each axis of one matrix is within `tolerance` of its length from the other's, and so is the translation. */
 export function isNear(a: Matrix, b: Matrix, tolerance = 1e-4): boolean {
@@ -18,27 +21,31 @@ export function isNear(a: Matrix, b: Matrix, tolerance = 1e-4): boolean {
   return true;
 }
 
-let axes: Vector3[] | undefined;
-
 /**
  * Splits a matrix into a stretch, which is triangular and has any mirroring, and then a rigid motion (Gram-Schmidt).
  * Returns false, and writes nothing, if it flattens space or is not finite.
  */
 export function splitScale({ m }: Matrix, stretch: Matrix, motion: Matrix): boolean {
-  axes ??= [0, 1, 2, 3].map(() => new Vector3());
-  const x = axes[0].fromArray(m, 0);
-  const y = axes[1].fromArray(m, 4);
-  const last = axes[2].fromArray(m, 8);
-  const xx = x.length();
-  const yx = y.dot(x.scaleInPlace(1 / xx));
-  const yy = y.subtractInPlace(x.scaleToRef(yx, axes[3])).length();
-  const z = Vector3.CrossToRef(x, y.scaleInPlace(1 / yy), axes[3]);
-  const zz = last.dot(z);
-  const least = Math.min(xx, yy, Math.abs(zz));
-  if (!(least > 1e-9 && least > 1e-6 * Math.max(xx, yy, Math.abs(zz)) && Number.isFinite(m[12] + m[13] + m[14])))
-    return false;
-  stretch.set(xx, 0, 0, 0, yx, yy, 0, 0, last.dot(x), last.dot(y), zz, 0, 0, 0, 0, 1);
-  motion.set(x.x, x.y, x.z, 0, y.x, y.y, y.z, 0, z.x, z.y, z.z, 0, m[12], m[13], m[14], 1);
+  const xx = Math.sqrt(m[0] * m[0] + m[1] * m[1] + m[2] * m[2]);
+  for (let k = 0; k < 3; k++) axes[k] = m[k] / xx;
+  const yx = m[4] * axes[0] + m[5] * axes[1] + m[6] * axes[2];
+  for (let k = 0; k < 3; k++) axes[4 + k] = m[4 + k] - yx * axes[k];
+  const yy = Math.sqrt(axes[4] * axes[4] + axes[5] * axes[5] + axes[6] * axes[6]);
+  for (let k = 0; k < 3; k++) axes[4 + k] /= yy;
+  for (let k = 0; k < 3; k++) {
+    axes[8 + k] = axes[(k + 1) % 3] * axes[4 + ((k + 2) % 3)] - axes[(k + 2) % 3] * axes[4 + ((k + 1) % 3)];
+    axes[12 + k] = m[12 + k];
+  }
+  for (let k = 0; k < 3; k++) scales[8 + k] = m[8] * axes[4 * k] + m[9] * axes[4 * k + 1] + m[10] * axes[4 * k + 2];
+  const zz = Math.abs(scales[10]);
+  const least = Math.min(xx, yy, zz);
+  if (!(least > 1e-9 && least > 1e-6 * Math.max(xx, yy, zz) && Number.isFinite(m[12] + m[13] + m[14]))) return false;
+  scales[0] = xx;
+  scales[4] = yx;
+  scales[5] = yy;
+  scales[15] = axes[15] = 1;
+  Matrix.FromArrayToRef(scales, 0, stretch);
+  Matrix.FromArrayToRef(axes, 0, motion);
   return true;
 }
 

@@ -64,9 +64,9 @@ export class Takeover {
     return this.undo.length > 0;
   }
 
+  /** The mesh must not be taken already. */
   take(): void {
     const { mesh, original, refinement } = this;
-    if (this.isTaken) return;
     authored.set(mesh, original);
     const bounds = mesh.getBoundingInfo();
     const { morphTargetManager } = mesh;

@@ -26,6 +26,9 @@ export interface SavedCapsule extends Pick<BoneCapsule, "radius" | "toRadius" | 
   to: number[];
 }
 
+/** A body has this share of its garments' friction. With all of it, swinging limbs wind the cloth round themselves. */
+const GRIP = 0.2;
+
 const characters = new WeakMap<Node, ClothCharacter>();
 
 function save({ bone, from, to, radius, toRadius, enabled }: BoneCapsule): SavedCapsule {
@@ -117,7 +120,10 @@ export class ClothCharacter {
     this._refresh();
     if (this._reading === currentReading()) return;
     this._reading = currentReading();
-    const posed = this._posed;
+    const { _posed: posed, _wearers: wearers } = this;
+    let friction = 0;
+    for (let i = 0; i < wearers.length; i++)
+      friction += (GRIP * wearers[i].attachment.cloth.settings.friction) / wearers.length;
     for (let i = 0; i < posed.length; i++) {
       const { frame, capsule } = posed[i];
       if (i === 0 || frame !== posed[i - 1].frame) {
@@ -125,6 +131,7 @@ export class ClothCharacter {
         if (capsule.bone !== frame) prepareSkeleton((capsule.bone as Bone).getSkeleton());
       }
       posed[i].update(unitsPerMeter);
+      if (posed[i].obstacle.friction !== friction) posed[i].obstacle.friction = friction;
     }
   }
 

@@ -5,10 +5,12 @@ import { nextCorner } from "../../mesh/edges.js";
 import { type Sheet, distance } from "../../mesh/sheet.js";
 import type { Simulation } from "../../simulation/simulation.js";
 import type { Capsule } from "./capsule-fit.js";
-import { type Limb, type Survey, TUNE } from "./survey.js";
+import type { Limb, Survey } from "./survey.js";
 
 /** Edges of the pose that are measured in each frame. */
 const GAUGES = 96;
+/** How soft a tight garment's threads turn, for each unit by which its pose is stretched. */
+const GIVE = 2;
 /** The frames for which a limb may be through the cloth before it is let go. */
 const PATIENCE = 6;
 
@@ -67,7 +69,7 @@ export class Outfit {
       stretch += Math.max(0, Math.sqrt(squared) - gauges[i + 2]);
       total += gauges[i + 2];
     }
-    cloth.overpull = TUNE.give * survey.tightness * Math.max(0, stretch / total - 0.005);
+    cloth.overpull = GIVE * survey.tightness * Math.max(0, stretch / total - 0.005);
   }
 
   /** Lets through any limb that the cloth is caught on, until it has come clear. Contact would hold it there for good. */
@@ -75,11 +77,15 @@ export class Outfit {
     const { cloth, limbs, survey, released, strikes } = this;
     if (!survey || cloth.sleep.asleep) return;
     this.turn = (this.turn + 1) % limbs.length;
+    // A tight garment would close round a leg that was let go. Its max distance frees it in any case.
+    const isLoose = survey.tightness < 0.5;
     let changed = false;
     for (let i = 0; i < limbs.length; i++) {
+      const { shape } = limbs[i];
       // Being pierced is rare and lasts, so one limb is looked at in each frame, and then watched.
-      if (i === this.turn || strikes[i] > 0) strikes[i] = this.isPiercedBy(limbs[i].shape) ? strikes[i] + 1 : 0;
-      const caught = strikes[i] > PATIENCE || (TUNE.arms < 2 && survey.isOutside[i] && this.covers(limbs[i].shape));
+      if (isLoose && !survey.isOutside[i] && (i === this.turn || strikes[i] > 0))
+        strikes[i] = this.isPiercedBy(shape) ? strikes[i] + 1 : 0;
+      const caught = survey.isOutside[i] ? this.covers(shape) : strikes[i] > PATIENCE;
       changed ||= caught !== released[i];
       released[i] = caught;
     }

@@ -1,5 +1,5 @@
 import type { Bone } from "@babylonjs/core/Bones/bone.js";
-import { Quaternion, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
+import type { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { Obstacle } from "../../collision/obstacle.js";
 import type { Capsule } from "./capsule-fit.js";
@@ -17,10 +17,10 @@ export interface BoneCapsule {
   enabled: boolean;
 }
 
-const WORK = /* @__PURE__ */ Array.from({ length: 3 }, () => new Vector3());
-const TURN = /* @__PURE__ */ new Quaternion();
 /** Both ends, then a point one unit across from the first: x, y, z, unused. */
-const POINTS = /* @__PURE__ */ Array.from({ length: 12 }, () => 0.5);
+const POINTS = /* @__PURE__ */ new Float64Array(12);
+/** The capsule's x, y and z axes, then a quaternion. */
+const AXES = /* @__PURE__ */ new Float64Array(13);
 
 function transformPoints(m: ArrayLike<number>): void {
   for (let i = 0; i < 12; i += 4) {
@@ -29,6 +29,34 @@ function transformPoints(m: ArrayLike<number>): void {
     const z = POINTS[i + 2];
     for (let k = 0; k < 3; k++) POINTS[i + k] = x * m[k] + y * m[4 + k] + z * m[8 + k] + m[12 + k];
   }
+}
+
+/** Makes an axis the unit cross product of the next two. */
+function completeAxis(axis: number): void {
+  const a = 3 * ((axis + 1) % 3);
+  const b = 3 * ((axis + 2) % 3);
+  const x = AXES[a + 1] * AXES[b + 2] - AXES[a + 2] * AXES[b + 1];
+  const y = AXES[a + 2] * AXES[b] - AXES[a] * AXES[b + 2];
+  const z = AXES[a] * AXES[b + 1] - AXES[a + 1] * AXES[b];
+  const length = Math.sqrt(x * x + y * y + z * z);
+  AXES[3 * axis] = x / length;
+  AXES[3 * axis + 1] = y / length;
+  AXES[3 * axis + 2] = z / length;
+}
+
+/** Writes the axes' quaternion at `pose[3]`, from its largest component (Shepperd). Babylon's own would allocate. */
+function writeTurn(pose: Float64Array): void {
+  const trace = AXES[0] + AXES[4] + AXES[8];
+  const i = AXES[0] >= AXES[4] && AXES[0] >= AXES[8] ? 0 : AXES[4] >= AXES[8] ? 1 : 2;
+  const j = (i + 1) % 3;
+  const k = (i + 2) % 3;
+  const isSmall = trace > AXES[4 * i];
+  AXES[9 + i] = isSmall ? AXES[3 * j + k] - AXES[3 * k + j] : 1 + 2 * AXES[4 * i] - trace;
+  AXES[9 + j] = isSmall ? AXES[3 * k + i] - AXES[3 * i + k] : AXES[3 * i + j] + AXES[3 * j + i];
+  AXES[9 + k] = isSmall ? AXES[3 * i + j] - AXES[3 * j + i] : AXES[3 * i + k] + AXES[3 * k + i];
+  AXES[12] = isSmall ? 1 + trace : AXES[3 * j + k] - AXES[3 * k + j];
+  const length = Math.sqrt(AXES[9] * AXES[9] + AXES[10] * AXES[10] + AXES[11] * AXES[11] + AXES[12] * AXES[12]);
+  for (let n = 0; n < 4; n++) pose[3 + n] = AXES[9 + n] / length;
 }
 
 /** Keeps an obstacle where a bone's capsule is. */
@@ -50,22 +78,24 @@ export class PosedCapsule {
   update(unitsPerMeter: number): void {
     const { capsule, frame, obstacle, shape, world } = this;
     const { from, to, bone } = capsule;
-    const x = WORK[0];
-    const y = WORK[1];
     from.toArray(POINTS);
     to.toArray(POINTS, 4);
-    from.toArray(POINTS, 8);
+    for (let k = 0; k < 3; k++) POINTS[8 + k] = POINTS[k];
+    const alongX = Math.abs(POINTS[4] - POINTS[0]);
+    const otherwise = Math.abs(POINTS[5] - POINTS[1]) + Math.abs(POINTS[6] - POINTS[2]);
     // The third point gives the scale, and the twist that friction needs.
-    const across = Math.abs(to.x - from.x) < Math.abs(to.z - from.z) + Math.abs(to.y - from.y) ? 0 : 2;
-    POINTS[8 + across]++;
-    if (from.equals(to)) POINTS[5] += 1e-3 * capsule.radius;
+    POINTS[alongX <= otherwise ? 8 : 10]++;
+    if (alongX + otherwise === 0) POINTS[5] += 1e-3 * capsule.radius;
     if (bone !== frame) transformPoints((bone as Bone).getFinalMatrix().m);
     transformPoints(frame._worldMatrix.m);
-    x.set(POINTS[8] - POINTS[0], POINTS[9] - POINTS[1], POINTS[10] - POINTS[2]);
-    y.set(POINTS[4] - POINTS[0], POINTS[5] - POINTS[1], POINTS[6] - POINTS[2]);
-    const length = y.length() / unitsPerMeter;
-    POINTS[3] = capsule.radius * x.length();
-    POINTS[7] = capsule.toRadius * x.length();
+    for (let k = 0; k < 3; k++) {
+      AXES[k] = POINTS[8 + k] - POINTS[k];
+      AXES[3 + k] = POINTS[4 + k] - POINTS[k];
+    }
+    const scale = Math.sqrt(AXES[0] * AXES[0] + AXES[1] * AXES[1] + AXES[2] * AXES[2]);
+    const length = Math.sqrt(AXES[3] * AXES[3] + AXES[4] * AXES[4] + AXES[5] * AXES[5]) / unitsPerMeter;
+    POINTS[3] = capsule.radius * scale;
+    POINTS[7] = capsule.toRadius * scale;
     for (let i = 0; i < 8; i++) world[i] = POINTS[i] / unitsPerMeter;
 
     const wasEnabled = obstacle.enabled;
@@ -77,10 +107,9 @@ export class PosedCapsule {
     // Neither end may swallow the other.
     shape.radius = Math.max(world[3], world[7] - 0.9 * length);
     shape.topRadius = Math.max(world[7], world[3] - 0.9 * length);
-    const z = Vector3.CrossToRef(x, y.normalize(), WORK[2]).normalize();
-    Quaternion.RotationQuaternionFromAxisToRef(Vector3.CrossToRef(y, z, x), y, z, TURN);
-    TURN.normalize().toArray(POINTS, 3);
-    for (let k = 0; k < 7; k++) obstacle.pose[k] = k < 3 ? (world[k] + world[4 + k]) / 2 : POINTS[k];
+    for (let axis = 2; axis < 5; axis++) completeAxis(axis % 3);
+    writeTurn(obstacle.pose);
+    for (let k = 0; k < 3; k++) obstacle.pose[k] = (world[k] + world[4 + k]) / 2;
     if (!wasEnabled) obstacle.settle();
   }
 }

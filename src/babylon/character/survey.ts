@@ -21,22 +21,22 @@ import {
   unit,
 } from "./capsule-fit.js";
 
-export const TUNE = {
-  openReach: 1.4,
-  looseReach: 0.8,
-  tightReach: 0.3,
-  sink: 1,
-  near: 0.15,
-  far: 0.4,
-  gapShare: 0.5,
-  give: 2,
-  tuck: 0.25,
-  tuckDepth: -0.005,
-  arms: 1,
-  hollowReach: 0.35,
-  hollowSink: 0.25,
-  hold: 0.25,
-};
+/** Max distance for each metre of cloth from the pins: in a cape, a full skirt, a narrow one, and one over no body. */
+const OPEN_REACH = 1.4;
+const LOOSE_REACH = 0.8;
+const TIGHT_REACH = 0.3;
+const HOLLOW_REACH = 0.35;
+/** The backstop over no body, likewise. */
+const HOLLOW_SINK = 0.25;
+/** Elsewhere it is this share of the gap to the body. It loosens and ends at these shares of the garment's length. */
+const GAP_SHARE = 0.5;
+const BACKSTOP_FIRM = 0.15;
+const BACKSTOP_END = 0.4;
+/** Cloth is tucked within the first share of its length from the pins, if it is within the second of a capsule. */
+const TUCK_LENGTH = 0.25;
+const TUCK_GAP = 0.005;
+/** A capsule holds the garment if this share of the pins is in it. */
+const HOLDING = 0.25;
 
 /** One of a character's capsules as it stands, in world metres. */
 export interface Limb {
@@ -109,10 +109,10 @@ function findFixed({ cloth }: Attachment, body: readonly Capsule[], points: Poin
   const length = distance.reduce((most, value) => (value < Infinity ? Math.max(most, value) : most), 0);
   // An arm that happens to lie over a corner of the collar will move on.
   const holding = body.filter(
-    (shape) => pinned.filter((p) => capsuleDistance(shape, points[p]) < 0).length > TUNE.hold * pinned.length,
+    (shape) => pinned.filter((p) => capsuleDistance(shape, points[p]) < 0).length > HOLDING * pinned.length,
   );
   const isDeep = points.map(
-    (point, p) => distance[p] < TUNE.tuck * length && bodyDistance(holding, point) < -TUNE.tuckDepth * length,
+    (point, p) => distance[p] < TUCK_LENGTH * length && bodyDistance(holding, point) < TUCK_GAP * length,
   );
   const fixed = Array.from(distance, (value) => value === 0);
   for (let grew = true; grew;) {
@@ -183,8 +183,8 @@ export function surveyGarment(attachment: Attachment, limbs: readonly Limb[], ma
     const empty = (): number => 1 - ramp(mean((p) => [+meetsBody(p), 0, 0])[0], 0.2, 0.35);
     const hollow = hasOwnSkin && closed > 0.5 ? Math.max(1 - ramp(length / waist, 0.8, 1), empty()) || 0 : 0;
     const reach = mix(
-      mix(TUNE.openReach, mix(TUNE.looseReach, TUNE.tightReach, narrow), closed),
-      TUNE.hollowReach,
+      mix(OPEN_REACH, mix(LOOSE_REACH, TIGHT_REACH, narrow), closed),
+      HOLLOW_REACH,
       hollow,
     );
     survey.isOutside = isOutside.map((outside, i) => outside && survey.isOutside[i]);
@@ -195,12 +195,12 @@ export function surveyGarment(attachment: Attachment, limbs: readonly Limb[], ma
       survey.maxDistance[p] = reach * distance[p];
       // Far from the pins the pose says little of where the body is, and a backstop there only fights the fabric.
       const gap =
-        distance[p] < TUNE.far * length
+        distance[p] < BACKSTOP_END * length
           ? castRay(inside, points[p], offset(ZERO, normals[p], -side), 0.25 * length)
           : UNLIMITED;
       const sunk =
-        gap < UNLIMITED ? TUNE.gapShare * gap + TUNE.sink * Math.max(0, distance[p] - TUNE.near * length) : gap;
-      survey.backstop[p] = hollow > 0 ? Math.min(sunk, (TUNE.hollowSink * distance[p]) / hollow) : sunk;
+        gap < UNLIMITED ? GAP_SHARE * gap + Math.max(0, distance[p] - BACKSTOP_FIRM * length) : gap;
+      survey.backstop[p] = hollow > 0 ? Math.min(sunk, (HOLLOW_SINK * distance[p]) / hollow) : sunk;
     }
   }
   return survey;

@@ -1,14 +1,12 @@
 import { computeNormals } from "../../mesh/cells.js";
-import { nextCorner } from "../../mesh/edges.js";
-import { distance } from "../../mesh/sheet.js";
 import type { Simulation } from "../../simulation/simulation.js";
 import { type Capsule, bodyDistance, capsuleDistance } from "./capsule-fit.js";
 import type { Limb, Survey } from "./survey.js";
 
 /** The shortest stride along a normal, in metres. */
 const STRIDE = 0.005;
-/** Cloth falls away from where it is lifted at this slope, as a tent does. */
-const SLOPE = 1;
+/** A limb lifts cloth by at most this many of its own radii. */
+const MAX_LIFT = 4;
 
 const point = [0.5, 0.5, 0.5];
 
@@ -18,7 +16,6 @@ const point = [0.5, 0.5, 0.5];
  */
 export function uncover(cloth: Simulation, limbs: readonly Limb[], survey: Survey): void {
   const { position, normal, count } = cloth.particles;
-  const { triangles, rest } = cloth.sheet;
   computeNormals(cloth.sheet, position, normal);
   const x = position.f32;
   const n = normal.f32;
@@ -33,32 +30,20 @@ export function uncover(cloth: Simulation, limbs: readonly Limb[], survey: Surve
   };
   // Inward past the limbs outside, then outward past those inside, which matter more.
   for (const outward of [-1, 1]) {
-    const own = limbs.filter(({ obstacle }, i) => survey.isOutside[i] === outward < 0 && obstacle.enabled);
-    const through = own.filter(({ shape }) => touches(shape));
-    if (through.length === 0) continue;
-    // The hand of an arm that is through a cape may be wholly beyond it.
-    const body = own
-      .filter(({ bone }) => through.some((limb) => limb.bone === bone || bone.isDescendantOf(limb.bone)))
+    const body = limbs
+      .filter(({ shape, obstacle }, i) => survey.isOutside[i] === outward < 0 && obstacle.enabled && touches(shape))
       .map(({ shape }) => shape);
-    const lifts = new Float32Array(count);
-    for (let p = 0; p < count; p++) {
-      for (let along = 0; isFree(p) && along < Math.min(2 * survey.maxDistance[p], 1e3); ) {
-        const gap = bodyDistance(body, place(p, outward * survey.side[p] * along));
+    const reach = MAX_LIFT * Math.max(0, ...body.map((shape) => shape[3]));
+    for (let p = 0; p < count && reach > 0; p++) {
+      const direction = outward * survey.side[p];
+      let lift = 0;
+      for (let along = 0; along < Math.min(reach, 2 * survey.maxDistance[p]); ) {
+        const gap = bodyDistance(body, place(p, direction * along));
         along += Math.max(Math.abs(gap), STRIDE);
-        if (gap < 0) lifts[p] = along;
+        if (gap < 0) lift = along;
       }
+      for (let k = 0; k < 3; k++) x[4 * p + k] += direction * lift * n[4 * p + k];
     }
-    for (let grew = true; grew; ) {
-      grew = false;
-      triangles.forEach((p, i) => {
-        const q = triangles[nextCorner(i)];
-        const lift = lifts[q] > lifts[p] ? lifts[q] - SLOPE * distance(rest, p, q) : 0;
-        if (!isFree(p) || lift < lifts[p] + 1e-4) return;
-        lifts[p] = lift;
-        grew = true;
-      });
-    }
-    for (let i = 0; i < 4 * count; i++) if (i % 4 < 3) x[i] += outward * survey.side[i >> 2] * lifts[i >> 2] * n[i];
   }
   cloth.reset(x, 4);
 }

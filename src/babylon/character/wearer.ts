@@ -39,7 +39,7 @@ export class Wearer implements Part {
   /** Whether the next frame is the first since a reset. */
   private starting = true;
 
-  constructor(private readonly attachment: Attachment) {
+  constructor(readonly attachment: Attachment) {
     this.outfit = new Outfit(attachment.cloth);
   }
 

@@ -73,7 +73,7 @@ export function placeBehind(normals: usize, targets: usize, depths: usize, count
 }
 
 /**
- * How much cloth lies over a capsule, less a quarter of what it presses on from the front: the sum, over particles
+ * How much cloth lies over a capsule, less 0.6 of what it presses on from the front: the sum, over particles
  * within reach, of the cosine between the front normal and the way out from the axis. `capsule` holds one end and the
  * reach, then the other end and the sign of the front normal.
  */
@@ -106,7 +106,7 @@ export function measureCover(position: usize, normal: usize, count: u32, capsule
     d = v128.load(normal + i, 48);
     const facing = dotWide(x, y, z, lane0(a, b, c, d), lane1(a, b, c, d), lane2(a, b, c, d));
     const cosine = div(mul(facing, side), f32x4.sqrt(add(squared, splat(1e-12))));
-    total = add(total, v128.and(near, f32x4.pmax(cosine, mul(cosine, splat(0.25)))));
+    total = add(total, v128.and(near, f32x4.pmax(cosine, mul(cosine, splat(0.6)))));
   }
   return f32x4.extract_lane(add(sum3(total), splatW(total)), 0);
 }
