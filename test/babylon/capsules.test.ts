@@ -107,10 +107,8 @@ test("garments share one set, clones share the fit, and all is freed", () => {
   const [first, second] = [new Figure(scene).root, new Figure(scene).root];
   const cloths = dress(first);
   step(2);
-  const alone = heapBytesInUse();
   const others = dress(second);
   step(2);
-  const both = heapBytesInUse();
   expect(system._world.obstacleSets).toHaveLength(3);
   expect(cloths[0]._attachment.cloth.contacts.sets[1].items[0]).toBe(
     cloths[1]._attachment.cloth.contacts.sets[1].items[0],
@@ -120,8 +118,16 @@ test("garments share one set, clones share the fit, and all is freed", () => {
   step(2);
   expect(others.map((cloth) => cloth.attachedNode)).toEqual([null, null]);
   expect(system._world.obstacleSets).toHaveLength(2);
-  // Working memory that all cloth shares may have grown.
-  expect(heapBytesInUse() - alone).toBeLessThan(0.01 * (both - alone));
+  first.dispose();
+  step();
+  const alone = heapBytesInUse();
+  const third = new Figure(scene).root;
+  dress(third);
+  step(2);
+  expect(heapBytesInUse()).toBeGreaterThan(alone);
+  third.dispose();
+  step(2);
+  expect(heapBytesInUse()).toBe(alone);
 });
 
 test("an added capsule holds cloth up, and follows changes at once", () => {

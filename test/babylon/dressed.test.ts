@@ -93,7 +93,10 @@ test("a figure at scale 0.01, 1 and 100 moves alike", async () => {
     const { outfit, cloths } = await setUp("figure", scale);
     const path = [];
     const middleOf = (cloth) =>
-      aboutRoot(outfit, [cloth]).reduce((sum, point, _, all) => sum.addInPlace(point.scale(1 / all.length)), Vector3.Zero());
+      aboutRoot(outfit, [cloth]).reduce(
+        (sum, point, _, all) => sum.addInPlace(point.scale(1 / all.length)),
+        Vector3.Zero(),
+      );
     play(outfit, cloths, "walk", 90, () => path.push(...flatten(cloths.map(middleOf), 1 / scale)), scale);
     middles.push(path);
   }

@@ -78,7 +78,9 @@ test("the nearest point, piercing and cover match their plain versions (seed 32)
   // Scrambled, since fast-check favours the small and equal values at which a tie could go either way.
   const points = fc
     .array(point, { minLength: 26, maxLength: 26 })
-    .map((list) => list.map((p, i) => p.map((value, k) => Math.fround(Math.sin(value + 7.3 * i * i + 2.9 * k * i + k)))));
+    .map((list) =>
+      list.map((p, i) => p.map((value, k) => Math.fround(Math.sin(value + 7.3 * i * i + 2.9 * k * i + k)))),
+    );
   const kernels = limitsKernels();
   let hits = 0;
   const property = fc.property(points, ([from, to, ...rest]) => {

@@ -7,7 +7,8 @@ export function confine(point: number[], centre: number[], radius: number, side:
 
 const minus = (a: number[], b: number[]) => a.map((value, k) => value - b[k]);
 const dot = (a: number[], b: number[]) => a.reduce((sum, value, k) => sum + value * b[k], 0);
-const cross = (a: number[], b: number[]) => a.map((_, k) => a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3]);
+const cross = (a: number[], b: number[]) =>
+  a.map((_, k) => a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3]);
 
 export function nearestOf(points: number[][], to: number[]) {
   const distances = points.map((point) => Math.hypot(...minus(point, to)));

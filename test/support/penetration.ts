@@ -33,7 +33,8 @@ function rayCounter(points: Float64Array, w: number, low: number[], high: number
       (points[a + u] - p[u]) * (points[b + v] - p[v]) - (points[a + v] - p[v]) * (points[b + u] - p[u]);
     let [ahead, behind] = [0, 0];
     for (const t of strips[cellOf(p[u], u)]) {
-      if (p[v] < points[t + v] === p[v] < points[t + 3 + v] && p[v] < points[t + v] === p[v] < points[t + 6 + v]) continue;
+      if (p[v] < points[t + v] === p[v] < points[t + 3 + v] && p[v] < points[t + v] === p[v] < points[t + 6 + v])
+        continue;
       const a = side(t + 3, t + 6);
       const b = side(t + 6, t);
       const c = side(t, t + 3);

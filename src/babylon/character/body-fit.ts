@@ -67,7 +67,7 @@ function mergeSmallParts(parts: Map<Node, Part>, size: number): void {
 
 /**
  * Lengthens a limb's capsule to a joint just beyond its end, so that a bent knee is covered. For a joint that is further
- * off, as where a thigh's top was deleted under a skirt, it returns a capsule that would bridge the gap.
+ * off, as where a thigh's top was deleted under a skirt, it returns a slim capsule that would bridge the gap.
  */
 function reachJoint(capsule: Capsule, joint: Point): Capsule | undefined {
   const axis = offset(capsule.slice(4), capsule, -1);
@@ -77,7 +77,9 @@ function reachJoint(capsule: Capsule, joint: Point): Capsule | undefined {
   const gap = capsuleDistance(capsule, joint);
   if (norm(axis) < capsule[3] + capsule[7] || (along > 0 && along < 1)) return undefined;
   if (gap < 0.5 * radius) capsule.splice(at, 3, ...offset(capsule, axis, along));
-  return gap > radius && gap < 6 * radius ? [...capsule.slice(at, at + 4), ...joint, 0.4 * radius] : undefined;
+  return gap > radius && gap < 6 * radius
+    ? [...capsule.slice(at, at + 3), 0.7 * radius, ...joint, 0.4 * radius]
+    : undefined;
 }
 
 /** `joints` are where the bones of other parts start from this one, in its local space. */

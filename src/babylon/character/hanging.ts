@@ -56,7 +56,7 @@ export function hang({ body, shoulders }: Measures, pattern: Pattern): Point[][]
   const girth = (centre: Point, angle: number): number => {
     const direction = directionAt(angle);
     let radius = shoulders;
-    for (let gap; radius > 0 && (gap = bodyDistance(body, offset(centre, direction, radius))) > 1e-3 * shoulders; ) {
+    for (let gap; radius > 0 && (gap = bodyDistance(body, offset(centre, direction, radius))) > 1e-3 * shoulders;) {
       radius -= gap;
     }
     return radius + EASE * shoulders;

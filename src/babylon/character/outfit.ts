@@ -119,7 +119,10 @@ export class Outfit {
     const { particles, sheet } = this.cloth;
     const triangles = sheet.derive(triangleBlock);
     const capsule = this.place(shape);
-    return !!capsule && !!limitsKernels().isPierced(particles.position.ptr, triangles.ptr, sheet.triangles.length / 3, capsule.ptr);
+    return (
+      !!capsule &&
+      !!limitsKernels().isPierced(particles.position.ptr, triangles.ptr, sheet.triangles.length / 3, capsule.ptr)
+    );
   }
 
   private list(): void {

@@ -78,8 +78,12 @@ export class PosedCapsule {
   update(unitsPerMeter: number): void {
     const { capsule, frame, obstacle, shape, world } = this;
     const { from, to, bone } = capsule;
-    from.toArray(POINTS);
-    to.toArray(POINTS, 4);
+    POINTS[0] = from.x;
+    POINTS[1] = from.y;
+    POINTS[2] = from.z;
+    POINTS[4] = to.x;
+    POINTS[5] = to.y;
+    POINTS[6] = to.z;
     for (let k = 0; k < 3; k++) POINTS[8 + k] = POINTS[k];
     const alongX = Math.abs(POINTS[4] - POINTS[0]);
     const otherwise = Math.abs(POINTS[5] - POINTS[1]) + Math.abs(POINTS[6] - POINTS[2]);

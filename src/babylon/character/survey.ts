@@ -182,11 +182,7 @@ export function surveyGarment(attachment: Attachment, limbs: readonly Limb[], ma
     };
     const empty = (): number => 1 - ramp(mean((p) => [+meetsBody(p), 0, 0])[0], 0.2, 0.35);
     const hollow = hasOwnSkin && closed > 0.5 ? Math.max(1 - ramp(length / waist, 0.8, 1), empty()) || 0 : 0;
-    const reach = mix(
-      mix(OPEN_REACH, mix(LOOSE_REACH, TIGHT_REACH, narrow), closed),
-      HOLLOW_REACH,
-      hollow,
-    );
+    const reach = mix(mix(OPEN_REACH, mix(LOOSE_REACH, TIGHT_REACH, narrow), closed), HOLLOW_REACH, hollow);
     survey.isOutside = isOutside.map((outside, i) => outside && survey.isOutside[i]);
     survey.isClosed &&= closed > 0.5;
     survey.tightness = Math.max(survey.tightness, closed * narrow, hollow);
@@ -198,8 +194,7 @@ export function surveyGarment(attachment: Attachment, limbs: readonly Limb[], ma
         distance[p] < BACKSTOP_END * length
           ? castRay(inside, points[p], offset(ZERO, normals[p], -side), 0.25 * length)
           : UNLIMITED;
-      const sunk =
-        gap < UNLIMITED ? GAP_SHARE * gap + Math.max(0, distance[p] - BACKSTOP_FIRM * length) : gap;
+      const sunk = gap < UNLIMITED ? GAP_SHARE * gap + Math.max(0, distance[p] - BACKSTOP_FIRM * length) : gap;
       survey.backstop[p] = hollow > 0 ? Math.min(sunk, (HOLLOW_SINK * distance[p]) / hollow) : sunk;
     }
   }

@@ -37,7 +37,7 @@ export function uncover(cloth: Simulation, limbs: readonly Limb[], survey: Surve
     for (let p = 0; p < count && reach > 0; p++) {
       const direction = outward * survey.side[p];
       let lift = 0;
-      for (let along = 0; along < Math.min(reach, 2 * survey.maxDistance[p]); ) {
+      for (let along = 0; along < Math.min(reach, 2 * survey.maxDistance[p]);) {
         const gap = bodyDistance(body, place(p, direction * along));
         along += Math.max(Math.abs(gap), STRIDE);
         if (gap < 0) lift = along;

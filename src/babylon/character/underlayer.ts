@@ -88,7 +88,8 @@ export class Underlayer implements Constraint {
     const { cloth, inner, balls, lastBalls, box } = this;
     const count = this.particles.length;
     const collide = cloth.settings.clothCollision && inner.settings.clothCollision;
-    this.active = this.disturbed = !collide && !inner.paused && inner.pinned.length > 0 && inner.world.cloths.includes(inner);
+    this.active = this.disturbed =
+      !collide && !inner.paused && inner.pinned.length > 0 && inner.world.cloths.includes(inner);
     this.fresh ||= !this.active || cloth.jumped || inner.jumped;
     if (!this.active) return;
     this.placeBalls();
@@ -105,14 +106,32 @@ export class Underlayer implements Constraint {
     for (let k = 0; k < 8; k++) box.f32[k] += (k < 4 ? -2 : 2) * RADIUS * this.waistRadius;
     const { position, padded } = cloth.particles;
     const { nearest, lastNearest } = this;
-    this.kernels.pickNearest(nearest.ptr, lastNearest.ptr, position.ptr, padded, balls.ptr, lastBalls.ptr, count, box.ptr);
+    this.kernels.pickNearest(
+      nearest.ptr,
+      lastNearest.ptr,
+      position.ptr,
+      padded,
+      balls.ptr,
+      lastBalls.ptr,
+      count,
+      box.ptr,
+    );
   }
 
   apply(step: Substep): void {
     if (!this.active) return;
     const { position, padded } = this.cloth.particles;
     const slack = Math.max(0, this.slack - this.swelling * step.to);
-    this.kernels.confine(position.ptr, this.lastNearest.ptr, this.nearest.ptr, this.radii.ptr, padded, step.to, -1, slack);
+    this.kernels.confine(
+      position.ptr,
+      this.lastNearest.ptr,
+      this.nearest.ptr,
+      this.radii.ptr,
+      padded,
+      step.to,
+      -1,
+      slack,
+    );
   }
 
   endFrame(): void {

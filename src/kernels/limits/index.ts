@@ -145,7 +145,7 @@ export function pickNearest(
       least = f32x4.pmin(least, squared);
     }
     v128.store(out + i, best);
-    for (let lane: usize = 4; lane-- > 0; ) {
+    for (let lane: usize = 4; lane-- > 0;) {
       const j = load<usize>(out + i + 4 * lane);
       v128.store(lastOut + i + 16 * lane, v128.load(lastPoints + j));
       v128.store(out + i + 16 * lane, v128.load(points + j));
