@@ -1,3 +1,4 @@
+import type { Substep } from "../collision/constraint.js";
 import { baseKernels } from "../kernels/generated/base.js";
 import { Arena, type Block } from "../kernels/heap.js";
 
@@ -29,15 +30,15 @@ export class Pins {
     this.endFrame();
   }
 
-  /** Writes the pins into `position`, `progress` of the way from the last targets to the new ones. */
-  move(position: Block, progress: number): void {
+  /** Writes the pins into `position` as they are at the end of a substep, or without one at the end of the frame. */
+  move(position: Block, step?: Substep): void {
     baseKernels().movePins(
       position.ptr,
       this.indices.ptr,
       this.lastTargets.ptr,
       this.targets.ptr,
       this.particles.length,
-      progress,
+      step ? step.to : 1,
     );
   }
 

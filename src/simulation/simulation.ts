@@ -276,7 +276,7 @@ export class Simulation implements SolverHost {
   }
 
   movePins(step: Substep): void {
-    this.pins.move(this.particles.position, step.to);
+    this.pins.move(this.particles.position, step);
   }
 
   collide(step: Substep): void {
@@ -307,7 +307,7 @@ export class Simulation implements SolverHost {
     // Sleep compares finished frames, so a frame that needs correcting is made apart.
     const frame = solver.present || ornaments ? scratch(16 * padded) : drawn;
     let moved = kernels.project(frame.ptr, position.ptr, previous.ptr, padded, clock.behind / clock.step.seconds);
-    this.pins.move(frame, 1);
+    this.pins.move(frame);
     if (frame !== drawn) {
       if (solver.present) solver.present(frame);
       else ornaments?.match(frame);
