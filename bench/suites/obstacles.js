@@ -1,4 +1,4 @@
-// What obstacles cost: many far ones, dense meshes, and a crowd's capsules.
+// What obstacles cost: many far ones, dense meshes, a crowd's capsules, and self collision.
 import { CreateBox } from "@babylonjs/core/Meshes/Builders/boxBuilder.js";
 import { CreateSphere } from "@babylonjs/core/Meshes/Builders/sphereBuilder.js";
 import { PhysicsImpostor } from "@babylonjs/core/Physics/v1/physicsImpostor.js";
@@ -6,8 +6,11 @@ import { PhysicsShapeType } from "@babylonjs/core/Physics/v2/IPhysicsEnginePlugi
 import { PhysicsAggregate } from "@babylonjs/core/Physics/v2/physicsAggregate.js";
 import { Obstacle } from "../../src/collision/obstacle.js";
 import { ClothComponent } from "../../src/index.js";
+import { norm, pointAt, pointsOf, sub } from "../../test/reference/obstacles.js";
+import { countIntersections } from "../../test/support/intersections.js";
 import { enablePhysics } from "../../test/support/physics.js";
 import { createBabylon, createHost, createMesh } from "../babylon.js";
+import { arrange, foldedSheet, ribbon } from "../layer-scenes.js";
 import { measure, percentile } from "../metrics.js";
 import { FRAME_TIME, scenes } from "../scenes.js";
 import { SCENE_FABRIC, createSimulation } from "../simulation.js";
@@ -162,9 +165,59 @@ function contactScenes() {
   table("Strain in contact", rows);
 }
 
+function selfCollision() {
+  const runs = [false, true].map((selfCollision) => {
+    const run = createBabylon(scenes.drape(), { selfCollision });
+    return { ...run, step: () => run.step(FRAME_TIME) };
+  });
+  const [off, on] = timeTogether(runs, 180);
+  const row = (phase, measured) => ({
+    phase,
+    "ms, off": measured(off),
+    "ms, on": measured(on),
+    times: measured(on) / measured(off),
+  });
+  table("Self collision on the 64² drape", [
+    row("median of 3 s", median),
+    row("mean of 3 s", (times) => times.reduce((sum, time) => sum + time) / times.length),
+    row("median while folds form", (times) => median(times.slice(20, 80))),
+  ]);
+  for (const run of runs) run.dispose();
+}
+
+function heaps() {
+  const rows = [
+    ["2 m ribbon", ribbon(), 0.005],
+    ["2 m ribbon", ribbon(), 0.03],
+    ["sheet folded over a ball", foldedSheet(), 0.005],
+    ["sheet folded over a ball", foldedSheet(), 0.05],
+  ].map(([name, scene, thickness]) => {
+    const run = arrange(createSimulation(scene, { fabric: "cotton", selfCollision: true, thickness }), scene);
+    const [times] = timeTogether([{ step: () => run.step(FRAME_TIME) }], 360);
+    const before = run.positions().slice();
+    run.step(FRAME_TIME);
+    const after = run.positions();
+    const fastest = Math.max(...pointsOf(after).map((p, i) => norm(sub(p, pointAt(before, i))))) / FRAME_TIME;
+    const row = {
+      scene: name,
+      "edge, mm": 1000 * run.cloth.sheet.spacing,
+      "thickness, mm": 1000 * thickness,
+      ms: median(times),
+      "cut triangles": countIntersections(after, scene.indices),
+      "top speed, mm/s": 1000 * fastest,
+      "worst strain": percent(run.cloth.stats.maxStrain),
+    };
+    run.dispose();
+    return row;
+  });
+  table("Heaps after 6 s, kept awake", rows);
+}
+
 export default async function obstacles() {
   contactScenes();
   capsules();
   denseMeshes();
+  selfCollision();
+  heaps();
   await distantBodies();
 }

@@ -29,7 +29,7 @@ export default {
         return fromHem > 0.04 && fromHem < 0.07 ? "#f2b632" : "#b5372f";
       },
     });
-    const cloth = new ClothComponent({ fabric: { preset: "cotton", shear: 6 }, selfCollision: true });
+    const cloth = new ClothComponent({ fabric: { shear: 8, bend: 1e-4 }, selfCollision: true });
     sheet.addBehavior(cloth, true);
     stage.onUpdate((seconds, time) => {
       if (time % PERIOD < seconds && time > PERIOD) cloth.reset();

@@ -51,7 +51,7 @@ export default {
         place: (u, v) => [side * (0.01 + 0.93 * u), HEIGHT - 0.02 - 1.9 * v, 0.035 * Math.sin(12 * Math.PI * u)],
         colour: (_, v) => (v > 0.88 && v < 0.93 ? "#f4f1e8" : "#1f6f8b"),
       });
-      panel.addBehavior(new ClothComponent({ pin: "top", friction: 0.15, pushBodies: true }), true);
+      panel.addBehavior(new ClothComponent({ pin: "top", friction: 0.15, thickness: 0.012, pushBodies: true }), true);
     }
     const rail = stage.show(CreateBox("rail", { width: 2.3, height: 0.07, depth: 0.11 }, scene), "#5b4636", 0.2);
     rail.position.y = HEIGHT;
@@ -63,6 +63,6 @@ export default {
       balls.push(throwBall(stage, count++));
       if (balls.length > MOST_BALLS) balls.shift()!.transformNode.dispose(false, true);
     });
-    stage.look([0, 1, -0.3], 4, 38, 10);
+    stage.look([0, 1.1, -0.3], 3.6, 38, 10);
   },
 } satisfies SceneDefinition;

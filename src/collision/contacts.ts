@@ -212,7 +212,7 @@ export class ObstacleContacts implements Constraint {
     job.f32[layout.DIP / 4] = Math.min(Math.max(thickness / 2, 1e-4), MAX_DIP);
     let next = 0;
     for (let i = count - 1; i >= 0; i--) {
-      items[i].write(cloth, this.seconds);
+      items[i].write(this);
       if (this.solids && !this.solids.write(items[i])) continue;
       items[i].record.u32[layout.NEXT / 4] = next;
       next = items[i].record.ptr;

@@ -35,8 +35,8 @@ export class Neighbour {
   cached = -1;
   /** The point of the obstacle's own space that the record takes as its position, so that float32 stays precise. */
   private readonly pivot = new Float64Array(3);
-  /** The cloth's centre in the obstacle's own space. */
-  readonly centre = new Float64Array(3);
+  /** The cloth's centre in the obstacle's own space, then the radius of its bounds. */
+  readonly centre = new Float64Array(4);
 
   /** Lets go of the obstacle. */
   release(): void {
@@ -53,10 +53,10 @@ export class Neighbour {
   }
 
   /** Brings the record to this frame. With `seconds` = 0 the obstacle stands still. */
-  write(cloth: ClothState, seconds: number): void {
+  write({ cloth, seconds }: { cloth: ClothState; seconds: number }): void {
     const { obstacle } = this;
     const floats = this.record.f32;
-    const radius = this.choosePivot(cloth);
+    this.choosePivot(cloth);
     this.writePose(layout.POSE / 4, obstacle.map, cloth.origin, undefined);
     poseToMap(obstacle.lastPose, map);
     this.writePose(layout.LAST_POSE / 4, map, cloth.origin, cloth.carried.f32);
@@ -78,7 +78,7 @@ export class Neighbour {
     floats[layout.FRICTION / 4] = friction;
     floats[layout.STATIC_FRICTION / 4] = Math.max(friction, obstacle.staticFriction ?? 0);
     floats[layout.CLEARANCE / 4] = 0;
-    this.writeShape(cloth, radius);
+    this.writeShape(cloth);
   }
 
   /** Moves the pose that the next substep starts from. */
@@ -92,8 +92,7 @@ export class Neighbour {
     storePose(floats, layout.END_POSE / 4);
   }
 
-  /** Returns the radius of the cloth's bounds. */
-  private choosePivot({ bounds, origin }: ClothState): number {
+  private choosePivot({ bounds, origin }: ClothState): void {
     const { obstacle, pivot, centre } = this;
     const box = bounds.f32;
     let squared = 0;
@@ -112,7 +111,7 @@ export class Neighbour {
       pivot[k] = Math.fround(wanted);
       this.unbroken = false;
     }
-    return Math.sqrt(squared) / 2;
+    centre[3] = Math.sqrt(squared) / 2;
   }
 
   private writePose(at: number, world: Float64Array, origin: Float64Array, carried: Float32Array | undefined): void {
@@ -124,8 +123,9 @@ export class Neighbour {
     storePose(this.record.f32, at);
   }
 
-  private writeShape({ settings, sheet }: ClothState, clothRadius: number): void {
+  private writeShape({ settings, sheet }: ClothState): void {
     const { obstacle, pivot, centre } = this;
+    const clothRadius = centre[3];
     const { shape, box } = obstacle;
     const floats = this.record.f32;
     const low = layout.LOW / 4;

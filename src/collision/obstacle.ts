@@ -95,7 +95,7 @@ export class Obstacle {
       box[4] = shape.halfY;
       box[5] = shape.halfZ;
     } else {
-      box.fill(shape.kind === "capsule" ? Math.max(shape.radius, shape.topRadius) : shape.radius, 3);
+      box[3] = box[4] = box[5] = shape.kind === "capsule" ? Math.max(shape.radius, shape.topRadius) : shape.radius;
       if (shape.kind === "capsule") box[4] += shape.halfLength;
       if (shape.kind === "cylinder") box[4] = shape.halfLength;
     }

@@ -86,6 +86,19 @@ describe("cloth at rest", () => {
     expect(speedOver(simulation)).toBeLessThan(0.02);
   });
 
+  it.each([12, 18])("with %i vertices across is not pierced by the corners of a table", (count) => {
+    for (const shape of [box(0.31, 0.02, 0.23), meshShape(block(0.31, 0.02, 0.23))]) {
+      const scene = grid(count, count + 2, (u, v) => [u - 0.5, 0.05, v - 0.5]);
+      const simulation = simulate(scene);
+      place(simulation, shape);
+      const triangles = trianglesOf(simulation.run(2), scene.indices);
+      for (const corner of [-0.31, 0.31].flatMap((x) => [-0.23, 0.23].map((z) => [x, 0.02, z]))) {
+        expect(triangles.filter((triangle) => pierces(corner, mix(corner, [0, 0, 0], 0.2), triangle))).toEqual([]);
+        expect(meshDistance(triangles, corner)).toBeGreaterThan(THICKNESS - 0.002);
+      }
+    }
+  });
+
   it("lies still on a ground box 2 km wide", () => {
     const simulation = simulate(square(8, 0.5, 0.05), { canSleep: true });
     const rotation = turn([1, 3, 0], 0.3);

@@ -91,9 +91,13 @@ export class Pairs {
   }
 
   /** Parts the loaded positions to `share` of the thickness. Returns whether it moved any. */
-  solve({ seconds }: Substep, thickness: number, friction: number, share = 1): boolean {
+  solve(step: Substep, thickness: number, friction: number, share = 1): boolean {
+    const { seconds } = step;
     // Sides can be told apart only across some gap.
-    this.keepUp(seconds, Math.max(thickness, 0.02 * this.spacing));
+    const kept = Math.max(thickness, 0.02 * this.spacing);
+    const resized = kept !== this.thickness;
+    this.thickness = kept;
+    this.keepUp(step, resized);
     const { kernels, cuts, cutsEnd, list, listEnd } = this;
     const effort = this.tangledFor > UNTANGLE_TIME ? 1 : Math.min(1 + EFFORT_RATE * this.tangledFor, MAX_EFFORT);
     const pressure = effort < MAX_EFFORT ? MAX_PRESSURE * seconds * seconds : 0;
@@ -131,7 +135,7 @@ export class Pairs {
   }
 
   /** Searches again if the list may be missing a pair. */
-  private keepUp(seconds: number, thickness: number): void {
+  private keepUp({ seconds }: Substep, resized: boolean): void {
     const { spacing, cuts, sides } = this;
     const box = this.strayed.f32;
     const strayed = Math.max(box[4] - box[0], box[5] - box[1], box[6] - box[2]);
@@ -139,8 +143,7 @@ export class Pairs {
     const astray = !this.knotted && strayed > this.skin * (elapsed < 0.016 ? LENIENCE : 1);
     // Cuts move quickly while they are undone, and only a search finds new ones.
     const due = elapsed > (this.cutsEnd > cuts.ptr ? 1 / 120 : 1 / 4);
-    if (!(this.fresh || astray || due || thickness !== this.thickness)) return;
-    this.thickness = thickness;
+    if (!(this.fresh || astray || due || resized)) return;
     this.skin = Math.min(Math.max((strayed / elapsed) * SKIN_TIME || 0, MIN_SKIN * spacing), MAX_SKIN * spacing);
     this.horizon = this.fresh ? 1 : Math.ceil(Math.min(1.5 * this.age, 1 / (30 * seconds)));
     const full = this.search((this.horizon - 1) * seconds);

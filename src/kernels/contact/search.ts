@@ -17,7 +17,7 @@ import {
   withW,
   xyz,
 } from "../common/vector";
-import { first, frameTime, largestLane, last, length, obstacle } from "./job";
+import { dot3, first, frameTime, largestLane, last, length, obstacle } from "./job";
 import { LAST_POINTS, NODE_CHILDREN, OUTWARD, POINTS, TREE } from "./layout";
 
 // The search for the point of a mesh that is nearest to `target`.
@@ -103,6 +103,16 @@ function tryTriangle(address: usize): void {
     motionOf(load<usize>(address, 8)),
     weights,
   );
+}
+
+/** The corner of the latest search's triangle that lies furthest in a direction. */
+export function furthestCorner(direction: v128): v128 {
+  let furthest = corner(load<usize>(triangle));
+  for (let k = triangle + 4; k < triangle + 12; k += 4) {
+    const other = corner(load<usize>(k));
+    if (dot3(sub(other, furthest), direction) > 0) furthest = other;
+  }
+  return add(furthest, target);
 }
 
 export function blend(a: v128, b: v128, c: v128, weights: v128): v128 {

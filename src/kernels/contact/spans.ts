@@ -41,11 +41,15 @@ import {
 } from "./job";
 import {
   ALLOWANCE,
+  BOX,
   CELLS,
   CELL_CACHE,
   CLUSTERS,
   CORE,
   DIP,
+  HIGH,
+  KIND,
+  LOW,
   MARGIN,
   POSITION,
   SPANS,
@@ -59,7 +63,7 @@ import {
   START,
   THICKNESS,
 } from "./layout";
-import { blend, drift, search, triangle } from "./search";
+import { blend, drift, furthestCorner, search, triangle } from "./search";
 import { distance, normalX, normalY, normalZ, probe } from "./shapes";
 
 // Contacts along the cloth's edges and faces, for obstacles that are thin or sharp enough to get between its particles.
@@ -135,7 +139,8 @@ export function findSpans(cluster: u32, stamp: u32, reach: f32): void {
       const k: usize = 4 * ctz(edges);
       findOnEdge(load<usize>(cell + k), load<usize>(k == 8 ? cell : cell + k + 4), reach, slots + k);
     }
-    if (dipping == 15) findOnFace(cell, reach, slots + 12);
+    if (popcnt(dipping & 7) > (onMesh() ? 1 : 0))
+      findOnFace(cell, add(add(na, nb), nc), dipping == 15, reach, slots + 12);
   }
 }
 
@@ -176,8 +181,13 @@ function findOnEdge(p: usize, q: usize, reach: f32, slot: usize): void {
   }
 }
 
-/** Projects to and fro between the obstacle and the triangle, which ends at a tip or a corner if one is under it. */
-function findOnFace(cell: usize, reach: f32, slot: usize): void {
+/**
+ * Finds what lies under a triangle's face, whose outer side is that of `outward`. A box's or a mesh's corner is tried
+ * first. Else, if it is `cupped`, projecting to and fro between the obstacle and the triangle ends at a tip.
+ */
+function findOnFace(cell: usize, outward: v128, cupped: bool, reach: f32, slot: usize): void {
+  const isBox = load<u32>(obstacle, KIND) == BOX;
+  if (!cupped && !isBox && !onMesh()) return;
   const a = xyz(v128.load(seen(load<usize>(cell))));
   const u = sub(xyz(v128.load(seen(load<usize>(cell, 4)))), a);
   const v = sub(xyz(v128.load(seen(load<usize>(cell, 8)))), a);
@@ -189,17 +199,28 @@ function findOnFace(cell: usize, reach: f32, slot: usize): void {
   for (let tries = 0; tries < 6; tries++) {
     const offset = addMul(mul(u, splat(s)), v, splat(t));
     const plane = sample(add(a, offset), slot);
-    const square = dot3(plane, normal);
-    if (square * square > 0.998 * area) {
-      if (last(plane) < reach)
-        list(load<usize>(cell), load<usize>(cell, 4), load<usize>(cell, 8), f32x4(1 - s - t, s, t, 0), plane);
-      return;
+    if (isBox || (onMesh() && triangle)) {
+      const up = div(normal, splat(copysign(sqrt(area), dot3(normal, outward))));
+      const ofBox = v128.bitselect(v128.load(obstacle, LOW), v128.load(obstacle, HIGH), f32x4.lt(up, splat(0)));
+      const corner = xyz(sub(onMesh() ? furthestCorner(up) : ofBox, a));
+      const along = dot3(cross(corner, v), normal) / area;
+      const across = dot3(cross(u, corner), normal) / area;
+      if (along > 0 && across > 0 && along + across < 1)
+        return listFace(cell, along, across, withW(up, f32x4.neg(dot(corner, up))), reach);
+      if (isBox || !cupped) return;
     }
+    const square = dot3(plane, normal);
+    if (square * square > 0.998 * area) return listFace(cell, s, t, plane, reach);
     const under = subMul(offset, plane, splat(max<f32>(last(plane) + load<f32>(obstacle, CORE), 0.002)));
     s = dot3(cross(under, v), normal) / area;
     t = dot3(cross(u, under), normal) / area;
     if (s < 0 || t < 0 || s + t > 1) return;
   }
+}
+
+function listFace(cell: usize, s: f32, t: f32, plane: v128, reach: f32): void {
+  if (last(plane) < reach)
+    list(load<usize>(cell), load<usize>(cell, 4), load<usize>(cell, 8), f32x4(1 - s - t, s, t, 0), plane);
 }
 
 export function pointAt(points: usize, a: usize, b: usize, c: usize, weights: v128): v128 {
