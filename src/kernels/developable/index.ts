@@ -3,11 +3,11 @@ export { addBending } from "./bending";
 export { addTension, fillMatrix, measureLinks, measureTies, pullLinks, pullTies, stretchLinks } from "./constraints";
 export {
   addScaled,
-  limitLengths,
   multiplyMatrix,
   sumProducts,
   multiplyRows,
   multiplyTransposed,
+  scale,
   scaleByW,
   subtract,
 } from "./rows";

@@ -1,5 +1,5 @@
 // Linear maps between arrays of vectors. solvers/developable/rows.ts lays them out.
-import { accumulate, add, addMul, at, div, dot, mul, splat, splatW, sub, withW, xyz } from "../common/vector";
+import { accumulate, add, addMul, at, div, mul, splat, splatW, sub, withW, xyz } from "../common/vector";
 
 /** Σ weight · vector for one row, taken about its first vector so that rounding is a share of the differences. */
 export function sumRow(source: usize, row: usize): v128 {
@@ -36,15 +36,15 @@ export function addScaled(out: usize, source: usize, count: u32, scale: f32): vo
     accumulate(out + i, xyz(mul(v128.load(source + i), splat(scale))));
 }
 
-/** out = a − b, with w = 0. Returns the largest difference in any coordinate. */
-export function subtract(out: usize, a: usize, b: usize, count: u32): f32 {
-  let largest = splat(0);
+/** out = a − b, with w = 0. Returns whether any differ. */
+export function subtract(out: usize, a: usize, b: usize, count: u32): bool {
+  let any = splat(0);
   for (let i: usize = 0, end = at(0, count); i < end; i += 16) {
     const difference = xyz(sub(v128.load(a + i), v128.load(b + i)));
     v128.store(out + i, difference);
-    largest = f32x4.pmax(largest, f32x4.abs(difference));
+    any = v128.or(any, f32x4.abs(difference));
   }
-  return largestLane(largest);
+  return v128.any_true(any);
 }
 
 /** Turns impulses into moves by the inverse masses in `position`, or moves into impulses. A pin gets 0. */
@@ -56,12 +56,8 @@ export function scaleByW(vectors: usize, position: usize, count: u32, invert: bo
   }
 }
 
-export function limitLengths(vectors: usize, count: u32, most: f32): void {
-  const limit = splat(most);
-  for (let i = vectors, end = at(vectors, count); i < end; i += 16) {
-    const v = v128.load(i);
-    v128.store(i, mul(v, div(limit, f32x4.pmax(f32x4.sqrt(dot(v, v)), limit))));
-  }
+export function scale(vectors: usize, count: u32, factor: f32): void {
+  for (let i = vectors, end = at(vectors, count); i < end; i += 16) v128.store(i, mul(v128.load(i), splat(factor)));
 }
 
 export function largestLane(v: v128): f32 {

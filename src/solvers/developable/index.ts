@@ -1,7 +1,7 @@
 import type { Substep } from "../../collision/constraint.js";
 import { baseKernels } from "../../kernels/generated/base.js";
 import { developableKernels } from "../../kernels/generated/developable.js";
-import { Arena, type Block } from "../../kernels/heap.js";
+import { Block } from "../../kernels/heap.js";
 import { Particles } from "../../mesh/particles.js";
 import { Bdf2 } from "../bdf2.js";
 import { Tethers } from "../realtime/tethers.js";
@@ -39,9 +39,7 @@ class DevelopableSolver implements Solver {
   private readonly projection: Projection;
   private readonly tolerance: Tolerance;
   private readonly ghost: Ghost;
-  private readonly arena = new Arena();
-  /** The nodes' accelerations by gravity and air, and how far those and the last contacts move them in a substep. */
-  private readonly forces: Block;
+  /** How far gravity and air would move each node in a substep. */
   private readonly push: Block;
   /** These two are built for one set of pins. */
   private jacobian: Jacobian | undefined;
@@ -57,8 +55,7 @@ class DevelopableSolver implements Solver {
     const { sheet } = host;
     this.elements = sheet.derive(findElements);
     this.nodes = new Particles(this.elements.edges.count + sheet.count);
-    this.forces = this.arena.vectors(this.nodes.padded);
-    this.push = this.arena.vectors(this.nodes.padded);
+    this.push = new Block(this.nodes.position.bytes);
     this.bdf2 = new Bdf2(this.nodes);
     this.hessian = new Hessian(sheet, this.nodes);
     this.descent = new Descent(this.nodes, this.hessian, this.elements.edges.count);
@@ -90,7 +87,6 @@ class DevelopableSolver implements Solver {
 
   restart(): void {
     this.bdf2.restart();
-    this.ghost.forget();
     this.inherited ||= this.host.jumped;
   }
 
@@ -103,7 +99,6 @@ class DevelopableSolver implements Solver {
     baseKernels().transform(position.ptr, this.elements.edges.count, transform.ptr, true);
     baseKernels().transform(velocity.ptr, this.elements.edges.count, transform.ptr, false);
     this.bdf2.carry(transform);
-    this.ghost.carry(transform);
   }
 
   measureStrain(out: Float64Array): void {
@@ -112,7 +107,7 @@ class DevelopableSolver implements Solver {
   }
 
   step(step: Substep): void {
-    const { host, nodes, bdf2, ghost, tolerance } = this;
+    const { host, nodes, bdf2, ghost, tolerance, push } = this;
     const { seconds } = step;
     const jacobian = this.jacobian!;
     if (this.tunedFor !== seconds) this.tune(seconds, jacobian);
@@ -127,10 +122,8 @@ class DevelopableSolver implements Solver {
 
     host.accelerate(seconds, true);
     // Forces go through the descent, not the prediction, so that bending can balance them exactly.
-    const { forces, push } = this;
-    this.elements.interpolate.multiply(forces, host.particles.acceleration);
-    push.f32.set(ghost.push.f32);
-    developableKernels().addScaled(push.ptr, forces.ptr, nodes.count, bdf2.forceScale * seconds * seconds);
+    this.elements.interpolate.multiply(push, host.particles.acceleration);
+    developableKernels().scale(push.ptr, nodes.count, bdf2.forceScale * seconds * seconds);
     host.predict(step);
     bdf2.predict(seconds);
     this.followPins(jacobian);
@@ -141,8 +134,9 @@ class DevelopableSolver implements Solver {
   }
 
   dispose(): void {
-    const { jacobian, tethers, projection, descent, hessian, ghost, bdf2, nodes, arena } = this;
-    for (const part of [jacobian, tethers, projection, descent, hessian, ghost, bdf2, nodes, arena]) part?.dispose();
+    const { jacobian, tethers, projection, descent, hessian, ghost, bdf2, nodes } = this;
+    for (const part of [jacobian, tethers, projection, descent, hessian, ghost, bdf2, nodes]) part?.dispose();
+    this.push.free();
   }
 
   /** A node has a third of its triangles' mass (§3), at the density of its edge's ends, which ornaments raise. */

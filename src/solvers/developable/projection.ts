@@ -85,7 +85,7 @@ export class Projection {
       this.polish(jacobian);
       if (jacobian.error < before || jacobian.strain <= this.limit || halvings === MAX_HALVINGS) return halvings;
       nodes.position.f32.set(base.f32);
-      this.kernels.addScaled(step.ptr, step.ptr, nodes.count, -0.5);
+      this.kernels.scale(step.ptr, nodes.count, 0.5);
     }
   }
 
