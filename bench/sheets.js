@@ -54,3 +54,20 @@ export function discOnRod(n, degrees, seed = 0) {
 export function meanDrop(positions, area) {
   return -area.reduce((sum, a, v) => sum + a * positions[3 * v + 1], 0) / area.reduce((sum, a) => sum + a);
 }
+
+/** Stiff enough that the disc's droop depends on it, with drag to settle it. */
+export const DISC_FABRIC = { density: 0.2, bend: 0.004, drag: 3, lift: 0 };
+
+/** The angle between the lattice and the rod, and the seed of an irregular mesh. At 135° the diagonals lie along the rod. */
+export const DISCS = [
+  [0, 0],
+  [22, 0],
+  [45, 0],
+  [135, 0],
+  [0, 3],
+  [50, 5],
+];
+
+/** How far below its pins the top edge of a square's lattice hangs, in metres. */
+export const topSag = (positions, { columns }) =>
+  -Math.min(...Array.from({ length: columns }, (_, v) => positions[3 * v + 1]));

@@ -21,6 +21,8 @@ const SMOOTHING = 30;
 export class Descent {
   /** The error at which to stop, as the square of a move weighted by mass, in kg·m². */
   enough = 0;
+  /** The share of the last direction that the next one keeps. */
+  private keep = 0;
   private readonly kernels = developableKernels();
   private readonly arena = new Arena();
   private readonly residual: Block;
@@ -89,14 +91,15 @@ export class Descent {
       this.hessian.solve(work);
       const progress = kernels.sumProducts(filtered.ptr, work.ptr, size);
       if (!(progress > (i === 0 ? 1e-30 : this.enough))) break;
-      this.search(jacobian, i > 0 ? progress / last : 0);
+      this.keep = i > 0 ? progress / last : 0;
+      this.search(jacobian);
       last = progress;
     }
   }
 
   /** Goes to the minimum along the tangent part of `work`, plus the share `keep` of the last direction. */
-  private search(jacobian: Jacobian, keep: number): void {
-    const { kernels, residual, direction, response, work, size } = this;
+  private search(jacobian: Jacobian): void {
+    const { kernels, residual, direction, response, work, size, keep } = this;
     jacobian.keepTangent(work);
     // What stretch remains in the direction is resisted by the links, with the very impulse that the projection gave.
     const links = jacobian.move;

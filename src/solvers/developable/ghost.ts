@@ -93,6 +93,21 @@ export class Ghost {
     return true;
   }
 
+  /** Whether contacts hold a particle over half a spacing from where the elements would have it. */
+  isTorn(): boolean {
+    const { particles, sheet } = this.host;
+    this.elements.average.multiply(this.pushed, this.nodes.position);
+    const wanted = this.pushed.f32;
+    const position = particles.position.f32;
+    for (let at = 0; at < 4 * sheet.count; at += 4) {
+      const x = position[at] - wanted[at];
+      const y = position[at + 1] - wanted[at + 1];
+      const z = position[at + 2] - wanted[at + 2];
+      if (position[at + 3] > 0 && 4 * (x * x + y * y + z * z) > sheet.spacing * sheet.spacing) return true;
+    }
+    return false;
+  }
+
   updateVelocities(): void {
     this.elements.average.multiply(this.host.particles.velocity, this.nodes.velocity);
   }

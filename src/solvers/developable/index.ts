@@ -65,7 +65,7 @@ class DevelopableSolver implements Solver {
   }
 
   get limitMet(): boolean {
-    return this.tolerance.met;
+    return this.tolerance.met && (this.inherited || !this.ghost.isTorn());
   }
 
   refresh(): void {

@@ -24,6 +24,8 @@ export class Jacobian {
   compliance = 0;
   /** |C|², as last measured. */
   error = 0;
+  /** The largest stretch or compression of a link beyond its slack, as last measured. */
+  strain = 0;
   private readonly kernels = developableKernels();
   private readonly arena = new Arena();
   private readonly matrix: Cholesky;
@@ -51,11 +53,6 @@ export class Jacobian {
     this.move = arena.vectors(nodes.padded);
     this.totals = arena.vectors(1);
     for (let row = 4 * groups; row < rows; row++) this.directions.f32[4 * row + ((row - 4 * groups) % 3)] = 1;
-  }
-
-  /** The largest stretch or compression of a link beyond its slack, as last measured. */
-  get strain(): number {
-    return this.totals.f32[0];
   }
 
   /** The nodes' masses changed. */
@@ -100,8 +97,8 @@ export class Jacobian {
       0,
       totals.ptr,
     );
-    out[0] = this.strain;
-    out[1] = this.totals.f32[1] / Math.max(1, this.constraints.held);
+    out[0] = totals.f32[0];
+    out[1] = totals.f32[1] / Math.max(1, this.constraints.held);
   }
 
   /** Finds C, and J too if `turn`. */
@@ -123,6 +120,7 @@ export class Jacobian {
       directions,
       totals.ptr,
     );
+    this.strain = totals.f32[0];
     this.error = totals.f32[2] + kernels.measureTies(position, ties.data.ptr, ties.count, errors.ptr + 16 * groups);
   }
 

@@ -49,10 +49,6 @@ export class Tolerance {
 
   constructor(private readonly projection: Projection) {}
 
-  private get compliance(): number {
-    return Math.min(COMPLIANCE * Math.max(this.limit, this.eased), MAX_COMPLIANCE);
-  }
-
   /** `overpull` is how far the pins are beyond the sheet's reach, as a fraction of it. */
   fit(jacobian: Jacobian, overpull: number): void {
     jacobian.growth = 1 + GROWTH * Math.max(0, overpull - this.limit / 4);
@@ -73,7 +69,7 @@ export class Tolerance {
     if (this.give > 0 && ((this.gaveFor += seconds) > this.nextTry || this.strain > 1.5 * this.strainAtTry)) {
       const enough = this.limit + IMPOSSIBLE / 3;
       this.projection.limit = enough;
-      this.projection.compliance = this.compliance;
+      this.setCompliance();
       this.projection.finish(jacobian);
       const left = jacobian.strain;
       this.projection.undo();
@@ -89,7 +85,8 @@ export class Tolerance {
 
   /** Brings the predicted nodes onto the constraints. */
   project(jacobian: Jacobian, push: Block): void {
-    this.projection.compliance = this.compliance + this.give;
+    this.setCompliance();
+    this.projection.compliance += this.give;
     this.projection.begin(jacobian, push);
     this.hold(jacobian);
   }
@@ -100,7 +97,7 @@ export class Tolerance {
     if (this.give === 0) {
       const aim = Math.max(limit, this.eased);
       projection.limit = aim;
-      projection.compliance = this.compliance;
+      this.setCompliance();
       projection.finish(jacobian);
       const left = jacobian.strain;
       if (!(left <= Math.max(aim, limit + IMPOSSIBLE))) {
@@ -113,6 +110,10 @@ export class Tolerance {
     jacobian.measure();
     this.strain = jacobian.strain;
     this.met = this.strain <= limit && this.takeUpLeft === 0 && jacobian.growth === 1;
+  }
+
+  private setCompliance(): void {
+    this.projection.compliance = Math.min(COMPLIANCE * Math.max(this.limit, this.eased), MAX_COMPLIANCE);
   }
 
   /** The sheet is calm with a compliance as large as the strain that cannot be removed. */

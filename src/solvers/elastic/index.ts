@@ -15,17 +15,20 @@ const MAX_RESOLVED = 2e4;
 const RATIO_PER_PASS = 100;
 /** A particle's block has a norm of up to √2 times its ratio at rest, and more when stretched. */
 const TRUST = 1.6;
+/** The springs do not know of contacts, so with longer substeps cloth trembles on an obstacle. */
+const CONTACT_SUBSTEPS = 8;
 /** The springs at a particle of a grid. */
 const NEIGHBOURS = 8;
 
 /** Kang and Cho's implicit springs, solved by block Jacobi passes. */
 class ElasticSolver implements Solver {
-  defaultSubsteps = 0;
   private readonly springs: Springs;
   private readonly hinges: Groups;
   private readonly network: SpringNetwork;
   private stiffness!: Stiffness;
   private rates!: Float64Array;
+  /** The substeps that the fabric needs. */
+  private substeps = 0;
   /** The substep that the network is tuned for, or 0. */
   private tunedFor = 0;
   /** The typical K / m that the network was last given, in 1/s². */
@@ -43,6 +46,10 @@ class ElasticSolver implements Solver {
     this.network = new SpringNetwork(this.springs, host.particles);
   }
 
+  get defaultSubsteps(): number {
+    return Math.max(this.substeps, this.host.contacts.near ? CONTACT_SUBSTEPS : 0);
+  }
+
   refresh(): void {
     const { sheet, particles, settings } = this.host;
     const { stretch, shear, bend, density } = settings.fabric;
@@ -52,7 +59,7 @@ class ElasticSolver implements Solver {
     // The hinges are relaxed once a substep, which must be short enough for them to reach the fabric's rigidity.
     const forBending = Math.sqrt((32 * bend) / density) / (60 * sheet.spacing * sheet.spacing);
     const forSprings = Math.sqrt(typical(this.rates)) / 360;
-    this.defaultSubsteps = Math.ceil(Math.max(4, Math.min(forBending, 12), Math.min(forSprings, 8)));
+    this.substeps = Math.ceil(Math.max(4, Math.min(forBending, 12), Math.min(forSprings, 8)));
   }
 
   restart(): void {
