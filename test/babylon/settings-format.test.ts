@@ -49,6 +49,9 @@ describe("the format", () => {
     );
     expect(sorted(Object.keys(scene.properties))).toEqual(sorted(Object.keys(SCENE_FIELDS)));
     expect([cloth.properties.mode.enum, preset.enum]).toEqual([MODES, Object.keys(FABRICS)]);
+    expect(sorted(Object.keys(cloth.properties.fabric.anyOf[1].properties))).toEqual(
+      sorted(["preset", ...Object.keys(FABRICS.cotton)]),
+    );
     for (const good of [SAMPLE, { version: 1, pin: "top" }])
       expect(validate(good), JSON.stringify(validate.errors)).toBe(true);
     for (const bad of [{ version: 2 }, { pins: "top" }, { cloths: [{ friction: -1 }] }, { cloths: [{ colour: 1 }] }]) {

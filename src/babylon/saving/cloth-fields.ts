@@ -2,10 +2,14 @@
 import type { Node } from "@babylonjs/core/node.js";
 import { FABRICS } from "../../simulation/fabrics.js";
 import { MODES } from "../../simulation/settings.js";
+import type { Inertia } from "../character/options.js";
+import type { BoneCapsule } from "../character/posed-capsule.js";
 import { type PaintedValues, type VertexValues, readVertexValues } from "../character/vertex-values.js";
 import type { ClothOptions } from "../options.js";
+import type { ClothOrnament } from "../ornament-nodes.js";
 import {
   type Field,
+  type FieldsOf,
   type FullField,
   boolean,
   choice,
@@ -45,10 +49,17 @@ const fabric = either(isRecord, record({ preset, ...fabricValues }), preset);
 const count = wordOr(["auto"], number);
 
 const caps = { maxSpeed: unlimited, maxAcceleration: unlimited, maxTurnRate: unlimited };
-const inertia = either(isRecord, record({ linear: number, angular: number, ...caps }), number);
+const inertia = either(
+  isRecord,
+  record({ linear: number, angular: number, ...caps } satisfies FieldsOf<Inertia>),
+  number,
+);
 
 const ATTRIBUTES = ["color", "uv", "uv2", "uv3", "uv4", "uv5", "uv6"];
-const attribute = record({ source: choice(ATTRIBUTES), channel: whole, scale: number }, ["source"]);
+const attribute = record(
+  { source: choice(ATTRIBUTES), channel: whole, scale: number } satisfies FieldsOf<PaintedValues>,
+  ["source"],
+);
 const fixedLimit = either(isRecord, attribute, either(isNumeric, unlimited, perVertex));
 
 /** A function or a texture is saved as its value at each vertex. */
@@ -90,12 +101,17 @@ const primitives = record(
   ["primitives"],
 );
 
-const capsule = record({ bone: node, from: vector, to: vector, radius: number, toRadius: number, enabled: boolean }, [
-  "bone",
-  "from",
-  "to",
-  "radius",
-]);
+const capsule = record(
+  {
+    bone: node,
+    from: vector,
+    to: vector,
+    radius: number,
+    toRadius: number,
+    enabled: boolean,
+  } satisfies FieldsOf<BoneCapsule>,
+  ["bone", "from", "to", "radius"],
+);
 
 export const CLOTH_FIELDS = {
   mode: choice(MODES),
@@ -121,7 +137,7 @@ export const CLOTH_FIELDS = {
   closeUp: boolean,
   simulationMesh: wordOr(["auto", "exact"], either(isNumeric, number, node)),
   part: wordOr(["auto", "all"], either(hasKey("primitives"), primitives, vertexRule)),
-  ornaments: list(record({ vertices: vertexRule, node, mass: number }, ["vertices"])),
+  ornaments: list(record({ vertices: vertexRule, node, mass: number } satisfies FieldsOf<ClothOrnament>, ["vertices"])),
   /** Not an option: the character's, when they were changed. */
   capsules: list(capsule),
 } satisfies Record<Exclude<keyof ClothOptions, (typeof UNSAVED)[number]> | "capsules", Field>;

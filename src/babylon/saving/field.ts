@@ -56,6 +56,9 @@ export type FullField = Required<Omit<Field, "savedNull">>;
 
 export type Fields = Readonly<Record<string, Field>>;
 
+/** A field for each member of any of `T`'s forms, so that a new option does not compile until it can be saved. */
+export type FieldsOf<T> = Record<T extends unknown ? keyof T : never, Field>;
+
 /** The most cloths, colliders, pin groups or ornaments in one list. */
 export const MAX_ITEMS = 2000;
 

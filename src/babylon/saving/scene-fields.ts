@@ -1,9 +1,11 @@
 // How what a scene's cloths share is saved.
 import type { Node } from "@babylonjs/core/node.js";
+import type { ClothColliderOptions } from "../obstacles/collider-options.js";
 import type { ClothCollider } from "../obstacles/collider.js";
 import {
   type Field,
   type Fields,
+  type FieldsOf,
   boolean,
   choice,
   handedness,
@@ -45,7 +47,7 @@ const colliderParts = record(
     staticFriction: number,
     enabled: boolean,
     handedness,
-  },
+  } satisfies FieldsOf<ClothColliderOptions | { enabled: boolean; handedness: string }>,
   ["shape"],
 );
 

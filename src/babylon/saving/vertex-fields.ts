@@ -3,7 +3,18 @@ import { badValue } from "../../simulation/checks.js";
 import type { Attachment } from "../attachment.js";
 import { type PinGroup, type PinOption, type PinRule, pinGroups } from "../pins/options.js";
 import { selectParticles, selectVertices } from "../pins/select.js";
-import { type Field, type FullField, list, node, readWhole, record, text, whole, wordOr } from "./field.js";
+import {
+  type Field,
+  type FieldsOf,
+  type FullField,
+  list,
+  node,
+  readWhole,
+  record,
+  text,
+  whole,
+  wordOr,
+} from "./field.js";
 import {
   type Json,
   type JsonObject,
@@ -83,7 +94,7 @@ export function verticesAt(attachment: Attachment, rule: PinRule, name: string):
   return [...owners.keys()].filter((vertex) => chosen.has(owners[vertex]));
 }
 
-const group = record({ vertices: vertexRule, node }, ["vertices"]);
+const group = record({ vertices: vertexRule, node } satisfies FieldsOf<PinGroup>, ["vertices"]);
 const isGroup = (value: unknown): boolean => isRecord(value) && entryOf(value, "weights") === undefined;
 
 const ruleOrGroup: FullField = {
