@@ -1,6 +1,7 @@
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { CreateBox } from "@babylonjs/core/Meshes/Builders/boxBuilder.js";
 import { CreateSphere } from "@babylonjs/core/Meshes/Builders/sphereBuilder.js";
+import { CreateRibbon } from "@babylonjs/core/Meshes/Builders/ribbonBuilder.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import { ClothComponent, type ClothOptions } from "../../src/index.js";
 import { runRoutine } from "../figure-routine.js";
@@ -8,12 +9,12 @@ import { Figure } from "../figure.js";
 import { createSheet } from "../sheet.js";
 import type { SceneDefinition, Stage } from "../stage.js";
 
-const COLUMNS = 15;
-const ROWS = 37;
-const CELL = 0.024;
+const COLUMNS = 16;
+const ROWS = 38;
+const CELL = 0.022;
 const TOP = 1.43;
 
-/** The front panel (`side` 1) or the back (−1): plates of three by three vertices, and a row of studs along the hem. */
+/** The front panel (`side` 1) or the back (−1): plates of four by four vertices, and a row of studs along the hem. */
 function addPanel(stage: Stage, figure: Figure, side: number): void {
   const { scene } = stage;
   const pointAt = (column: number, row: number): Vector3 =>
@@ -42,22 +43,47 @@ function addPanel(stage: Stage, figure: Figure, side: number): void {
   };
   const steel = stage.material("#b9c0c8", 0.9);
   const brass = stage.material("#d9a93c", 0.9);
-  for (let top = 6; top < 30; top += 4) {
-    for (const left of [2, 6, 10]) {
+  for (let top = 6; top < 30; top += 5) {
+    for (const left of [1, 6, 11]) {
       const plate = stage.show(CreateBox("plate", { width: 3 * CELL, height: 3 * CELL, depth: 0.006 }, scene));
       plate.material = steel;
-      sewOn(plate, left, top, 3, 3, 0.03);
+      sewOn(plate, left, top, 4, 4, 0.04);
     }
   }
-  for (let left = 1; left < COLUMNS; left += 3) {
+  for (let left = 3; left < COLUMNS - 1; left += 3) {
     const stud = stage.show(CreateSphere("stud", { diameter: 0.022, segments: 8 }, scene));
     stud.material = brass;
-    sewOn(stud, left, 31, 1, 1, 0.005);
+    sewOn(stud, left, 32, 1, 1, 0.005);
   }
   panel.addBehavior(
-    new ClothComponent({ mode: "inextensible", fabric: "wool", pin: "top", character: figure.root, ornaments }),
+    new ClothComponent({
+      mode: "inextensible",
+      fabric: { preset: "wool", bend: 4e-4 },
+      pin: "top",
+      character: figure.root,
+      ornaments,
+    }),
     true,
   );
+}
+
+/** Straps over the shoulders, from one panel's top to the other's. They are skinned to the chest. */
+function addStraps(stage: Stage, figure: Figure): void {
+  const chest = figure.skeleton.getBoneIndexByName("chest");
+  const arch = (x: number): Vector3[] =>
+    Array.from({ length: 13 }, (_, i) => {
+      const angle = (Math.PI * i) / 12;
+      return new Vector3(x, TOP + (0.135 - 0.4 * Math.abs(x)) * Math.sin(angle), 0.1 * Math.cos(angle));
+    });
+  for (const side of [1, -1]) {
+    const strap = CreateRibbon("strap", { pathArray: [arch(0.085 * side), arch(0.145 * side)] }, stage.scene);
+    const length = 4 * strap.getTotalVertices();
+    strap.setVerticesData("matricesIndices", new Float32Array(length).fill(chest));
+    strap.setVerticesData("matricesWeights", new Float32Array(length).fill(0.25));
+    strap.skeleton = figure.skeleton;
+    strap.parent = figure.root;
+    stage.show(strap, "#7d1d28");
+  }
 }
 
 export default {
@@ -68,6 +94,7 @@ export default {
     const figure = new Figure(stage.scene);
     stage.show(figure.body);
     for (const side of [1, -1]) addPanel(stage, figure, side);
+    addStraps(stage, figure);
     stage.look([0, 1.05, 0], 2.7, 150, 6);
     runRoutine(stage, figure, 5, [
       ["idle", 1],
