@@ -66,7 +66,7 @@ export default async function () {
     [60, 120, 240].map((rate) => ({
       "Steps a second": rate,
       "Error after 1 s, mm": 1000 * pendulumError(rate),
-      Order: Math.log2(pendulumError(rate) / pendulumError(2 * rate)),
+      "Order, to twice the rate": Math.log2(pendulumError(rate) / pendulumError(2 * rate)),
       "Energy lost, over backward Euler's": lossAgainstEuler(rate),
     })),
   );
