@@ -5,6 +5,7 @@ import { RawCubeTexture } from "@babylonjs/core/Materials/Textures/rawCubeTextur
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import type { Stage } from "../../stage.js";
+import { meshesOf } from "../tools/picking.js";
 
 /** Nothing that wears or is cloth is this many metres across, so a larger model is taken to be in centimetres. */
 const LARGEST = 50;
@@ -15,8 +16,11 @@ const SURROUNDINGS = [150, 205, 150, 150, 95, 150];
 export function fitStage(stage: Stage, meshes: readonly AbstractMesh[], isCharacter: boolean): void {
   const { scene, camera, floor, shadows, system } = stage;
   for (const skeleton of scene.skeletons) skeleton.prepare(true);
+  system.step(0);
+  const cloths = system.cloths.flatMap(meshesOf);
   for (const mesh of meshes) {
-    mesh.refreshBoundingInfo({ applySkeleton: true, applyMorph: true });
+    // Cloth keeps its own bounds.
+    if (!cloths.includes(mesh)) mesh.refreshBoundingInfo({ applySkeleton: true, applyMorph: true });
     // Animation takes a skinned mesh out of these bounds.
     mesh.alwaysSelectAsActiveMesh = true;
   }
