@@ -24,6 +24,9 @@ const MAX_SLICES = 16;
 /** Edges are taken to be at most this many times their rest length. */
 const STRETCH = 1.1;
 const ELASTIC_STRETCH = 3;
+/** The most passes over contacts that share particles: as a rule, and in a substep that is violent enough for several lists. */
+const PASSES = 3;
+const SLICE_PASSES = 6;
 /** A substep that has made this many lists does not start again because the solver moved the cloth. */
 const MAX_LISTS = 8;
 /**
@@ -34,8 +37,6 @@ const SNAG_STRETCH = 1.14;
 const SNAG_TIME = 0.15;
 const SNAG_DEPTH = 0.3;
 const FADE_SPEED = 1;
-/** Edges may come this much nearer than the thickness, in metres. */
-const MAX_DIP = 0.0015;
 
 /** What `enableSolids` adds. */
 export const contactAddOn: { Solids?: typeof Solids } = {};
@@ -101,11 +102,12 @@ export class ObstacleContacts implements Constraint {
     this.solids?.reactions.beginFrame(seconds);
   }
 
-  apply(step: Substep): void {
+  /** A solver's inner rounds, which a full `apply` follows, need only one of the `passes`. */
+  apply(step: Substep, passes = PASSES): void {
     if (!this.near) return;
     if (this.resolved && step.time === this.time && this.lists < MAX_LISTS && this.hasStrayed()) this.find(step);
     if (step.time !== this.time || owner !== this.job.ptr) this.find(step);
-    this.kernels.resolve(this.job.ptr, !this.resolved);
+    this.kernels.resolve(this.job.ptr, !this.resolved, this.lists > 1 ? SLICE_PASSES : passes);
     this.resolved = true;
     this.solids?.yieldTo(step);
   }
@@ -133,7 +135,7 @@ export class ObstacleContacts implements Constraint {
     // A plane stands for a curved or sharp surface only over a short way, so fast motion is taken in slices.
     const count = Math.min(Math.ceil(job.f32[layout.SLICES / 4]), MAX_SLICES);
     for (let i = 0; count > 1 && i < count; i++) {
-      if (i > 0) kernels.resolve(job.ptr, false);
+      if (i > 0) kernels.resolve(job.ptr, false, SLICE_PASSES);
       kernels.slice(job.ptr, slices.reserve(32 * padded).ptr, count, i === 0);
       this.list(i, count);
     }
@@ -209,7 +211,6 @@ export class ObstacleContacts implements Constraint {
     const { items, count } = this.neighbourhood;
     const { thickness } = cloth.settings;
     job.f32[layout.THICKNESS / 4] = thickness;
-    job.f32[layout.DIP / 4] = Math.min(Math.max(thickness / 2, 1e-4), MAX_DIP);
     let next = 0;
     for (let i = count - 1; i >= 0; i--) {
       items[i].write(this);

@@ -9,6 +9,11 @@ const JUMP_DISTANCE = 0.5;
 const JUMP_SPEED = 60;
 /** A box that reaches further from the cloth than this, in metres, is measured from a point near the cloth. */
 const LARGE = 4;
+/** Edges may come this much nearer than the thickness, in metres. */
+const MAX_DIP = 0.0015;
+/** On a capsule whose radius is over this, in metres, they may use this share of it: garments then need few edge contacts. */
+const STOUT = 0.02;
+const STOUT_DIP = 0.8;
 
 /** What a neighbour holds while it is not in use. */
 export const NONE = /* @__PURE__ */ new Obstacle({ kind: "plane" });
@@ -166,6 +171,8 @@ export class Neighbour {
     // A chord of length L dips L² / 8R below the circle through its ends. The obstacle must not show through.
     const dip = Math.min(Math.max(thickness, 0.001), curve / 2);
     floats[layout.SAFE_EDGE / 4] = Math.sqrt(8 * (curve + thickness) * dip);
+    const isStout = kind === layout.CAPSULE && curve > STOUT;
+    floats[layout.DIP / 4] = Math.max(isStout ? STOUT_DIP * thickness : Math.min(thickness / 2, MAX_DIP), 1e-4);
     floats[layout.SAFE_MOTION / 4] = Math.max((curve + thickness) / 2, sheet.spacing / 3);
   }
 }

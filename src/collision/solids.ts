@@ -60,7 +60,7 @@ export class Solids {
     reactions.displace(step);
     kernels.advance(job.ptr, step.to, false);
     kernels.retreat(job.ptr);
-    kernels.resolve(job.ptr, false);
+    kernels.resolve(job.ptr, false, 2);
     reactions.collect(step, false);
   }
 

@@ -10,8 +10,8 @@ export abstract class Source {
   /** Its place in the tracker's list, or −1. */
   index = -1;
   active = false;
-  /** Where it was last seen and how far it reaches from there, in scene units. */
-  readonly sphere = new Float64Array(4);
+  /** Where it was last seen and how far it reaches from there, in scene units; then when, by the tracker's count. */
+  readonly sphere = Float64Array.of(0, 0, 0, 0, NaN);
   /** How far it may move from there before it must be looked at, in scene units. */
   slack = 0;
   /** Stops listening to the node. */

@@ -5,6 +5,9 @@ import type { Source } from "./source.js";
 
 /** Nothing is expected to approach cloth faster than this, in m/s. */
 const TOP_SPEED = 40;
+/** Nor is a far source that was last seen slow expected to set off faster than this. A fast one is looked at sooner. */
+const STARTING_SPEED = 20;
+const HASTE = 4;
 /** A source is read in every frame from this distance, in metres, plus what it could cover in a frame. */
 const NEAR = 0.7;
 /** In case one was put somewhere else unseen, up to this many sources are all looked at in each frame; of more, two. */
@@ -71,7 +74,7 @@ export class Tracker {
     if (sources.length === 0) return;
     const near = NEAR + TOP_SPEED * this.seconds + reach;
     if (unitsPerMeter !== this.unitsPerMeter) due.fill(0);
-    this.travelled += TOP_SPEED * this.seconds + Math.max(0, near - this.near);
+    this.travelled += STARTING_SPEED * this.seconds + Math.max(0, near - this.near);
     this.unitsPerMeter = unitsPerMeter;
     this.near = near;
     this.measureCloths();
@@ -110,8 +113,14 @@ export class Tracker {
   private visit(source: Source): void {
     const { boxes, unitsPerMeter } = this;
     const { sphere } = source;
+    const x = sphere[0];
+    const y = sphere[1];
+    const z = sphere[2];
     const usable = source.locate();
     if (source.index < 0) return;
+    const moved = (Math.abs(sphere[0] - x) + Math.abs(sphere[1] - y) + Math.abs(sphere[2] - z)) / unitsPerMeter;
+    const slow = HASTE * moved < this.travelled - sphere[4];
+    sphere[4] = this.travelled;
     let gap = Infinity;
     for (let c = 0; c < boxes.length && gap > 0; c += 6) {
       let apart = 0;
@@ -121,7 +130,7 @@ export class Tracker {
       }
       gap = Math.min(gap, apart - sphere[3] / unitsPerMeter - this.near);
     }
-    this.due[source.index] = gap > 0 ? this.travelled + gap : 0;
+    this.due[source.index] = gap > 0 ? this.travelled + (slow ? gap : gap / HASTE) : 0;
     source.slack = (gap * unitsPerMeter) / 2;
     if (!(usable && gap <= 0)) return this.deactivate(source);
     if (!source.active && source.pieces.length === 0) source.pieces = source.build();

@@ -29,6 +29,7 @@ import {
   CLUSTERS,
   CORE,
   COUNT,
+  DIP,
   EXTENT,
   FIRST_OBSTACLE,
   FROM,
@@ -168,5 +169,6 @@ function visitClusters(travel: f32, measured: usize): void {
     }
   }
   store<f32>(obstacle, -largestLane(f32x4.neg(nearest)), CLEARANCE);
-  for (let i = sharpClusters; i < sharpEnd; i += 4) findSpans(load<u32>(i), stamp, first(reach) + travel);
+  const spanReach = first(reach) + travel - load<f32>(obstacle, DIP);
+  for (let i = sharpClusters; i < sharpEnd; i += 4) findSpans(load<u32>(i), stamp, spanReach);
 }

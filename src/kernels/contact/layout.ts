@@ -34,8 +34,6 @@ export const PINS_SUNK = 80;
 /** Where the substep starts and ends in the frame, for surfaces that deform. */
 export const FROM = 84;
 export const TO = 88;
-/** How much nearer than the thickness an edge may come, so that gentle curves need no edge contacts. */
-export const DIP = 92;
 export const CELLS = 96;
 /** How many times its rest length an edge is taken to be, in looking for its far end. */
 export const STRETCH = 100;
@@ -89,6 +87,8 @@ export const PARTICLE_CACHE = 280;
 export const CACHE_STRIDE = 284;
 export const CLUSTER_CACHE = 288;
 export const CELL_CACHE = 292;
+/** How much nearer than the thickness an edge may come, so that gentle curves need no edge contacts. */
+export const DIP = 296;
 /** The latest change of SHIFT, then of TURN. */
 export const RETREAT = 304;
 export const OBSTACLE_BYTES = 336;

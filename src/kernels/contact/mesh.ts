@@ -62,7 +62,7 @@ function enclose(entry: usize, point: v128, radius: f32): void {
     if (deforms()) v128.store(entry + count, drift, CACHE_MOTIONS);
     count += 16;
     if (count == 48 || last(nearest) < 0 || last(nearest) > radius) break;
-    cover(planes, planes + count, load<f32>(job, DIP));
+    cover(planes, planes + count, load<f32>(obstacle, DIP));
     plane = search(point, radius, 0);
     // In a hollow the next triangle's own plane continues the surface. One through its edge would be a bump.
     const own = dot3(plane, facing) < 0 ? f32x4.neg(facing) : facing;

@@ -11,6 +11,9 @@ import {
   mul,
   splat,
   splatW,
+  splatX,
+  splatY,
+  splatZ,
   sub,
   subMul,
   xyz,
@@ -65,28 +68,27 @@ import {
   TWIST,
   YIELDS,
 } from "./layout";
-import { pointAt } from "./spans";
+import { blend } from "./search";
 
-const MAX_SPAN_PASSES = 8;
 /** A pass that moves nothing further than this is the last, in metres. */
-const SETTLED: f32 = 0.0001;
+const SETTLED: f32 = 0.0002;
 /** A contact next to a pin could only be met by flinging the edge's other end. That end moves at most this much more. */
 const MAX_LEVER: f32 = 3;
 
 /**
- * One Gauss-Seidel pass over the listed contacts. Pushes and friction add up over the passes of a substep, so that
+ * Up to `passes` Gauss-Seidel passes over the listed contacts. Pushes and friction add up over the passes of a substep, so that
  * Coulomb's limit holds for their sum however many there are.
  *
  * A contact only stops a particle from going deeper than it started. With `ease`, depth at the start is also removed,
  * by moving the start along, which gives the particle no speed.
  */
-export function resolve(address: usize, ease: bool): void {
+export function resolve(address: usize, ease: bool, passes: i32): void {
   open(address);
   // Spans share particles with each other and with quads, so they need more passes to agree.
-  for (let pass = 0; pass < MAX_SPAN_PASSES; pass++) {
+  for (let pass = 0; pass < passes; pass++) {
     const change = resolveSpans(ease && pass == 0);
     resolveQuads(ease && pass == 0);
-    if (!pointer(SPAN_COUNT) || (change < SETTLED && pass > 0)) break;
+    if (!pointer(SPAN_COUNT) || change < SETTLED) break;
   }
 }
 
@@ -153,6 +155,7 @@ function resolveQuads(ease: bool): void {
 /** Returns the largest change of a push. */
 function resolveSpans(ease: bool): f32 {
   const position = pointer(POSITION);
+  const starts = pointer(START);
   let largest: f32 = 0;
   for (let span = pointer(SPANS), end = span + pointer(SPAN_COUNT) * SPAN_BYTES; span < end; span += SPAN_BYTES) {
     const a = load<usize>(span);
@@ -161,12 +164,12 @@ function resolveSpans(ease: bool): f32 {
     const weights = v128.load(span, SPAN_WEIGHTS);
     const plane = v128.load(span, SPAN_PLANE);
     const normal = xyz(plane);
-    const start = pointAt(pointer(START), a, b, c, weights);
-    const point = pointAt(position, a, b, c, weights);
+    const start = blend(v128.load(starts + a), v128.load(starts + b), v128.load(starts + c), weights);
+    const point = blend(v128.load(position + a), v128.load(position + b), v128.load(position + c), weights);
     const move = sub(sub(point, start), v128.load(span, SPAN_MOTION));
     const gap = dot3(normal, start) - last(plane);
     const rise = dot3(normal, move);
-    const push = max<f32>(last(weights) - rise - max<f32>(gap, 0), 0);
+    const push = greater(last(weights) - rise - greater(gap, 0), 0);
     const lifted = ease && gap < -1e-5;
     if (push == 0 && last(weights) == 0 && !lifted) continue;
 
@@ -175,23 +178,32 @@ function resolveSpans(ease: bool): f32 {
       weights,
       f32x4(load<f32>(position + a, 12), load<f32>(position + b, 12), load<f32>(position + c, 12), 0),
     );
-    const mass = splat(<f32>1 / max<f32>(max(dot3(pulls, weights), largestLane(pulls) / MAX_LEVER), 1e-20));
+    const mass = splat(<f32>1 / greater(greater(dot3(pulls, weights), largestLane(pulls) * (1 / MAX_LEVER)), 1e-20));
     const drag = v128.load(span, SPAN_DRAG);
     const needed = sub(drag, subMul(move, normal, splat(rise)));
     const friction = mul(needed, frictionShare(length(needed), splat(push)));
     const change = addMul(sub(friction, drag), normal, splat(push - last(weights)));
-    largest = max(largest, abs(push - last(weights)));
+    largest = greater(largest, abs(push - last(weights)));
     v128.store(span, friction, SPAN_DRAG);
     store<f32>(span, push, SPAN_PUSH);
-    v128.store(work, mul(pulls, mass), LANES);
-    for (let k: usize = 0; k < 12; k += 4) {
-      const share = v128.load_splat<f32>(work + k, LANES);
-      accumulate(position + load<usize>(span + k), mul(change, share));
-      if (lifted) lift(load<usize>(span + k), mul(normal, mul(share, splat(min(-gap, load<f32>(job, EASE))))));
+    const shares = mul(pulls, mass);
+    accumulate(position + a, mul(change, splatX(shares)));
+    accumulate(position + b, mul(change, splatY(shares)));
+    accumulate(position + c, mul(change, splatZ(shares)));
+    if (lifted) {
+      const by = mul(normal, splat(min(-gap, load<f32>(job, EASE))));
+      lift(a, mul(by, splatX(shares)));
+      lift(b, mul(by, splatY(shares)));
+      lift(c, mul(by, splatZ(shares)));
     }
     if (solids && load<u32>(obstacle, YIELDS) && first(mass) < 1e19) react(point, change, mass);
   }
   return largest;
+}
+
+/** `max` without its branches for NaN and −0. */
+function greater(a: f32, b: f32): f32 {
+  return first(f32x4.pmax(splat(a), splat(b)));
 }
 
 /** How much of the friction that would stop all slip Coulomb's law allows. */

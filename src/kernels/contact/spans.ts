@@ -35,7 +35,7 @@ import {
   onMesh,
   pointer,
   seen,
-  setting,
+  property,
   solids,
   work,
 } from "./job";
@@ -61,6 +61,7 @@ import {
   SPAN_ROOM,
   SPAN_WEIGHTS,
   START,
+  STRETCH,
   THICKNESS,
 } from "./layout";
 import { blend, drift, furthestCorner, search, triangle } from "./search";
@@ -100,7 +101,11 @@ function takeHint(slot: usize): void {
 export function findSpans(cluster: u32, stamp: u32, reach: f32): void {
   const info = pointer(CLUSTERS) + 8 * cluster;
   // An edge dips below its ends by at most a quarter of its change in slope.
-  const deepEnough = mul(setting(DIP), splat(4));
+  const deepEnough = mul(property(DIP), splat(4));
+  // A triangle sags below its corners by no more than it would on a ball of the obstacle's least radius.
+  const longest = load<f32>(info) * load<f32>(job, STRETCH);
+  const core = load<f32>(obstacle, CORE);
+  const clear = core > 0 ? sqrt((core + reach) * (core + reach) + (longest * longest) / 3) - core : reach + longest;
   for (let index = load<u32>(info, 4); index < load<u32>(info, 12); index++) {
     const cell = at(pointer(CELLS), index);
     const a = seen(load<usize>(cell));
@@ -111,6 +116,13 @@ export function findSpans(cluster: u32, stamp: u32, reach: f32): void {
     const slots = at(load<usize>(obstacle, CELL_CACHE), index);
     if (solids && marks) v128.store(slots, splat(0));
 
+    const na = v128.load(a, 16);
+    const nb = v128.load(b, 16);
+    const nc = v128.load(c, 16);
+    const nearest = last(f32x4.pmin(f32x4.pmin(na, nb), nc));
+    // An edge with an end inside could only be freed by tearing it away from that end.
+    if (nearest > clear || nearest < -INSIDE) continue;
+
     // The lanes hold the three edges. The distance has a minimum along those on which it first falls and then rises.
     const pa = xyz(v128.load(a));
     const pb = xyz(v128.load(b));
@@ -118,11 +130,6 @@ export function findSpans(cluster: u32, stamp: u32, reach: f32): void {
     const ab = sub(pb, pa);
     const bc = sub(pc, pb);
     const ca = sub(pa, pc);
-    const na = v128.load(a, 16);
-    const nb = v128.load(b, 16);
-    const nc = v128.load(c, 16);
-    // An edge with an end inside could only be freed by tearing it away from that end.
-    if (min(min(last(na), last(nb)), last(nc)) < -INSIDE) continue;
     const down = dots(mul(na, ab), mul(nb, bc), mul(nc, ca));
     const up = dots(mul(nb, ab), mul(nc, bc), mul(na, ca));
     const bend = sub(up, down);
@@ -223,7 +230,7 @@ function listFace(cell: usize, s: f32, t: f32, plane: v128, reach: f32): void {
     list(load<usize>(cell), load<usize>(cell, 4), load<usize>(cell, 8), f32x4(1 - s - t, s, t, 0), plane);
 }
 
-export function pointAt(points: usize, a: usize, b: usize, c: usize, weights: v128): v128 {
+function pointAt(points: usize, a: usize, b: usize, c: usize, weights: v128): v128 {
   // Not inlined.
   return blend(v128.load(points + a), v128.load(points + b), v128.load(points + c), weights);
 }
@@ -241,7 +248,7 @@ function list(a: usize, b: usize, c: usize, weights: v128, plane: v128): void {
   const start = pointAt(pointer(START), a, b, c, weights);
   const move = sub(sub(pointAt(pointer(POSITION), a, b, c, weights), start), motion);
   const allowance = first(blend(allowanceOf(a), allowanceOf(b), allowanceOf(c), weights));
-  const gap = last(plane) + allowance + load<f32>(job, DIP) - load<f32>(job, THICKNESS);
+  const gap = last(plane) + allowance + load<f32>(obstacle, DIP) - load<f32>(job, THICKNESS);
   const travel = first(length(move));
   // Cloth that is this far in is left to its particles to bring out.
   if (last(plane) + allowance < -MAX_DEPTH) return;

@@ -74,21 +74,21 @@ export class Threads {
     const speed = contacts.near && effort === 1 ? this.host.bounds.f32[8] : Infinity;
     if ((this.steady &&= speed < 2 * CALM_SPEED)) {
       for (let pass = 0; pass < STEADY_PASSES; pass++) {
-        contacts.apply(step);
+        contacts.apply(step, 1);
         kernels.solveSoftThreads(position, data.ptr, count, scratch(workBytes).ptr, 0);
       }
       return;
     }
     const tolerance = TOLERANCE / (effort * effort);
-    contacts.apply(step);
+    contacts.apply(step, 1);
     let strained = kernels.findStrained(position, data.ptr, count, scratch(workBytes).ptr, list, tolerance, true);
     if (contacts.near && effort === 1) {
-      contacts.apply(step);
+      contacts.apply(step, 1);
       strained = kernels.findStrained(position, data.ptr, count, scratch(workBytes).ptr, list, tolerance, false);
       this.steady = strained > 0 && speed < CALM_SPEED;
     }
     for (let visits = effort < 1 ? count : MAX_REPEATS * count; strained > 0 && visits > 0; visits -= strained) {
-      contacts.apply(step);
+      contacts.apply(step, 1);
       strained = kernels.solveStrained(position, list, strained, scratch(workBytes).ptr, tolerance);
     }
   }
