@@ -20,6 +20,9 @@ export function sprinter(mode) {
   const cape = createCape("cape", { character: figure.root, columns: 11, rows: 15 }, scene);
   const cloth = new ClothComponent({ mode, pin: "top", character: figure.root, levelOfDetail: false });
   cape.addBehavior(cloth, true);
+  // The jump into the first pose whips the cape, which would hide a jump made by a swap.
+  figure.pose("sprint", 0);
+  for (let frame = 0; frame < 30; frame++) system.step(FRAME_TIME);
   const advance = (frame) => {
     figure.pose("sprint", frame * FRAME_TIME);
     figure.root.position.z += Math.min(frame / 30, 1) * CLIPS.sprint.speed * FRAME_TIME;
