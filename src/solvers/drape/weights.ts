@@ -10,7 +10,7 @@ const GRAVITY_GROWTH = 1.25;
 const EASING = 0.85;
 const RELEASE = 0.6;
 /** Threads and diagonals are stiffened from these shares of `maxStrain`. Threads get less, as they change the area. */
-const THREAD_SHARE = 0.4;
+const THREAD_SHARE = 0.3;
 const DIAGONAL_SHARE = 0.7;
 /** The strain allowed in diagonals while they are slack, and the factor by which each step then closes it down. */
 const SLACK = 0.05;
