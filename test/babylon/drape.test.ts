@@ -71,7 +71,7 @@ test("a frozen drape stays as a plain mesh", async () => {
   expect([system.cloths.length, mesh.behaviors.length]).toEqual([0, 0]);
   expect(worldPositions(mesh)).toEqual(draped);
   expect(mesh.getBoundingInfo().boundingBox.minimumWorld.y).toBeLessThan(-0.99);
-  expect(normalAgreement(mesh)).toBeGreaterThan(0.99);
+  expect(Math.min(...normalAgreement(mesh))).toBeGreaterThan(0.99);
 });
 
 test("an added pin draws a curtain aside", async () => {

@@ -125,6 +125,8 @@ test.each(SEEDS)("the matrix and its right-hand side are the normal equations of
     arena.vectors(count),
     sheet.vectors(goals),
   ];
+  const beyond = 3 * count + pairs.length / 2;
+  values.f32[beyond] = 7;
   kernels.linearise(values.ptr, shape.ptr, aims.ptr, count, edgeBlock.ptr, links.count, bending);
   kernels.lineariseQuads(quadBlock.ptr, quads.length, shape.ptr, edgeBlock.ptr);
   const held = kernels.weighAnchors(anchors.block.ptr, anchors.count, shape.ptr, steps.ptr, creep, rise);
@@ -140,6 +142,7 @@ test.each(SEEDS)("the matrix and its right-hand side are the normal equations of
   for (let i = 0; i < size; i++) dense[i * size + i] = values.f32[i];
   for (let i = 0; i < pairs.length; i += 2)
     dense[pairs[i] * size + pairs[i + 1]] = dense[pairs[i + 1] * size + pairs[i]] = values.f32[size + i / 2];
+  expect(values.f32[beyond]).toBe(7);
   expect(held).toBe(anchorRows.filter((rows) => rows.length > 0).length);
   expect(held).toBeLessThan(anchors.count);
   expectClose(

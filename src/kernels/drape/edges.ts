@@ -1,6 +1,6 @@
 import { accumulate, addMul, at, div, dot, mul, splat, sub, xyz } from "../common/vector";
 import { ACROSS, BRAKE, DIRECTION, EDGE, IS_DIAGONAL, REST, SOFTEST, STIFFNESS } from "./layout";
-import { addToParticle, edgeBlock, openMatrix, products, squares } from "./matrix";
+import { addToParticle, openMatrix, products, setEdge, squares } from "./matrix";
 
 function along(edge: usize, vectors: usize): v128 {
   return xyz(sub(v128.load(vectors + load<usize>(edge, 4)), v128.load(vectors + load<usize>(edge))));
@@ -42,9 +42,7 @@ export function linearise(
     const mixed = products(n, n, stiffness);
     addToParticle(load<usize>(edge), diagonal, mixed);
     addToParticle(load<usize>(edge, 4), diagonal, mixed);
-    v128.store(edgeBlock(e), f32x4.neg(diagonal));
-    v128.store(edgeBlock(e), f32x4.neg(mixed), 12);
-    v128.store(edgeBlock(e), f32x4.neg(mixed), 24);
+    setEdge(e, f32x4.neg(diagonal), f32x4.neg(mixed));
   }
 }
 

@@ -30,14 +30,25 @@ export function addToParticle(offset: usize, diagonal: v128, mixed: v128): void 
   accumulate(values + particleBytes + packed(offset), mixed);
 }
 
-export function edgeBlock(edge: u32): usize {
+function edgeBlock(edge: u32): usize {
   return values + 2 * particleBytes + EDGE_VALUES * edge;
+}
+
+/** w, x, y, z. A block's last three values are written from one float earlier, or the last block would overrun the matrix. */
+function shifted(v: v128): v128 {
+  return v128.shuffle<f32>(v, v, 3, 0, 1, 2);
+}
+
+export function setEdge(edge: u32, diagonal: v128, mixed: v128): void {
+  v128.store(edgeBlock(edge), diagonal);
+  v128.store(edgeBlock(edge), shifted(mixed), 20);
+  v128.store(edgeBlock(edge), v128.shuffle<f32>(mixed, mixed, 0, 1, 2, 0), 12);
 }
 
 export function addToEdge(edge: u32, diagonal: v128, upper: v128, lower: v128): void {
   accumulate(edgeBlock(edge), diagonal);
   accumulate(edgeBlock(edge) + 12, upper);
-  accumulate(edgeBlock(edge) + 24, lower);
+  accumulate(edgeBlock(edge) + 20, shifted(lower));
 }
 
 /** Adds a trace to the diagonal, about what rounding takes from it in float32, so that no soft motion is lost. */
