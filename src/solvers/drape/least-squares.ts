@@ -21,7 +21,7 @@ const MAX_STIFFENING = 100;
 /** The same while gravity is faded out. */
 const LAST_STIFFENING = 3000;
 /** The least brake, as the tension of this many particles. */
-const LEAST_BRAKE = 0.05;
+const LEAST_BRAKE = 0.005;
 
 /** The largest change of length among threads and among diagonals, as fractions. */
 export interface Strain {

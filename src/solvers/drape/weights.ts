@@ -24,7 +24,7 @@ const MAX_ROLL_BACKS = 5;
 const TURN = 0.25;
 const MOMENTUM = 0.6;
 /** The most that gravity asks for in a step, in strides. Brakes and tension keep the real step shorter. */
-const MAX_FALL = 3.5;
+const MAX_FALL = 10;
 /** For this many iterations the cloth is starched, so that it finds large folds before small ones. */
 const STARCHED = 15;
 /** The starched cloth's rigidity, as the cube of its bending length in particle spacings. */
