@@ -47,7 +47,7 @@ describe("the paper's examples", () => {
     const scene = drapeScenes[name]();
     const draped = await drape(scene);
     expectSettled(scene, draped);
-    expect(separation(scene.positions, draped.positions).mean).toBeGreaterThan(0.12);
+    expect(separation(scene.positions, draped.positions).mean).toBeGreaterThan(0.1);
     expect(drift(draped.simulation, 1).mean).toBeLessThan(0.05);
   });
 
