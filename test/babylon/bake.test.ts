@@ -61,6 +61,26 @@ test.each(["realtime", "inextensible", "elastic", "developable", "shell"])(
   },
 );
 
+test.each(["realtime", "inextensible", "elastic", "developable", "shell"])(
+  "%s loops against an obstacle, on a mesh that sways, with self collision",
+  async (mode) => {
+    const { cloth, mesh, system } = createFlag({ mode, selfCollision: true });
+    const center = new Vector3(0.8, 0, 0.35);
+    system.addCollider({ shape: "sphere", center, radius: 0.2 });
+    sway(mesh);
+    const { animationGroup } = await cloth.bake({ seconds: 1, loop: true, warmUp: 0.5 });
+    mesh.getScene().stopAllAnimations();
+    const frames = Array.from({ length: 31 }, (_, frame) => (show(animationGroup, frame / 30), drawnPositions(mesh)));
+    const moves = frames.slice(1).map((frame, i) => largestMove(frame, frames[i]));
+    expect(largestMove(frames[30], frames[0])).toBeLessThan(1e-5);
+    expect(Math.min(...moves)).toBeGreaterThan(0.01);
+    expect(moves[29]).toBeLessThan(1.5 * Math.max(...moves.slice(0, 20)));
+    // The last third is blended, and may cut a corner.
+    for (const frame of frames.slice(0, 20))
+      for (let i = 0; i < frame.length; i += 3) expect(Vector3.FromArray(frame, i).subtract(center).length()).toBeGreaterThan(0.195);
+  },
+);
+
 test("it starts from the cloth as it is, with pins that were added", async () => {
   const { cloth, mesh, step } = createFlag();
   step();

@@ -1,6 +1,7 @@
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { CreateBox } from "@babylonjs/core/Meshes/Builders/boxBuilder.js";
 import { CreateGround } from "@babylonjs/core/Meshes/Builders/groundBuilder.js";
+import { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { PhysicsShapeType } from "@babylonjs/core/Physics/v2/IPhysicsEnginePlugin.js";
 import { PhysicsAggregate } from "@babylonjs/core/Physics/v2/physicsAggregate.js";
 import { expect, test } from "vitest";
@@ -9,6 +10,7 @@ import { Figure } from "../../playground/figure.js";
 import { createCape, createSkirt } from "../../src/index.js";
 import { MODES } from "../../src/simulation/settings.js";
 import { normalAgreement, snapshot } from "../support/drawn.js";
+import { loadModel, modelTest } from "../support/models.js";
 import { deepInside } from "../support/penetration.js";
 import { enablePhysics } from "../support/physics.js";
 import { addCloth, createGrid, createScene, largestMove, pointOf, worldPositions } from "../support/scene.js";
@@ -159,4 +161,32 @@ test("a bake starts from the drape", async () => {
   const draped = worldPositions(mesh);
   await cloth.bake({ seconds: 0.2 });
   expect(largestMove(draped, worldPositions(mesh))).toBeLessThan(0.005);
+});
+
+test("an ornament stays rigid, and its node goes with it", async () => {
+  const { scene } = createScene();
+  const mesh = createGrid(scene, 11);
+  mesh.rotation.x = Math.PI / 2;
+  const vertices = [78, 79, 80, 89, 90, 91, 100, 101, 102];
+  const node = new TransformNode("badge", scene);
+  const made = worldPositions(mesh);
+  node.position.copyFrom(pointOf(made, 90));
+  const { converged } = await addCloth(mesh, { pin: [0, 5], ornaments: [{ vertices, node, mass: 0.05 }] }).drape();
+  const draped = worldPositions(mesh);
+  const spans = (points) => vertices.map((v) => Vector3.Distance(pointOf(points, v), pointOf(points, 78)));
+  expect(converged).toBe(true);
+  expect(largestMove(spans(draped), spans(made))).toBeLessThan(5e-4);
+  expect(node.position.y).toBeLessThan(-0.5);
+  expect(Vector3.Distance(node.position, pointOf(draped, 90))).toBeLessThan(1e-3);
+});
+
+modelTest("a knight's cape is draped, and stays", async () => {
+  const { scene, step } = createScene();
+  const { meshes } = await loadModel(scene, "characters/kaykit-Knight.glb");
+  const cape = scene.getMeshByName("Knight_Cape");
+  const { converged } = await addCloth(cape, { pin: "top", character: meshes[0] }).drape({ shear: true });
+  const draped = worldPositions(cape);
+  step(60);
+  expect(converged).toBe(true);
+  expect(separation(draped, worldPositions(cape)).mean).toBeLessThan(0.015);
 });
