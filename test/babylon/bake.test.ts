@@ -77,7 +77,8 @@ test.each(["realtime", "inextensible", "elastic", "developable", "shell"])(
     expect(moves[29]).toBeLessThan(1.5 * Math.max(...moves.slice(0, 20)));
     // The last third is blended, and may cut a corner.
     for (const frame of frames.slice(0, 20))
-      for (let i = 0; i < frame.length; i += 3) expect(Vector3.FromArray(frame, i).subtract(center).length()).toBeGreaterThan(0.195);
+      for (let i = 0; i < frame.length; i += 3)
+        expect(Vector3.FromArray(frame, i).subtract(center).length()).toBeGreaterThan(0.195);
   },
 );
 

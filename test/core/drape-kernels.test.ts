@@ -20,7 +20,7 @@ function expectClose(actual, expected) {
 /** A crumpled 4 × 3 sheet, with rows of like weights so that none hides another. */
 function crumpled(seed) {
   const standIn = new StandIn(simulate(grid(4, 3, (u, v) => [u, -v, 0], [0, 1])).cloth);
-  const links = new Links(standIn.sheet);
+  const links = new Links(standIn.sheet, { braces: [], joins: [] });
   const [arena, anchors] = [new Arena(), new AnchorList(links)];
   onTestFinished(() => [arena, anchors, standIn].forEach((part) => part.dispose()));
   const { count, rest } = standIn.sheet;

@@ -91,6 +91,22 @@ describe("hard cases", () => {
     await fc.assert(settles, { seed: 6, numRuns: 10, endOnFailure: true });
   });
 
+  test.each([
+    ["a curved plate", range(16).map((i) => 15 * (9 + (i >> 2)) + 2 + (i & 3))],
+    ["a rod", range(7).map((i) => 15 * (7 + i) + 3)],
+  ])("%s on the cloth stays rigid", async (_, vertices) => {
+    const scene = { ...grid(15, 15, (u, v) => [u, 1 - (u - 0.5) ** 2, v]), pinned: [0, 7] };
+    const simulation = createDrape(scene);
+    onTestFinished(simulation.dispose);
+    simulation.cloth.setOrnaments([{ particles: Uint32Array.from(vertices), mass: 0.05 }]);
+    const result = await drapeSimulation(simulation.cloth);
+    const positions = simulation.positions();
+    expectSettled(scene, { result, positions });
+    const span = (points, p) => Math.hypot(...range(3).map((k) => points[3 * p + k] - points[3 * vertices[0] + k]));
+    for (const p of vertices) expect(span(positions, p)).toBeCloseTo(span(scene.positions, p), 4);
+    expect(positions[3 * vertices.at(-1) + 1]).toBeLessThan(0.3);
+  });
+
   test("a lower maxStrain is met", async () => {
     const scene = { ...grid(15, 15, level(1)), pinned: [0, 14] };
     const { result, positions } = await drape(scene, { maxStrain: 0.001 });

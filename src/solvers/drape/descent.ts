@@ -7,6 +7,7 @@ import { Leashes } from "./leashes.js";
 import { LeastSquares } from "./least-squares.js";
 import { Links } from "./links.js";
 import type { DrapePlan, DrapeResult } from "./options.js";
+import { Plates } from "./plates.js";
 import { Solids } from "./solids.js";
 import { StandIn } from "./stand-in.js";
 import { Weights } from "./weights.js";
@@ -36,7 +37,9 @@ export function* descend(cloth: Simulation, plan: DrapePlan): Generator<number, 
     // The scene may change at any yield, so all that is needed of it is copied first.
     const standIn = own(new StandIn(cloth));
     const solids = own(new Solids(cloth, standIn));
+    solids.escape();
     const leashes = new Leashes(cloth, standIn);
+    const plates = new Plates(standIn.sheet.rest, cloth.ornaments?.patches ?? []);
     const peers = cloth.settings.clothCollision
       ? cloth.world.colliding.filter((peer) => peer !== cloth && isNear(standIn, peer))
       : [];
@@ -45,11 +48,11 @@ export function* descend(cloth: Simulation, plan: DrapePlan): Generator<number, 
     if (needsSupport && solids.isEmpty && peers.length === 0) throw new Error(NOTHING_HOLDS);
     yield 0;
 
-    const links = new Links(standIn.sheet);
+    const links = new Links(standIn.sheet, plates);
     yield 0;
     const pattern = analyse(3 * standIn.sheet.count, links.entries(), own(new Arena()));
     yield 0;
-    const system = own(new LeastSquares(standIn, links, pattern));
+    const system = own(new LeastSquares(standIn, links, plates, pattern));
     const anchors = own(new AnchorList(links));
     const weights = new Weights(standIn, plan, system.measureStrain());
     const { position, previous } = standIn.particles;
@@ -70,12 +73,10 @@ export function* descend(cloth: Simulation, plan: DrapePlan): Generator<number, 
     const tryStep = (): boolean => {
       if (!weights.allows(system.measureStrain())) return false;
       system.adapt(weights, weights.adaptation(true));
-      cloth.ornaments?.match(position);
-      const first = standIn.jumped;
       for (const layer of layers) layer.stop(!weights.finishing);
       solids.stop();
-      // Leaving a tangle, or an obstacle that the cloth starts in, takes strain that no shorter step avoids.
-      if (first || isTangled() || weights.allowsStopped(system.measureStrain())) return true;
+      // Leaving a tangle takes strain that no shorter step avoids.
+      if (isTangled() || weights.allowsStopped(system.measureStrain())) return true;
       for (const layer of layers) layer.rewind();
       return false;
     };
@@ -117,6 +118,7 @@ function isNear(standIn: StandIn, peer: Simulation): boolean {
 }
 
 function commit({ particles, pinned, targets, origin }: StandIn, cloth: Simulation): void {
+  cloth.ornaments?.match(particles.previous);
   const pose = particles.previous.f32.slice();
   pinned.forEach((p, i) => pose.set(targets.subarray(4 * i, 4 * i + 3), 4 * p));
   cloth.origin.set(origin);

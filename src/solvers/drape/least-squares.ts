@@ -5,6 +5,7 @@ import { Cholesky, type CholeskyPattern } from "../../linalg/cholesky.js";
 import { hingeGroups } from "../realtime/groups.js";
 import type { AnchorList } from "./anchor-list.js";
 import type { Links } from "./links.js";
+import type { Plates } from "./plates.js";
 import { edgeRows, quadRows } from "./rows.js";
 import { STANDARD_GRAVITY, type StandIn } from "./stand-in.js";
 import type { Weights } from "./weights.js";
@@ -63,6 +64,7 @@ export class LeastSquares {
   constructor(
     private readonly standIn: StandIn,
     private readonly links: Links,
+    private readonly plates: Plates,
     pattern: CholeskyPattern,
   ) {
     const { arena } = this;
@@ -112,12 +114,14 @@ export class LeastSquares {
 
   /** Leaves the new shape in `position`. */
   solve(anchors: AnchorList): void {
-    const { kernels, matrix, edges, quads, goals, lead, force, undo, links } = this;
+    const { kernels, matrix, edges, quads, goals, lead, force, undo, links, plates } = this;
+    const { stiffness } = this.standIn;
     const { position, previous, velocity, count } = this.standIn.particles;
     const { spacing } = this.standIn.sheet;
     const quadCount = links.quads.length / 4;
     kernels.linearise(matrix.values.ptr, previous.ptr, goals.ptr, count, edges.ptr, links.count, this.bending);
     kernels.lineariseQuads(quads.ptr, quadCount, previous.ptr, edges.ptr);
+    plates.linearise(matrix.values, count, links.firstJoin, stiffness);
     const list = anchors.block.ptr;
     const held = kernels.weighAnchors(
       list,
@@ -135,6 +139,7 @@ export class LeastSquares {
       kernels.pullEdges(force.ptr, position.ptr, lead.ptr, edges.ptr, links.count);
       kernels.pullQuads(force.ptr, position.ptr, quads.ptr, quadCount);
       kernels.pullAnchors(force.ptr, previous.ptr, position.ptr, list, held);
+      plates.pull(force, position, stiffness);
       kernels.pack(force.ptr, count);
       matrix.solve(force);
       undo.f32.set(position.f32);

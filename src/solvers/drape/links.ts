@@ -1,25 +1,29 @@
-import { findWeave } from "../../mesh/weave.js";
+import { THREAD, findWeave } from "../../mesh/weave.js";
 import type { Sheet } from "../../mesh/sheet.js";
 import { type Incidence, incidence } from "../../mesh/edges.js";
+import type { Plates } from "./plates.js";
 
-/** The pairs of particles that the matrix joins: a sheet's edges, and then the second diagonal of each quad. */
+/** The pairs of particles that the matrix joins: a sheet's edges, the ornaments' braces, each quad's second diagonal, and the ornaments' joins. */
 export class Links {
   /** Two particles a link. */
   readonly ends: Uint32Array;
   readonly count: number;
-  /** The kind of each link that is an edge, as in `Weave`. */
+  /** The first link of the ornaments' joins. */
+  readonly firstJoin: number;
+  /** The kind of each link that has a length row, as in `Weave`. */
   readonly kinds: Uint8Array;
   readonly quads: Uint32Array;
   private readonly around: Incidence;
 
-  constructor(sheet: Sheet) {
+  constructor(sheet: Sheet, { braces, joins }: Plates) {
     const { edges, kinds, quads } = findWeave(sheet);
-    this.kinds = kinds;
+    const diagonals = quads.filter((_, i) => i % 2 === 1);
+    this.kinds = new Uint8Array(edges.count + braces.length / 2).fill(THREAD);
+    this.kinds.set(kinds);
     this.quads = quads;
-    this.count = edges.count + quads.length / 4;
-    this.ends = new Uint32Array(2 * this.count);
-    this.ends.set(edges.ends);
-    for (let i = 0; i < quads.length / 2; i++) this.ends[2 * edges.count + i] = quads[2 * i + 1];
+    this.ends = Uint32Array.from([...edges.ends, ...braces, ...diagonals, ...joins]);
+    this.count = this.ends.length / 2;
+    this.firstJoin = this.count - joins.length / 2;
     this.around = incidence(this.ends, sheet.count);
   }
 

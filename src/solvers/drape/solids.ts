@@ -39,14 +39,19 @@ export class Solids {
     return this.set.items.length === 0;
   }
 
+  /** Takes the starting shape out of any obstacle that it is in. */
+  escape(): void {
+    const { position, previous } = this.standIn.particles;
+    this.gather(0);
+    this.stop();
+    previous.f32.set(position.f32);
+    this.standIn.jumped = false;
+  }
+
   /** Lists the planes within `reach` metres of the accepted shape, which must be in `position` too. */
   listAnchors(anchors: AnchorList, reach: number): void {
     const { contacts, standIn, step } = this;
-    for (const obstacle of this.set.items)
-      obstacle.enabled = !(obstacle.shape.kind === "mesh" && obstacle.shape.surface.disposed);
-    standIn.measureBounds(2 * reach + 4 * standIn.sheet.spacing);
-    this.set.beginFrame();
-    contacts.beginFrame(0);
+    this.gather(reach);
     if (!contacts.near) return;
     step.seconds = reach;
     step.time++;
@@ -94,12 +99,20 @@ export class Solids {
     step.time++;
     contacts.apply(step);
     contacts.endFrame();
-    this.standIn.jumped = false;
   }
 
   dispose(): void {
     this.contacts.dispose();
     for (const surface of this.copies) surface.dispose();
+  }
+
+  private gather(reach: number): void {
+    const { contacts, standIn } = this;
+    for (const obstacle of this.set.items)
+      obstacle.enabled = !(obstacle.shape.kind === "mesh" && obstacle.shape.surface.disposed);
+    standIn.measureBounds(2 * reach + 4 * standIn.sheet.spacing);
+    this.set.beginFrame();
+    contacts.beginFrame(0);
   }
 
   private freeze(shape: Shape): Shape {
