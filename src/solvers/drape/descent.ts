@@ -73,6 +73,7 @@ export function* descend(cloth: Simulation, plan: DrapePlan): Generator<number, 
     const tryStep = (): boolean => {
       if (!weights.allows(system.measureStrain())) return false;
       system.adapt(weights, weights.adaptation(true));
+      cloth.ornaments?.match(position);
       for (const layer of layers) layer.stop(!weights.finishing);
       solids.stop();
       // Leaving a tangle takes strain that no shorter step avoids.
@@ -118,7 +119,6 @@ function isNear(standIn: StandIn, peer: Simulation): boolean {
 }
 
 function commit({ particles, pinned, targets, origin }: StandIn, cloth: Simulation): void {
-  cloth.ornaments?.match(particles.previous);
   const pose = particles.previous.f32.slice();
   pinned.forEach((p, i) => pose.set(targets.subarray(4 * i, 4 * i + 3), 4 * p));
   cloth.origin.set(origin);

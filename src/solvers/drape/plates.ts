@@ -4,7 +4,7 @@ import { type Sheet, distance, triangleArea } from "../../mesh/sheet.js";
 import type { Patch } from "../ornaments/ornaments.js";
 
 /** The weight of a particle's row, against a thread's. */
-const FIRMNESS = 3;
+const FIRMNESS = 20;
 /** A patch whose width is under this share of its length is taken for a rod. */
 const NARROWEST = 0.02;
 
