@@ -1,5 +1,7 @@
 // drape() on the examples of Chen and Tang, and beside simulating the same cloth until it is at rest.
+import { descend } from "../../src/solvers/drape/descent.js";
 import { drapeSimulation } from "../../src/solvers/drape/index.js";
+import { planDrape } from "../../src/solvers/drape/options.js";
 import { countIntersections } from "../../test/support/intersections.js";
 import {
   catenaryError,
@@ -12,6 +14,8 @@ import {
   separation,
   strip,
 } from "../drape-scenes.js";
+import { grid } from "../layer-scenes.js";
+import { percentile } from "../metrics.js";
 import { cpuMs, percent, table } from "../tools.js";
 
 /** The strain that drape() holds by default, and that the simulations are asked for. */
@@ -107,6 +111,29 @@ async function hang(span) {
   return { "Span, m": span, Iterations: iterations, "Error, of the sag": percent(catenaryError(span, positions)) };
 }
 
+/** The page gets a turn only between pieces. */
+function scale(side) {
+  const scene = { ...drapeScenes["round table"](), ...grid(side, side, (u, v) => [u - 0.5, 0.8, v - 0.5]) };
+  const simulation = createDrape(scene);
+  const work = descend(simulation.cloth, planDrape({}));
+  const pieces = [];
+  let piece;
+  do {
+    const start = cpuMs();
+    piece = work.next();
+    pieces.push(cpuMs() - start);
+  } while (!piece.done);
+  simulation.dispose();
+  return {
+    Vertices: side * side,
+    Iterations: piece.value.iterations,
+    "Worst edge": percent(piece.value.maxStrain),
+    ms: pieces.reduce((sum, ms) => sum + ms),
+    "Median piece, ms": percentile(pieces, 0.5),
+    "Longest piece, ms": Math.max(...pieces),
+  };
+}
+
 async function inTurn(items, measure) {
   const rows = [];
   for (const item of items) rows.push(await measure(item));
@@ -117,5 +144,6 @@ export default async function () {
   (await drape(drapeScenes.table())).simulation.dispose(); // To warm up.
   table("Drape: the paper's examples, in cotton", await inTurn(Object.entries(drapeScenes), example));
   table("Drape: a strip 1 m long, against the catenary", await inTurn([0.4, 0.6, 0.8, 0.9], hang));
+  table("Drape: a tablecloth by size", [16, 31, 64, 100].map(scale));
   table("Drape: beside simulating to rest", await inTurn(COMPARED, compare));
 }
