@@ -88,7 +88,7 @@ async function compare(name) {
   const scene = drapeScenes[name]();
   const [exact, sheared] = [await drape(scene), await drape(scene, { shear: true })];
   for (const { simulation } of [exact, sheared]) simulation.dispose();
-  // Only the developable mode holds diagonals, as a drape does by default. The others let the weave shear.
+  // Only the developable mode forbids shear, as a drape does by default. It does so at the middles of edges, not at vertices.
   return ["developable", "inextensible", "realtime"].map((mode) => {
     const { ms, seconds, atRest, edge } = simulateToRest(scene, mode);
     return {

@@ -48,7 +48,7 @@ describe("the paper's examples", () => {
     const draped = await drape(scene);
     expectSettled(scene, draped);
     expect(separation(scene.positions, draped.positions).mean).toBeGreaterThan(0.1);
-    expect(drift(draped.simulation, 1).mean).toBeLessThan(0.05);
+    expect(drift(draped.simulation, 1).mean).toBeLessThan(0.035);
   });
 
   test.each(["two corners", "round table"])("with shear, %s is where the simulation rests", async (name) => {
