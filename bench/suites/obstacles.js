@@ -149,9 +149,10 @@ function capsules() {
 function contactScenes() {
   const rows = [
     ["cape", "auto"],
-    ["cape", 24],
+    ["cape", 16],
+    ["cape", 32],
     ["drape", "auto"],
-    ["drape", 24],
+    ["drape", 16],
   ].map(([scene, substeps]) => {
     const { frameMs, maxStrain, penetration } = measure(createBabylon, scenes[scene](), { substeps });
     return {

@@ -5,7 +5,6 @@ import { nearestSources } from "../mesh/geodesics.js";
 import { findClusters } from "./clusters.js";
 import type { ClothState, Constraint, Substep } from "./constraint.js";
 import { lendLists, listed, listsOverflowed, releaseLists, retainLists, slices } from "./contact-lists.js";
-import type { Neighbour } from "./neighbour.js";
 import { Neighbourhood } from "./neighbourhood.js";
 import type { ObstacleSet } from "./obstacle.js";
 import type { Solids } from "./solids.js";

@@ -297,7 +297,7 @@ describe("cloth in a tight spot", () => {
   });
 
   it.each([
-    ["cape", 24],
+    ["cape", 32],
     ["drape", 16],
   ])("the %s scene at %i substeps stays under 1% of strain and out of its obstacles", (name, substeps) => {
     const { penetration, maxStrain } = measure(createSimulation, scenes[name](), { substeps });

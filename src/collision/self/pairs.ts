@@ -57,6 +57,8 @@ export class Pairs {
   private readonly count: number = 0;
   private readonly spacing: number = Infinity;
   private thickness = 0;
+  private friction = 0;
+  private share = 1;
   private skin = 0;
   /** The substeps that the last search looked ahead, and those taken since. */
   private horizon = 1;
@@ -92,13 +94,19 @@ export class Pairs {
 
   /** Parts the loaded positions to `share` of the thickness. Returns whether it moved any. */
   solve(step: Substep, thickness: number, friction: number, share = 1): boolean {
-    const { seconds } = step;
+    // This part is short enough to be inlined, so that the numbers are not boxed.
     // Sides can be told apart only across some gap.
     const kept = Math.max(thickness, 0.02 * this.spacing);
     const resized = kept !== this.thickness;
     this.thickness = kept;
+    this.friction = friction;
+    this.share = share;
     this.keepUp(step, resized);
-    const { kernels, cuts, cutsEnd, list, listEnd } = this;
+    return this.separate(step);
+  }
+
+  private separate({ seconds }: Substep): boolean {
+    const { kernels, cuts, cutsEnd, list, listEnd, friction, share } = this;
     const effort = this.tangledFor > UNTANGLE_TIME ? 1 : Math.min(1 + EFFORT_RATE * this.tangledFor, MAX_EFFORT);
     const pressure = effort < MAX_EFFORT ? MAX_PRESSURE * seconds * seconds : 0;
     const push = effort * seconds;
