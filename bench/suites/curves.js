@@ -36,6 +36,6 @@ export default async function () {
     ];
     panels.push({ title: name, series: Object.fromEntries(Object.keys(COLOURS).map((key, i) => [key, curves[i]])) });
   }
-  writeFileSync(new URL("../../docs/cost-against-strain.svg", import.meta.url), plot(panels, AXES, COLOURS));
-  console.log("\nWrote docs/cost-against-strain.svg");
+  writeFileSync(new URL("../../docs/images/cost-against-strain.svg", import.meta.url), plot(panels, AXES, COLOURS));
+  console.log("\nWrote docs/images/cost-against-strain.svg");
 }
