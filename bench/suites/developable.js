@@ -55,7 +55,7 @@ export default async function () {
     run("32², parchment in air", square(32), 1e-4, 120, "parchment"),
     run("32²", square(32), 1e-3, 120),
     run("32²", square(32), 1e-4, 120),
-    run("100²", square(100), 1e-4, 36),
+    run("100²", square(100), 1e-4, 18),
     run("cape", scenes.cape(), 1e-4, 120),
   ]);
 }
