@@ -20,7 +20,7 @@ const expectClose = (actual, expected, share) =>
 const pointsOf = (block, count) => range(count).map((i) => [...block.f32.subarray(4 * i, 4 * i + 3)]);
 
 /** An irregular sheet's solver, with its free nodes shaken by up to `shake` metres. */
-function shaken({ columns, rows, seed, pinned }, shake = 0.02, height = (_u, _v) => 0) {
+function shaken({ columns, rows, seed, pinned }, shake = 0.02, height = () => 0) {
   const scene = lattice(columns, rows, (u, v) => [u, height(u, v), v], { seed, pinned });
   const { cloth, step, world } = simulate(scene, { mode: "developable" });
   world.weather.gravity.fill(0);
@@ -29,7 +29,7 @@ function shaken({ columns, rows, seed, pinned }, shake = 0.02, height = (_u, _v)
   const { position, count, padded } = solver.nodes;
   const inverseMass = range(count).map((node) => position.f32[4 * node + 3]);
   const random = noise(seed, 4 * count);
-  const vectors = (fill = (_i) => 0) => {
+  const vectors = (fill = () => 0) => {
     const block = new Block(16 * padded);
     random.forEach((_, i) => i % 4 < 3 && inverseMass[i >> 2] > 0 && (block.f32[i] = fill(i)));
     return block;
