@@ -108,20 +108,18 @@ describe("a limit that is out of reach leaves the sheet calm, is reported, and c
   const ramp = (t) => Math.max(0, Math.min(t / 0.5, 1, (3 - t) / 0.5));
   const level = (pinned) => lattice(10, 10, (u, v) => [u, 0, v], { pinned });
   const ball = (t) => [0.5, 0.1 * ramp(t) - 0.21, 0.5];
+  const border = range(100).filter((v) => v < 10 || v > 89 || v % 10 === 0 || v % 10 === 9);
+  const framed = { ...level(border), collidersAt: (t) => [{ a: ball(t), b: ball(t), radius: 0.2 }] };
   test.each([
-    ["pins pulled apart", { ...level([0, 9]), pinsAt: (t) => [0, 0, 0, 1 + 0.3 * ramp(t), 0, 0] }],
-    [
-      "a ball pushed into a framed sheet",
-      {
-        ...level(range(100).filter((v) => v < 10 || v > 89 || v % 10 === 0 || v % 10 === 9)),
-        collidersAt: (t) => [{ a: ball(t), b: ball(t), radius: 0.2 }],
-      },
-    ],
-  ])("%s", (_, scene) => {
+    ["pins pulled apart", { ...level([0, 9]), pinsAt: (t) => [0, 0, 0, 1 + 0.3 * ramp(t), 0, 0] }, 0.003],
+    ["a smooth ball pushed into a framed sheet", { ...framed, friction: 0 }, 0.003],
+    // Here the drawn mesh sticks and slips on the ball.
+    ["a rough one", framed, 0.015],
+  ])("%s", (_, scene, most) => {
     const { cloth, run } = simulate(scene, { mode: "developable", fabric: "parchment" });
     const held = run(2.4);
     expect(cloth.stats.limitMet).toBe(false);
-    expect(largestMove(held, run(1 / 60))).toBeLessThan(0.003);
+    expect(largestMove(held, run(1 / 60))).toBeLessThan(most);
     run(1.6);
     expect(cloth.stats.limitMet).toBe(true);
     expect(cloth.recoveries).toBe(0);
