@@ -74,7 +74,7 @@ export class ObstacleContacts implements Constraint {
   /** Whether the solver has been seen to apply contacts more than once in a substep. */
   private repeats = false;
 
-  constructor(readonly cloth: ClothState & { readonly pinned: Uint32Array }) {
+  constructor(readonly cloth: ClothState & { readonly pinned: Uint32Array; readonly overpull?: number }) {
     this.neighbourhood = new Neighbourhood(cloth);
     retainLists();
   }
@@ -129,7 +129,9 @@ export class ObstacleContacts implements Constraint {
     job.f32[layout.FROM / 4] = step.from;
     job.f32[layout.TO / 4] = step.to;
     job.f32[layout.EASE / 4] = EASE_SPEED * step.seconds;
-    job.f32[layout.STRETCH / 4] = this.cloth.settings.mode === "elastic" ? ELASTIC_STRETCH : STRETCH;
+    // A garment that is too tight for its wearer stretches on purpose.
+    const stretchy = this.cloth.settings.mode === "elastic" || !!this.cloth.overpull;
+    job.f32[layout.STRETCH / 4] = stretchy ? ELASTIC_STRETCH : STRETCH;
     this.list(0, 1);
     // A plane stands for a curved or sharp surface only over a short way, so fast motion is taken in slices.
     const count = Math.min(Math.ceil(job.f32[layout.SLICES / 4]), MAX_SLICES);

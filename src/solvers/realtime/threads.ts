@@ -91,6 +91,8 @@ export class Threads {
       contacts.apply(step, 1);
       strained = kernels.solveStrained(position, list, strained, scratch(workBytes).ptr, tolerance);
     }
+    // Trapped cloth uses up its repeats every time, which is steady already. A change of passes would jolt it.
+    if (strained > 0) this.steady = false;
   }
 
   dispose(): void {
