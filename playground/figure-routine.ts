@@ -18,6 +18,7 @@ export function runRoutine(stage: Stage, figure: Figure, radius: number, routine
     figure.play(clip);
     speed += Math.max(-ACCELERATION * seconds, Math.min(ACCELERATION * seconds, CLIPS[clip].speed - speed));
     angle += (speed * seconds) / radius;
+    stage.camera.alpha -= (speed * seconds) / radius;
     const x = radius * (1 - Math.cos(angle));
     const z = radius * Math.sin(angle);
     stage.camera.target.addInPlaceFromFloats(x - position.x, 0, z - position.z);

@@ -1,3 +1,5 @@
+import { countTo } from "./points.js";
+
 /**
  * Sorts items into sets whose members share no particle, so that SIMD lanes and neighbouring loop steps never wait for
  * each other. `particlesOf` lists an item's particles.
@@ -5,20 +7,25 @@
 export function colour(items: number, particles: number, particlesOf: (item: number) => ArrayLike<number>): number[][] {
   const sets: number[][] = [];
   const used = new Int32Array(particles);
-  let waiting = Array.from({ length: items }, (_, item) => item);
+  const waiting = countTo(items);
   // Each round hands out 32 colours, one bit each.
-  for (let base = 0; waiting.length > 0; base += 32) {
+  for (let base = 0, left = items; left > 0; base += 32) {
     used.fill(0);
-    waiting = waiting.filter((item) => {
+    const count = left;
+    left = 0;
+    for (let at = 0; at < count; at++) {
+      const item = waiting[at];
       const members = particlesOf(item);
       let taken = 0;
       for (let i = 0; i < members.length; i++) taken |= used[members[i]];
-      if (taken === -1) return true;
+      if (taken === -1) {
+        waiting[left++] = item;
+        continue;
+      }
       const bit = ~taken & (taken + 1);
       for (let i = 0; i < members.length; i++) used[members[i]] |= bit;
       (sets[base + 31 - Math.clz32(bit)] ??= []).push(item);
-      return false;
-    });
+    }
   }
   return sets;
 }

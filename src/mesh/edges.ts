@@ -34,8 +34,23 @@ export function nextCorner(corner: number): number {
   return corner % 3 === 2 ? corner - 2 : corner + 1;
 }
 
-export function findEdges({ triangles, count: particles }: Pick<Sheet, "triangles" | "count">): Edges {
-  const lower = triangles.map((p, corner) => Math.min(p, triangles[nextCorner(corner)]));
+/** Set-up asks for one sheet's edges many times, but they are too large to keep. */
+let recent: { sheet: unknown; edges: Edges } | undefined;
+
+export function forgetEdges(): void {
+  recent = undefined;
+}
+
+/** The result may be shared, and must not be changed. */
+export function findEdges(sheet: Pick<Sheet, "triangles" | "count">): Edges {
+  if (recent?.sheet === sheet) return recent.edges;
+  if (!recent) void Promise.resolve().then(forgetEdges);
+  return (recent = { sheet, edges: listEdges(sheet.triangles, sheet.count) }).edges;
+}
+
+function listEdges(triangles: Uint32Array, particles: number): Edges {
+  const lower = new Uint32Array(triangles.length);
+  for (let i = 0; i < lower.length; i++) lower[i] = Math.min(triangles[i], triangles[nextCorner(i)]);
   const { start, items } = incidence(lower, particles);
   const ends = new Uint32Array(2 * triangles.length);
   const faces = new Int32Array(2 * triangles.length).fill(-1);
@@ -62,5 +77,5 @@ export function findEdges({ triangles, count: particles }: Pick<Sheet, "triangle
     }
   }
   const used = 2 * count;
-  return { count, ends: ends.slice(0, used), faces: faces.slice(0, used), wings: wings.slice(0, used), ofCorner };
+  return { count, ends: ends.subarray(0, used), faces: faces.subarray(0, used), wings: wings.subarray(0, used), ofCorner };
 }

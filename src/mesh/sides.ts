@@ -1,3 +1,4 @@
+import { findEdges } from "./edges.js";
 import { type Piece, findPieces, groupItems } from "./pieces.js";
 import {
   type Points,
@@ -11,7 +12,6 @@ import {
   vector,
 } from "./points.js";
 import type { Sheet } from "./sheet.js";
-import { findWeave } from "./weave.js";
 
 export type Side = "top" | "bottom" | "left" | "right";
 
@@ -29,7 +29,7 @@ const FACING = 0.68;
 export function findSide(sheet: Sheet, side: Side, up: Points, axes: Points): Uint32Array {
   const { rest, triangles, count } = sheet;
   const [pieces, pieceOf] = findPieces(sheet);
-  const { ends, faces, wings } = findWeave(sheet).edges;
+  const { ends, faces, wings } = findEdges(sheet);
   const normals = normalizeAll(faceNormals(rest, triangles));
   const borders = new Map(pieces.map((piece) => [piece, [] as Run]));
   for (let i = 0; i < ends.length; i += 2) {

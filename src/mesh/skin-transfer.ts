@@ -81,10 +81,18 @@ export function transferSkin({ points: samples, skin }: Samples, points: Float32
   const sums = new Float64Array(Math.max(...skin.index) + 1);
   const near = new Uint32Array(samples.length / 3);
   const gaps = new Float64Array(near.length);
-  let nearest = 0;
+  const all = countTo(near.length);
+  const around = near.slice();
+  let [nearest, centre, radius, local] = [0, 0, -1, all];
   return buildStencil(points.length / 3, (p, add) => {
     // Weights fall to 0 at three times the least squared distance. The last point's nearest sample bounds that.
-    const count = findWithin(samples, points, p, 3.01 * squaredGap(points, p, samples, nearest), near, gaps);
+    const limit = 3.01 * squaredGap(points, p, samples, nearest);
+    // Neighbours come one after another, so the samples round one point serve until a search would reach beyond them.
+    if (!(Math.sqrt(limit) + Math.sqrt(squaredGap(points, p, points, centre)) <= radius)) {
+      [centre, radius] = [p, 1.5 * Math.sqrt(limit)];
+      local = around.subarray(0, findWithin(samples, all, points, p, radius * radius, around, gaps));
+    }
+    const count = findWithin(samples, local, points, p, limit, near, gaps);
     let least = Infinity;
     for (let i = 0; i < count; i++) {
       if (gaps[i] >= least) continue;
@@ -102,18 +110,22 @@ export function transferSkin({ points: samples, skin }: Samples, points: Float32
   });
 }
 
-/** Lists the samples whose squared distance from point p is at most `limit`, and those distances. Returns how many. */
+/** Lists those of `among` whose squared distance from point p is at most `limit`, and those distances. Returns how many. */
 function findWithin(
   samples: Float32Array,
+  among: Uint32Array,
   points: Float32Array,
   p: number,
   limit: number,
   near: Uint32Array,
   gaps: Float64Array,
 ): number {
-  const [x, y, z] = [points[3 * p], points[3 * p + 1], points[3 * p + 2]];
+  const x = points[3 * p];
+  const y = points[3 * p + 1];
+  const z = points[3 * p + 2];
   let count = 0;
-  for (let s = 0; s < near.length; s++) {
+  for (let i = 0; i < among.length; i++) {
+    const s = among[i];
     const dx = samples[3 * s] - x;
     const dy = samples[3 * s + 1] - y;
     const dz = samples[3 * s + 2] - z;

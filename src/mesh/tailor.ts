@@ -43,9 +43,8 @@ export function tailor(design: Design): Layout {
     if (welded.vertexOf.length <= before) break;
   }
 
-  const { positions, indices, joined } = surface;
-  const roles = new Uint8Array(joined.length);
-  for (let i = 0; i < indices.length; i++) roles[indices[i]] ||= surface.roles[Math.floor(i / 3)];
+  const { positions, joined } = surface;
+  const roles = vertexRoles(surface);
   let proxy = asProxy(welded, points);
   if (typeof simulated === "object") {
     const supplied = weld(mapPoints(simulated.positions, toMetres), simulated.indices);
@@ -63,7 +62,7 @@ export function tailor(design: Design): Layout {
     if (stride > 1) proxy = coarseProxy(proxy, points, stride);
   }
   const { vertexOf, particleOf } = proxy;
-  const isMoved = gather(points, vertexOf, 3).some((value, i) => value !== proxy.rest[i]);
+  const isMoved = !areEqual(gather(points, vertexOf, 3), proxy.rest);
   const local = isMoved ? new Float32Array(mapPoints(proxy.rest, design.toLocal)) : gather(positions, vertexOf, 3);
   const sheet = sheetOf(local, proxy.triangles, toMetres);
 
@@ -97,6 +96,17 @@ export function tailor(design: Design): Layout {
     posed,
     embedding,
   };
+}
+
+function vertexRoles({ indices, roles, joined }: Surface): Uint8Array {
+  const out = new Uint8Array(joined.length);
+  for (let i = 0; i < indices.length; i++) out[indices[i]] ||= roles[(i / 3) | 0];
+  return out;
+}
+
+function areEqual(a: Points, b: Points): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
 }
 
 function leastParticles({ simulated, worn }: Design, welded: Welded): number {

@@ -24,53 +24,91 @@ export interface Weave {
   paired: Uint8Array;
 }
 
-/** Pairs triangles into quads, squarest first. The result is large and quick to compute, so it is not kept. */
+/** The result is large, so only the small part of it that is slow to find is kept. */
 export function findWeave(sheet: Sheet): Weave {
   const edges = findEdges(sheet);
+  const { ends, wings } = edges;
+  const { kinds, paired } = sheet.derive(pairTriangles);
+  const quads = new Uint32Array(2 * paired.length);
+  let at = 0;
+  for (let e = 0; e < edges.count; e++) {
+    if (kinds[e] !== DIAGONAL) continue;
+    quads[at++] = ends[2 * e];
+    quads[at++] = wings[2 * e + 1];
+    quads[at++] = ends[2 * e + 1];
+    quads[at++] = wings[2 * e];
+  }
+  return { edges, kinds, quads: quads.slice(0, at), paired };
+}
+
+/** Pairs triangles into quads, squarest first. */
+function pairTriangles(sheet: Sheet): Pick<Weave, "kinds" | "paired"> {
+  const edges = findEdges(sheet);
   const { ends, faces, wings } = edges;
-  const skew = new Float32Array(edges.count);
-  const candidates: number[] = [];
+  // Each is a skew's whole millionths and then an edge, as one number: typed arrays sort fast only without a comparator.
+  const keys = new Float64Array(edges.count);
+  let count = 0;
   for (let e = 0; e < edges.count; e++) {
     if (faces[2 * e + 1] < 0) continue;
-    skew[e] = quadSkew(sheet.rest, ends[2 * e], wings[2 * e + 1], ends[2 * e + 1], wings[2 * e]);
-    if (skew[e] < 0.8) candidates.push(e);
+    const skew = quadSkew(sheet.rest, ends[2 * e], wings[2 * e + 1], ends[2 * e + 1], wings[2 * e]);
+    if (skew < 0.8) keys[count++] = Math.floor(1e6 * skew) * edges.count + e;
   }
-  candidates.sort((a, b) => skew[a] - skew[b]);
+  keys.subarray(0, count).sort();
 
   const kinds = new Uint8Array(edges.count).fill(LOOSE);
   const paired = new Uint8Array(sheet.triangles.length / 3);
-  const isFree = (e: number): boolean => !paired[faces[2 * e]] && !paired[faces[2 * e + 1]];
-  const pair = (e: number): void => {
-    for (let side = 2 * e; side < 2 * e + 2; side++) {
-      paired[faces[side]] = 1;
-      for (let corner = 0; corner < 3; corner++) kinds[edges.ofCorner[3 * faces[side] + corner]] = THREAD;
+  let next = 0;
+  let pairs = 0;
+  const pairUpTo = (skew: number): void => {
+    for (; next < count && keys[next] < 1e6 * skew * edges.count; next++) {
+      const e = keys[next] - Math.floor(keys[next] / edges.count) * edges.count;
+      if (paired[faces[2 * e]] || paired[faces[2 * e + 1]]) continue;
+      for (let side = 2 * e; side < 2 * e + 2; side++) {
+        paired[faces[side]] = 1;
+        for (let corner = 0; corner < 3; corner++) kinds[edges.ofCorner[3 * faces[side] + corner]] = THREAD;
+      }
+      kinds[e] = DIAGONAL;
+      pairs++;
     }
-    kinds[e] = DIAGONAL;
   };
-  for (const e of candidates) if (skew[e] < MAX_SKEW && isFree(e)) pair(e);
+  pairUpTo(MAX_SKEW);
   // In a mesh that was modelled as quads, the skewed ones are quads too.
-  if (paired.reduce((sum, value) => sum + value, 0) > 0.75 * paired.length) {
-    for (const e of candidates) if (isFree(e)) pair(e);
-  } else {
+  if (2 * pairs > 0.75 * paired.length) pairUpTo(1);
+  else {
     // In any other mesh, quads are accidents. Their rigid sides crumple it, and their diagonals stretch.
     kinds.fill(LOOSE);
     paired.fill(0);
   }
-
-  const quads: number[] = [];
-  for (let e = 0; e < edges.count; e++) {
-    if (kinds[e] === DIAGONAL) quads.push(ends[2 * e], wings[2 * e + 1], ends[2 * e + 1], wings[2 * e]);
-  }
-  return { edges, kinds, quads: Uint32Array.from(quads), paired };
+  return { kinds, paired };
 }
 
+/** The largest cosine at a quad's corners. */
 function quadSkew(rest: Float32Array, a: number, b: number, c: number, d: number): number {
-  return Math.max(
-    Math.abs(cosineAt(rest, d, a, b)),
-    Math.abs(cosineAt(rest, a, b, c)),
-    Math.abs(cosineAt(rest, b, c, d)),
-    Math.abs(cosineAt(rest, c, d, a)),
-  );
+  let ab = 0;
+  let bc = 0;
+  let cd = 0;
+  let da = 0;
+  let ac = 0;
+  let bd = 0;
+  for (let k = 0; k < 3; k++) {
+    const p = rest[3 * a + k];
+    const q = rest[3 * b + k];
+    const r = rest[3 * c + k];
+    const s = rest[3 * d + k];
+    ab += (p - q) * (p - q);
+    bc += (q - r) * (q - r);
+    cd += (r - s) * (r - s);
+    da += (s - p) * (s - p);
+    ac += (p - r) * (p - r);
+    bd += (q - s) * (q - s);
+  }
+  const most = Math.max(squaredCosine(da, ab, bd), squaredCosine(ab, bc, ac), squaredCosine(bc, cd, bd), squaredCosine(cd, da, ac));
+  return Math.sqrt(most);
+}
+
+/** By the law of cosines, from the squares of an angle's two sides and of the side across. */
+function squaredCosine(first: number, second: number, across: number): number {
+  return ((first + second - across) * (first + second - across)) / (4 * first * second);
 }
 
 /** A path of edges: `edges[i]` joins `particles[i]` and `particles[i + 1]`. No particle repeats. */
@@ -83,7 +121,7 @@ export interface Thread {
 export function findThreads(sheet: Sheet, { edges, kinds }: Weave): Thread[] {
   const { ends } = edges;
   const onward = linkStraightest(sheet, ends, kinds);
-  const taken = kinds.map((kind) => Number(kind === DIAGONAL));
+  const taken = kinds.map((kind) => (kind === DIAGONAL ? 1 : 0));
   const lastThread = new Int32Array(sheet.count).fill(-1);
   const threads: Thread[] = [];
   const follow = (first: number): void => {

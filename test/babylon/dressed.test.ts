@@ -1,6 +1,7 @@
 // Whole outfits with default settings, measured against the skinned body and not the capsules.
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { expect, test } from "vitest";
+import { CLIPS } from "../../playground/figure.js";
 import { ClothCharacter } from "../../src/index.js";
 import { modelTest } from "../support/models.js";
 import { OUTFITS, dress, freePoints, play, sharesInside } from "../support/outfits.js";
@@ -57,6 +58,23 @@ for (const name of Object.keys(OUTFITS)) {
     }
   });
 }
+
+test.each(["walk", "run", "jump"])("garments start calmly, and hold no limb, at any phase of a %s", async (gait) => {
+  const { outfit, cloths } = await setUp("figure");
+  const { pose } = outfit;
+  for (let phase = 0; phase < 8; phase++) {
+    outfit.pose = (name, seconds) => pose(name, seconds + (phase / 8) * CLIPS[gait === "run" ? "sprint" : gait].seconds);
+    const strains = cloths.map(() => Infinity);
+    play(outfit, cloths, gait, 50, (frame) =>
+      cloths.forEach((cloth, i) => {
+        // A sprinter's foot reaches 12 m/s.
+        if (frame < 3) expect.soft(cloth._attachment.cloth.bounds.f32[8], `phase ${phase}`).toBeLessThan(20);
+        if (frame >= 35) strains[i] = Math.min(strains[i], cloth.stats.maxStrain);
+      }),
+    );
+    expect.soft(Math.max(...strains), `phase ${phase}`).toBeLessThan(0.1);
+  }
+});
 
 test("drawn pins are on this frame's bones at 10 m/s", async () => {
   const { outfit, cloths } = await setUp("figure");

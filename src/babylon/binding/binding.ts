@@ -2,6 +2,7 @@ import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { meshKernels } from "../../kernels/generated/mesh.js";
 import { Arena, type Block } from "../../kernels/heap.js";
+import { forgetEdges } from "../../mesh/edges.js";
 import { gather, indicesWhere, normalizeAll } from "../../mesh/points.js";
 import type { Sheet } from "../../mesh/sheet.js";
 import type { Side } from "../../mesh/sides.js";
@@ -151,6 +152,7 @@ export class MeshBinding {
   /** Writes positions, normals, tangents and bounds from `cloth.drawn`. */
   write(cloth: Simulation): void {
     this.started = true;
+    forgetEdges();
     if (this.blend === 0 && this.skinsItself) return this.giveBack();
     this.takeOver();
     const work = this.painter!.begin();

@@ -4,7 +4,7 @@ import type { Obstacle } from "../../collision/obstacle.js";
 import { Arena } from "../../kernels/heap.js";
 import { computeNormals } from "../../mesh/cells.js";
 import { nextCorner } from "../../mesh/edges.js";
-import { nearestSources } from "../../mesh/geodesics.js";
+import { type Reach, nearestSources } from "../../mesh/geodesics.js";
 import { findPieces } from "../../mesh/pieces.js";
 import { indicesWhere } from "../../mesh/points.js";
 import type { Attachment } from "../attachment.js";
@@ -65,7 +65,11 @@ export interface Survey {
 }
 
 const ZERO = [0, 0, 0];
+/** Means are taken over at most this many particles. */
+const SAMPLES = 800;
 
+const spread = (items: number[]): number[] =>
+  Array.from({ length: SAMPLES }, (_, i) => items[Math.floor(((i * 0.618034) % 1) * items.length)]);
 const mix = (from: number, to: number, share: number): number => from + share * (to - from);
 const ramp = (value: number, from: number, to: number): number =>
   Math.min(1, Math.max(0, (value - from) / (to - from)));
@@ -102,10 +106,9 @@ function readPose({ binding, cloth }: Attachment): Point[][] {
 }
 
 /** The pins, and what a flood from them finds inside the capsules that hold pins. */
-function findFixed({ cloth }: Attachment, body: readonly Capsule[], points: Point[]): boolean[] {
+function findFixed({ cloth }: Attachment, body: readonly Capsule[], points: Point[], { distance }: Reach): boolean[] {
   const { sheet, pinned } = cloth;
   const { triangles } = sheet;
-  const [{ distance }] = nearestSources(sheet, pinned);
   const length = distance.reduce((most, value) => (value < Infinity ? Math.max(most, value) : most), 0);
   // An arm that happens to lie over a corner of the collar will move on.
   const holding = body.filter(
@@ -142,13 +145,13 @@ export function surveyGarment(attachment: Attachment, limbs: readonly Limb[], ma
   const hasOwnSkin = attachment.binding.deforms && attachment.binding.skinsItself;
   const [points, normals] = readPose(attachment);
   const body = limbs.filter(({ obstacle }) => obstacle.enabled).map(({ shape }) => shape);
-  const fixed = findFixed(attachment, mayTuck ? body : [], points);
-  const [{ distance, source }] = nearestSources(
-    sheet,
-    indicesWhere(count, (p) => fixed[p]),
-  );
+  const [fromPins] = nearestSources(sheet, pinned);
+  const fixed = findFixed(attachment, mayTuck ? body : [], points, fromPins);
+  const sources = indicesWhere(count, (p) => fixed[p]);
+  const { distance, source } = sources.length > pinned.length ? nearestSources(sheet, sources)[0] : fromPins;
   for (const p of pinned) fixed[p] = false;
-  const away = body[0] ? points.map((p) => (bodyDistance(body, p), nearest.slice())) : meshNormals(attachment);
+  const ownNormals = body[0] ? undefined : meshNormals(attachment);
+  const away = (p: number): Point => ownNormals?.[p] ?? (bodyDistance(body, points[p]), nearest);
   const survey: Survey = {
     tucked: indicesWhere(count, (p) => fixed[p]),
     side: new Int8Array(count),
@@ -159,9 +162,11 @@ export function surveyGarment(attachment: Attachment, limbs: readonly Limb[], ma
     isClosed: true,
   };
   for (const { particles, area } of findPieces(sheet)[0]) {
+    const samples = particles.length > SAMPLES ? spread(particles) : particles;
+    const sampled = samples.reduce((total, p) => total + sheet.area[p], 0);
     const mean = (vectorOf: (p: number) => Point): Point =>
-      particles.reduce((total, p) => offset(total, vectorOf(p), sheet.area[p] / area), ZERO);
-    const side = mean((p) => [dot(normals[p], away[p]), 0, 0])[0] < 0 ? -1 : 1;
+      samples.reduce((total, p) => offset(total, vectorOf(p), sheet.area[p] / sampled), ZERO);
+    const side = mean((p) => [dot(normals[p], away(p)), 0, 0])[0] < 0 ? -1 : 1;
     const length = particles.reduce((most, p) => Math.max(most, Math.min(distance[p], UNLIMITED)), 0);
     const anchorOf = (p: number): Point => points[source[p]] ?? points[p];
     const top = mean(anchorOf);
