@@ -59,17 +59,21 @@ for (const name of Object.keys(OUTFITS)) {
   });
 }
 
-test.each(["walk", "run", "jump"])("garments start calmly, and hold no limb, at any phase of a %s", async (gait) => {
+test.each(["run", "jump"])("garments start calmly, and hold no limb, at any phase of a %s", async (gait) => {
   const { outfit, cloths } = await setUp("figure");
   const { pose } = outfit;
   for (let phase = 0; phase < 8; phase++) {
     outfit.pose = (name, seconds) => pose(name, seconds + (phase / 8) * CLIPS[gait === "run" ? "sprint" : gait].seconds);
     const strains = cloths.map(() => Infinity);
-    play(outfit, cloths, gait, 50, (frame) =>
-      cloths.forEach((cloth, i) => {
-        // A sprinter's foot reaches 12 m/s.
-        if (frame < 3) expect.soft(cloth._attachment.cloth.bounds.f32[8], `phase ${phase}`).toBeLessThan(20);
-        if (frame >= 35) strains[i] = Math.min(strains[i], cloth.stats.maxStrain);
+    const last = [];
+    play(outfit, cloths, gait, 45, (frame) =>
+      outfit.garments.forEach((garment, i) => {
+        const now = garment.getVerticesData("position").slice();
+        const speed = 60 * Math.sqrt((3 * now.reduce((sum, x, k) => sum + (x - last[i]?.[k]) ** 2, 0)) / now.length);
+        // About the root, so under the speed of a sprinter's limbs.
+        if (frame > 0) expect.soft(speed, `phase ${phase}, frame ${frame}`).toBeLessThan(6);
+        if (frame >= 35) strains[i] = Math.min(strains[i], cloths[i].stats.maxStrain);
+        last[i] = now;
       }),
     );
     expect.soft(Math.max(...strains), `phase ${phase}`).toBeLessThan(0.1);

@@ -9,12 +9,15 @@ const MOST_BALLS = 512;
 /** A ball's radius, and how far it stands out of the garment, as shares of the waist's radius. */
 const RADIUS = 0.9;
 const MARGIN = 0.12;
-/** Balls swell to their size at this speed, in m/s, so that cloth that starts in them is not flung. */
-const SWELLING = 0.6;
+/** Cloth that is inside a ball comes out at this speed, in m/s. */
+const EASE_SPEED = 0.6;
+/** Less depth than this, in metres, is plain contact. */
+const NOISE = 0.002;
 
 const waist = [0.5, 0.5, 0.5];
 const axis = [0.5, 0.5, 0.5];
 const shift = [0.5, 0.5, 0.5];
+const outward = [0.5, 0.5, 0.5];
 
 function meanOf(points: Block, count: number, out: Point): Point {
   const values = points.f32;
@@ -57,10 +60,8 @@ export class Underlayer implements Constraint {
   private readonly lastNearest: Block;
   private readonly radii: Block;
   private readonly box = this.arena.vectors(3);
-  /** In metres, as is `slack`, by which the balls are still too small. */
+  /** In metres. */
   private readonly waistRadius: number;
-  private slack = 0;
-  private swelling = 0;
   private fresh = true;
   private active = false;
 
@@ -93,14 +94,9 @@ export class Underlayer implements Constraint {
     this.fresh ||= !this.active || cloth.jumped || inner.jumped;
     if (!this.active) return;
     this.placeBalls();
-    if (this.fresh) {
-      lastBalls.f32.set(balls.f32);
-      // A calming frame gives no speed, so the balls may be whole at once.
-      this.slack = cloth.calming ? 0 : RADIUS * this.waistRadius;
-    }
-    this.disturbed = this.fresh || this.slack > 0 || !baseKernels().areClose(balls.ptr, lastBalls.ptr, count, 1e-4);
+    if (this.fresh) lastBalls.f32.set(balls.f32);
+    this.disturbed = this.fresh || !baseKernels().areClose(balls.ptr, lastBalls.ptr, count, 1e-4);
     this.fresh = false;
-    this.swelling = SWELLING * seconds;
     if (cloth.sleep.asleep && !this.disturbed) return;
     baseKernels().measureBounds(box.ptr, balls.ptr, balls.ptr, count);
     for (let k = 0; k < 8; k++) box.f32[k] += (k < 4 ? -2 : 2) * RADIUS * this.waistRadius;
@@ -116,12 +112,12 @@ export class Underlayer implements Constraint {
       count,
       box.ptr,
     );
+    this.ease(seconds);
   }
 
   apply(step: Substep): void {
     if (!this.active) return;
     const { position, padded } = this.cloth.particles;
-    const slack = Math.max(0, this.slack - this.swelling * step.to);
     this.kernels.confine(
       position.ptr,
       this.lastNearest.ptr,
@@ -129,15 +125,12 @@ export class Underlayer implements Constraint {
       this.radii.ptr,
       padded,
       step.to,
-      -1,
-      slack,
+      -1, 0
     );
   }
 
   endFrame(): void {
-    if (!this.disturbed) return;
-    this.slack = Math.max(0, this.slack - this.swelling);
-    this.lastBalls.f32.set(this.balls.f32);
+    if (this.disturbed) this.lastBalls.f32.set(this.balls.f32);
   }
 
   carry(transform: Block): void {
@@ -150,6 +143,37 @@ export class Underlayer implements Constraint {
 
   dispose(): void {
     this.arena.dispose();
+  }
+
+  /**
+   * A particle that is already inside its ball would be flung out, or out by the wrong side. It gets one that just
+   * touches it from the axis's side, and creeps outward. `placeBalls` comes first.
+   */
+  private ease(seconds: number): void {
+    const { position, count } = this.cloth.particles;
+    const at = position.f32;
+    const last = this.lastNearest.f32;
+    const next = this.nearest.f32;
+    const radius = RADIUS * this.waistRadius;
+    const length = axis[0] * axis[0] + axis[1] * axis[1] + axis[2] * axis[2] + 1e-12;
+    for (let i = 0; i < 4 * count; i += 4) {
+      let squared = 0;
+      let along = 0;
+      for (let k = 0; k < 3; k++) {
+        squared += (last[i + k] - at[i + k]) * (last[i + k] - at[i + k]);
+        along += ((at[i + k] - shift[k]) * axis[k]) / length;
+      }
+      if (squared >= radius * radius) continue;
+      const depth = radius - Math.sqrt(squared);
+      if (depth < NOISE) continue;
+      for (let k = 0; k < 3; k++) outward[k] = at[i + k] - shift[k] - along * axis[k];
+      const size = Math.sqrt(outward[0] * outward[0] + outward[1] * outward[1] + outward[2] * outward[2]) + 1e-9;
+      for (let k = 0; k < 3; k++) {
+        const centre = at[i + k] - (radius * outward[k]) / size;
+        next[i + k] += centre - last[i + k] + (Math.min(depth, EASE_SPEED * seconds) * outward[k]) / size;
+        last[i + k] = centre;
+      }
+    }
   }
 
   private placeBalls(): void {

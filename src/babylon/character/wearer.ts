@@ -17,6 +17,9 @@ import { type PaintedValues, loadPixels, readVertexValues } from "./vertex-value
 /** A limit's option, read: a value a vertex, automatic, or none. */
 type Limit = Float32Array | "auto" | null;
 
+/** A pose is stretched and overlaps the body. For this many seconds, putting that right gives the cloth no speed. */
+const CALM_TIME = 0.06;
+
 const lastSurvey = (): { key?: string; survey?: Survey } => ({});
 
 /** Dresses a character in the cloth: its capsules, and limits about the skinned pose. */
@@ -38,6 +41,8 @@ export class Wearer implements Part {
   private tucked = false;
   /** Whether the next frame is the first since a reset. */
   private starting = true;
+  /** In seconds. */
+  private calmFor = 0;
 
   constructor(readonly attachment: Attachment) {
     this.outfit = new Outfit(attachment.cloth);
@@ -94,8 +99,11 @@ export class Wearer implements Part {
     if (limits?.values.maxDistance && binding.deforms) outfit.measureStretch(limits.targets.f32);
     if (this.starting && character) {
       if (outfit.survey) uncover(cloth, outfit.limbs, outfit.survey);
-      // A skinned pose is stretched, and the snap back to the fabric's length must give no speed.
+      this.calmFor = CALM_TIME;
+    }
+    if (this.calmFor > 0) {
       cloth.calming = true;
+      this.calmFor -= seconds;
     }
     this.starting &&= seconds === 0;
   }
@@ -158,7 +166,7 @@ export class Wearer implements Part {
     );
     const limbs = character?._limbs(unitsPerMeter) ?? [];
     if (this.tucked) this.hold(this.maxDistance);
-    const survey = isWorn || maxDistance || backstop ? this.survey(limbs, maxDistance === "auto") : undefined;
+    const survey = isWorn || maxDistance || backstop ? this.survey(limbs, isWorn && !!maxDistance) : undefined;
     if ((this.tucked = !!survey?.tucked.length)) pins.hold(survey!.tucked);
     pins.read(0);
     this.outfit.use(limbs, isWorn ? survey : undefined);
