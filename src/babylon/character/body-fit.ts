@@ -31,7 +31,7 @@ const SMALL_AREA = 0.01;
 const SMALL_REACH = 0.11;
 const TOLERANCE = 0.015;
 /** Added to radii, for the corners that stand out of a round limb. */
-const PADDING = 0.003;
+const PADDING = 0.004;
 const MAX_PARTS = 28;
 const FEWEST_POINTS = 12;
 const MOST_POINTS = 160;

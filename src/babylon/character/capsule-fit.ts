@@ -10,8 +10,8 @@ export interface Fit {
   extents: number[];
 }
 
-/** A point outside the capsule costs this many times one inside, so that nine in ten end up inside. */
-const OUTSIDE_COST = 9;
+/** A point outside the capsule costs this many times one inside, so that six in seven end up inside. */
+const OUTSIDE_COST = 6;
 /** Points further out than this share of the radius are a hat's brim or a blade, and are ignored. */
 const OUTLIER = 0.7;
 const ITERATIONS = 10;

@@ -73,7 +73,7 @@ export class Outfit {
   }
 
   /** Lets through any limb that the cloth is caught on, until it has come clear. Contact would hold it there for good. */
-  releaseCaughtLimbs(): void {
+  releaseCaughtLimbs(isStart: boolean): void {
     const { cloth, limbs, survey, released, strikes } = this;
     if (!survey || cloth.sleep.asleep) return;
     this.turn = (this.turn + 1) % limbs.length;
@@ -82,9 +82,9 @@ export class Outfit {
     let changed = false;
     for (let i = 0; i < limbs.length; i++) {
       const { shape } = limbs[i];
-      // Being pierced is rare and lasts, so one limb is looked at in each frame, and then watched.
-      if (isLoose && !survey.isOutside[i] && (i === this.turn || strikes[i] > 0))
-        strikes[i] = this.isPiercedBy(shape) ? strikes[i] + 1 : 0;
+      // Being pierced is rare after the start, and lasts, so one limb is looked at in each frame, and then watched.
+      if (isLoose && !survey.isOutside[i] && (isStart || i === this.turn || strikes[i] > 0))
+        strikes[i] = this.isPiercedBy(shape) ? strikes[i] + (isStart ? PATIENCE + 1 : 1) : 0;
       const caught = survey.isOutside[i] ? this.covers(shape) : strikes[i] > PATIENCE;
       changed ||= caught !== released[i];
       released[i] = caught;

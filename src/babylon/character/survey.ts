@@ -34,7 +34,7 @@ const BACKSTOP_FIRM = 0.15;
 const BACKSTOP_END = 0.4;
 /** Cloth is tucked within the first share of its length from the pins, if it is within the second of a capsule. */
 const TUCK_LENGTH = 0.25;
-const TUCK_GAP = 0.005;
+const TUCK_GAP = 0.02;
 /** A capsule holds the garment if this share of the pins is in it. */
 const HOLDING = 0.25;
 
@@ -106,17 +106,13 @@ function readPose({ binding, cloth }: Attachment): Point[][] {
 }
 
 /** The pins, and what a flood from them finds inside the capsules that hold pins. */
-function findFixed({ cloth }: Attachment, limbs: readonly Limb[], points: Point[], { distance }: Reach): boolean[] {
+function findFixed({ cloth }: Attachment, body: readonly Capsule[], points: Point[], { distance }: Reach): boolean[] {
   const { sheet, pinned } = cloth;
   const { triangles } = sheet;
   const length = distance.reduce((most, value) => (value < Infinity ? Math.max(most, value) : most), 0);
   const pinsIn = (shape: Capsule): number => pinned.filter((p) => capsuleDistance(shape, points[p]) < 0).length;
-  // An arm that happens to lie over a corner of the collar will move on, but the ball of its shoulder will not.
-  const holding = limbs.flatMap(({ shape, joint }) => {
-    const ball = [...joint, Math.max(shape[3], shape[7])];
-    if (pinsIn(shape) > HOLDING * pinned.length) return [shape];
-    return capsuleDistance(shape, joint) < 0 && pinsIn([...ball, ...ball]) > 0 ? [[...ball, ...ball]] : [];
-  });
+  // An arm that happens to lie over a corner of the collar will move on.
+  const holding = body.filter((shape) => pinsIn(shape) > HOLDING * pinned.length);
   const isDeep = points.map(
     (point, p) => distance[p] < TUCK_LENGTH * length && bodyDistance(holding, point) < TUCK_GAP * length,
   );
@@ -147,10 +143,9 @@ export function surveyGarment(attachment: Attachment, limbs: readonly Limb[], ma
   const { count } = sheet;
   const hasOwnSkin = attachment.binding.deforms && attachment.binding.skinsItself;
   const [points, normals] = readPose(attachment);
-  const enabled = limbs.filter(({ obstacle }) => obstacle.enabled);
-  const body = enabled.map(({ shape }) => shape);
+  const body = limbs.filter(({ obstacle }) => obstacle.enabled).map(({ shape }) => shape);
   const [fromPins] = nearestSources(sheet, pinned);
-  const fixed = findFixed(attachment, mayTuck ? enabled : [], points, fromPins);
+  const fixed = findFixed(attachment, mayTuck ? body : [], points, fromPins);
   const sources = indicesWhere(count, (p) => fixed[p]);
   const { distance, source } = sources.length > pinned.length ? nearestSources(sheet, sources)[0] : fromPins;
   for (const p of pinned) fixed[p] = false;
