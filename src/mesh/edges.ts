@@ -77,5 +77,11 @@ function listEdges(triangles: Uint32Array, particles: number): Edges {
     }
   }
   const used = 2 * count;
-  return { count, ends: ends.subarray(0, used), faces: faces.subarray(0, used), wings: wings.subarray(0, used), ofCorner };
+  return {
+    count,
+    ends: ends.subarray(0, used),
+    faces: faces.subarray(0, used),
+    wings: wings.subarray(0, used),
+    ofCorner,
+  };
 }

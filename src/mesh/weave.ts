@@ -102,7 +102,12 @@ function quadSkew(rest: Float32Array, a: number, b: number, c: number, d: number
     ac += (p - r) * (p - r);
     bd += (q - s) * (q - s);
   }
-  const most = Math.max(squaredCosine(da, ab, bd), squaredCosine(ab, bc, ac), squaredCosine(bc, cd, bd), squaredCosine(cd, da, ac));
+  const most = Math.max(
+    squaredCosine(da, ab, bd),
+    squaredCosine(ab, bc, ac),
+    squaredCosine(bc, cd, bd),
+    squaredCosine(cd, da, ac),
+  );
   return Math.sqrt(most);
 }
 
