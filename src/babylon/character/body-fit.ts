@@ -13,7 +13,7 @@ import {
   transformPoint,
   worldMatrixOfPart,
 } from "./body-surface.js";
-import { type Capsule, type Point, capsuleDistance, dot, fitCapsules, nearest, norm, offset } from "./capsule-fit.js";
+import { type Capsule, type Point, capsuleDistance, dot, fitCapsules, norm, offset } from "./capsule-fit.js";
 
 /** A capsule in terms that hold for every clone of a character. */
 export interface FittedCapsule {
