@@ -88,8 +88,10 @@ async function setUp() {
     ["denser skirt, exact", plain(skirt(341, 170), { simulationMesh: "exact" })],
   ];
   if (process.env.CLOTH_TEST_MODELS) cases.push(["SheenCloth", loadSheen]);
+  // The first rows include the threads on which V8 compiles the set-up code. Jolt's comes compiled.
+  cases.push(["skirt again, with the code compiled", plain(shape)], ["on a figure again", worn(false)]);
   const rows = [];
-  for (const [i, [mesh, build]] of cases.entries()) rows.push({ mesh, ...(await ours(build, i < 4 ? 7 : 3)) });
+  for (const [mesh, build] of cases) rows.push({ mesh, ...(await ours(build, /dense|Sheen/.test(mesh) ? 3 : 7)) });
   const peerMs = await jolt(shape, 101);
   const compared = rows.map((row) => ({
     ...row,
