@@ -7,7 +7,7 @@ import type { ClothState, Constraint, Substep } from "./constraint.js";
 /** A limit of this many metres or more is none. */
 export const UNLIMITED = 1e6;
 /** The backstop is a sphere of this radius, in metres. A plane would also stop cloth that has swung well aside. */
-export const BACKSTOP_RADIUS = 0.4;
+const BACKSTOP_RADIUS = 0.4;
 /** New limits close in on moving cloth at this speed, in m/s. */
 const CLOSING_SPEED = 1.5;
 

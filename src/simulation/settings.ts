@@ -42,7 +42,7 @@ export interface Settings extends SolverSettings {
 
 export const MODES: readonly ClothMode[] = ["realtime", "inextensible", "elastic", "developable", "shell"];
 
-export const DEFAULT_SETTINGS: Readonly<Settings> = {
+const DEFAULT_SETTINGS: Readonly<Settings> = {
   mode: "realtime",
   fabric: /* @__PURE__ */ resolveFabric("cotton"),
   maxStrain: 0.001,

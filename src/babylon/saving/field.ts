@@ -60,7 +60,7 @@ export type Fields = Readonly<Record<string, Field>>;
 export type FieldsOf<T> = Record<T extends unknown ? keyof T : never, Field>;
 
 /** The most cloths, colliders, pin groups or ornaments in one list. */
-export const MAX_ITEMS = 2000;
+const MAX_ITEMS = 2000;
 
 export function saveField(field: Field, live: unknown, saver: Saver, name: string): Json | undefined {
   if (live === undefined) return undefined;
