@@ -79,8 +79,6 @@ export class Simulation implements SolverHost {
     this.pins = new Pins(new Uint32Array(), this.drawn);
     this.contacts = new ObstacleContacts(this);
     this.contacts.sets.push(world.obstacles);
-    const normal = this.particles.normal.f32;
-    for (let p = 0; p < sheet.count; p++) normal[4 * p + 3] = sheet.area[p];
     try {
       this.configure(settings);
       this.reset(sheet.rest, 3);
@@ -181,13 +179,17 @@ export class Simulation implements SolverHost {
 
   /** Puts the cloth, at rest, in a pose given in cloth space with `stride` floats a particle. Pins hold there. */
   reset(pose: ArrayLike<number>, stride: number): void {
-    const { position, previous, velocity, count } = this.particles;
+    const { position, previous, velocity, acceleration, normal, count } = this.particles;
     const out = position.f32;
     for (let p = 0; p < count; p++) for (let k = 0; k < 3; k++) out[4 * p + k] = pose[stride * p + k];
     out.fill(0, 4 * count);
     previous.f32.set(out);
     this.drawn.f32.set(out);
+    // After a blow-up, any lane of any block may hold NaN.
     velocity.f32.fill(0);
+    acceleration.f32.fill(0);
+    const areas = normal.f32.fill(0);
+    for (let p = 0; p < count; p++) areas[4 * p + 3] = this.sheet.area[p];
     this.updateInverseMasses();
     this.kernels.measureBounds(this.bounds.ptr, position.ptr, velocity.ptr, count);
     this.pins.holdAt(position);

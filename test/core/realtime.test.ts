@@ -179,3 +179,28 @@ test("any jittered, retriangulated sheet hangs finite and close to its length", 
   });
   fc.assert(property, { seed: 20262, numRuns: 25 });
 });
+
+describe("abuse", () => {
+  const arch = () => grid(10, 10, (u, v) => [0.3 * Math.cos(3 * u), -v, 0.3 * Math.sin(3 * u)], [0, 9]);
+
+  test("curved cloth that is torn a kilometre apart does not blow up, and hangs as before when it is let back", () => {
+    const { cloth, run } = simulate(arch());
+    run(2);
+    cloth.pins.targets.f32[0] += 1000;
+    run(0.5);
+    cloth.pins.targets.f32[0] -= 1000;
+    run(5);
+    expect(cloth.recoveries).toBe(0);
+    expect(cloth.stats.maxStrain).toBeLessThan(0.01);
+  });
+
+  test("cloth whose state turns to NaN is put back once, and then goes on as if it had been reset", () => {
+    const [broken, sound] = [simulate(arch()), simulate(arch())];
+    const { position, previous, velocity, acceleration, normal } = broken.cloth.particles;
+    for (const block of [position, previous, velocity, acceleration, normal]) block.f32.fill(NaN);
+    broken.run(1 / 60);
+    expect(broken.cloth.recoveries).toBe(1);
+    expect(largestMove(broken.run(3), sound.run(3))).toBeLessThan(0.02);
+    expect(broken.cloth.recoveries).toBe(1);
+  });
+});

@@ -1,4 +1,4 @@
-import { add, addMul, at, cross, mul, splat, splatW, sub, subMul, xyz } from "../common/vector";
+import { add, addMul, at, cross, div, dot, mul, splat, splatW, sub, subMul, xyz } from "../common/vector";
 
 /**
  *     c      Let ĉ and d̂ be the unit vectors from the edge ab straight to each wing. While the cloth keeps its
@@ -27,7 +27,12 @@ function relax(points: usize, hinge: usize, stiffness: v128, maxGain: v128): voi
   const wingC = mul(sub(c, a), weightC);
   const wingD = mul(sub(d, a), weightD);
   let error = addMul(add(wingC, wingD), edge, weightB);
-  if (load<u32>(hinge, 28)) error = subMul(error, cross(edge, sub(wingC, wingD)), v128.load32_splat(hinge, 28));
+  if (load<u32>(hinge, 28)) {
+    const tangent = v128.load32_splat(hinge, 28);
+    // This term grows as the square of the stretch, so a hinge that is torn far apart would blow up.
+    const excess = mul(dot(edge, edge), mul(mul(tangent, tangent), splat(0.125)));
+    error = div(subMul(error, cross(edge, sub(wingC, wingD)), tangent), f32x4.pmax(excess, splat(1)));
+  }
   const impulse = mul(xyz(error), f32x4.pmin(mul(stiffness, v128.load32_splat(hinge, 32)), maxGain));
   v128.store(atA, addMul(a, impulse, mul(add(add(weightB, weightC), weightD), splatW(a))));
   v128.store(atB, subMul(b, impulse, mul(weightB, splatW(b))));
