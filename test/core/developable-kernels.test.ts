@@ -114,7 +114,7 @@ test("bending's force is the slope of its energy, and H is the curvature of that
       if (links.f32[at + 8] > 0)
         curvature += (tension * Math.hypot(...a.map((x, k) => x - b[k])) ** 2) / links.f32[at + 8];
     }
-    hessian.update(links, jacobian.multipliers, 1, false);
+    hessian.factor(links, jacobian.multipliers, 1);
     hessian.multiply(out, motion);
     expectClose([work(out)], [curvature], 1e-4);
   };

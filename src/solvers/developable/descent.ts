@@ -49,16 +49,16 @@ export class Descent {
   /** Returns the Jacobian's latest correction with bending added, and `push`: how far other forces move each node. */
   applyForces(jacobian: Jacobian, push: Block): Block {
     this.residual.f32.set(push.f32);
-    this.start(jacobian, 1, true);
+    this.start(jacobian, 1);
     this.hessian.addBending(this.residual);
     this.iterate(jacobian, MAX_ITERATIONS);
     return this.total;
   }
 
   /** Returns the Jacobian's latest correction spread more widely, so that it turns the links less. */
-  smooth(jacobian: Jacobian, refactor: boolean): Block {
+  smooth(jacobian: Jacobian): Block {
     this.residual.f32.fill(0);
-    this.start(jacobian, SMOOTHING, refactor);
+    this.start(jacobian, SMOOTHING);
     this.iterate(jacobian, SMOOTHING_ITERATIONS);
     return this.total;
   }
@@ -68,9 +68,9 @@ export class Descent {
   }
 
   /** Turns the moves in `residual` into f − H δ. `tension` scales the Jacobian's multipliers. */
-  private start(jacobian: Jacobian, tension: number, refactor: boolean): void {
+  private start(jacobian: Jacobian, tension: number): void {
     const { kernels, hessian, residual, work, total, size } = this;
-    hessian.update(jacobian.constraints.links, jacobian.multipliers, tension, refactor);
+    hessian.factor(jacobian.constraints.links, jacobian.multipliers, tension);
     total.f32.set(jacobian.move.f32);
     // M δ is a constraint force, so adding it changes nothing but keeps the residual small.
     kernels.addScaled(residual.ptr, total.ptr, size, 1);

@@ -88,10 +88,9 @@ export class Hessian {
     });
   }
 
-  /** Takes the links' multipliers, times `scale`, as their tension. Unless `refactor`, `solve` keeps to the old one. */
-  update(links: Block, multipliers: Block, scale: number, refactor: boolean): void {
+  /** Takes the links' multipliers, times `scale`, as their tension. */
+  factor(links: Block, multipliers: Block, scale: number): void {
     this.fill(this.values, this.constant, links, multipliers, scale);
-    if (!refactor) return;
     this.fill(this.matrix.values, this.tied, links, multipliers, scale);
     this.matrix.factor();
   }

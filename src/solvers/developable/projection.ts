@@ -7,8 +7,6 @@ import { type Jacobian, MIN_COMPLIANCE } from "./jacobian.js";
 const MAX_ITERATIONS = 32;
 const MAX_HALVINGS = 4;
 const MAX_POLISHES = 3;
-/** The factor for smoothing is the dearest part of an iteration, and serves for this many. */
-const REFACTOR = 4;
 /** An iteration that leaves this share of the squared error has stalled, and so many in a row end the projection. */
 const STALLED = 0.95;
 const MAX_STALLS = 5;
@@ -60,10 +58,7 @@ export class Projection {
       jacobian.linearize();
       jacobian.findCorrection();
       // What a step leaves is mostly local, and one plain iteration removes that.
-      const halvings = this.search(
-        jacobian,
-        i === 0 ? jacobian.move : this.descent.smooth(jacobian, i % REFACTOR === 1),
-      );
+      const halvings = this.search(jacobian, i === 0 ? jacobian.move : this.descent.smooth(jacobian));
       // Levenberg and Marquardt: trust the linear model more after a whole step, and less after a shortened one.
       jacobian.compliance = Math.max(jacobian.compliance * (halvings === 0 ? 1 / 3 : 1 << halvings), MIN_COMPLIANCE);
       stalls = jacobian.error < STALLED * before ? 0 : stalls + 1;
