@@ -32,6 +32,9 @@ const SMALL_REACH = 0.11;
 const TOLERANCE = 0.015;
 /** Added to radii, for the corners that stand out of a round limb. */
 const PADDING = 0.004;
+/** Shoulder blades and the like stand further out of the trunk: by this share of its radius beyond a limb's. */
+const TRUNK_PADDING = 0.2;
+const LIMB_RADIUS = 0.06;
 const MAX_PARTS = 28;
 const FEWEST_POINTS = 12;
 const MOST_POINTS = 160;
@@ -96,8 +99,8 @@ function fitPart(part: Part, size: number, isProp: boolean, joints: Point[]): Ca
     : thin > 0.25 * wide && thin > 0.06 * long;
   for (const capsule of capsules) {
     for (const joint of joints) reachJoint(capsule, scaled(joint, scales));
-    capsule[3] += PADDING;
-    capsule[7] += PADDING;
+    for (const at of [3, 7])
+      capsule[at] += PADDING + (joints.length > 0 ? TRUNK_PADDING * Math.max(0, capsule[at] - LIMB_RADIUS) : 0);
   }
   const bridge = joints.length > 0 && capsules.length === 1 && reachJoint(capsules[0], [0, 0, 0]);
   if (bridge) capsules.push(bridge);
