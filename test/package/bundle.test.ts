@@ -13,9 +13,11 @@ test("the core imports nothing of Babylon", async () => {
   expect(code).not.toContain("@babylonjs");
 });
 
-test("an import that is not used leaves no kernel behind", async () => {
-  const { code } = await shipped('import { createFlag } from "babylon-cloth";');
-  expect(code).not.toContain("0061736d");
+test("what a game does not use is shaken out", async () => {
+  expect((await shipped('import * as unused from "babylon-cloth";')).code).toBe("");
+  const flag = await shipped('import { createFlag } from "babylon-cloth";');
+  const cloth = await shipped('import { ClothComponent } from "babylon-cloth";');
+  expect(flag.kilobytes).toBeLessThan(cloth.kilobytes / 3);
 });
 
 test("Babylon imports are double-quoted and one to a line, as the Editor needs", () => {

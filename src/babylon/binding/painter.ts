@@ -61,7 +61,8 @@ export class Painter {
     this.normals = PARTICLES + 16 * (sheet.count + 4);
     this.matrices = this.normals + 16 * (sheet.count + 4);
     this.output = this.matrices + ("owners" in cut.drawing ? 0 : 64 * (sheet.count + posed.length) + palette.bytes);
-    this.bytes = this.output + ("owners" in cut.drawing ? 24 : 40) * (Math.max(...this.targets.map((target) => target.count)) + 1);
+    this.bytes =
+      this.output + ("owners" in cut.drawing ? 24 : 40) * (Math.max(...this.targets.map((target) => target.count)) + 1);
   }
 
   /** Working memory. Its first 64 bytes are for the map from cloth space to local space. */

@@ -40,12 +40,12 @@ export class Takeover {
     Object.defineProperty(geometry, "doNotSerialize", { value: true, configurable: true });
     for (const kind of new Set(["position", "normal", "tangent", ...original.getVerticesDataKinds()])) {
       const buffer = original.getVertexBuffer(kind);
-      const data = buffer?.getIsInstanced()
-        ? null
-        : (original.getVerticesData(kind) ?? (kind === "normal" ? normals() : null));
+      const size = buffer?.getSize() ?? 3;
+      let data = buffer?.getIsInstanced() ? null : original.getVerticesData(kind);
+      // Loaders may leave a buffer that is empty or short.
+      if (!data || data.length < size * original.getTotalVertices()) data = kind === "normal" ? normals() : null;
       // Bone indices cannot be mixed for new vertices, and are not drawn with.
       if (!data || (refinement && kind.startsWith("matrices"))) continue;
-      const size = buffer?.getSize() ?? 3;
       const isWritten = kind === "position" || kind === "normal" || (kind === "tangent" && size === 4);
       const updatable = isWritten || buffer!.isUpdatable();
       const copy = refinement
@@ -84,7 +84,8 @@ export class Takeover {
     mesh.setBoundingInfo(this.bounds);
     if (refinement) this.override(mesh, { isUnIndexed: false });
     for (const subMesh of mesh.subMeshes) {
-      this.override(subMesh, { _boundingInfo: this.bounds });
+      // The bounds are shared, so a sub-mesh must not shrink them to its own.
+      this.override(subMesh, { _boundingInfo: this.bounds, refreshBoundingInfo: () => subMesh });
       if (!refinement) continue;
       const { indexStart, indexCount } = subMesh;
       const [start, end] = [indexStart, indexStart + indexCount].map((i) => 3 * refinement.children[Math.floor(i / 3)]);

@@ -90,7 +90,7 @@ function measureBox(points: Point[]): { centre: Point; axes: Point[]; extents: n
 /** Quantile regression on the distance to the capsules, by reweighted and damped Gauss-Newton. Returns the error. */
 function refine(capsules: Capsule[], points: Point[], restrain: (capsule: Capsule) => void): number {
   const slope = new Float64Array(8);
-  let error = 0;
+  let error: number;
   for (let iteration = 0; ; iteration++) {
     // For each capsule, eight normal equations with the right-hand side in a ninth column.
     const systems = capsules.map(() => new Float64Array(72));
