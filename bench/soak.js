@@ -15,6 +15,7 @@ import { heapBytesInUse, scratch } from "../src/kernels/heap.js";
 import { FABRICS } from "../src/simulation/fabrics.js";
 import { MODES } from "../src/simulation/settings.js";
 import { createHost } from "./babylon.js";
+import { collectGarbage } from "./metrics.js";
 
 /** Simulated seconds in one scene. Each has its own seed, so a fault is replayed without those before it. */
 const ROUND = 10;
@@ -225,9 +226,7 @@ if (process.argv[1] === import.meta.filename) {
       faults++;
     }
     if (round % 30 !== 0 && round !== rounds) continue;
-    // Weak references are cleared only between tasks.
-    await new Promise((resolve) => setTimeout(resolve));
-    globalThis.gc();
+    await collectGarbage();
     const memory = `${(process.memoryUsage().heapUsed / 1e6).toFixed(1)} MB in JavaScript, ${kernelBytes()} bytes in kernels`;
     console.log(`${((round * ROUND) / 60).toFixed(1)} min: ${faults} faults, ${recoveries} recoveries, ${memory}`);
   }

@@ -50,7 +50,7 @@ function recordRunner() {
   const frames = Array.from({ length: FRAMES + 2 }, (_, frame) => {
     if (frame > 0) step(FRAME_TIME);
     const now = positions();
-    const capsules = ClothCharacter.of(figure.root)._place(1);
+    const capsules = ClothCharacter.of(figure.root)._limbs(1);
     return {
       pins: [...pinned].flatMap((v) => [...now.subarray(3 * v, 3 * v + 3)]),
       capsules: capsules.flatMap(({ shape }) => [...shape]),

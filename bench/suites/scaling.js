@@ -1,7 +1,8 @@
 // Time and memory for each particle, as cloths get more and as one gets larger.
-import { heapBytesInUse } from "../../src/kernels/heap.js";
 import { ClothComponent, createFlag } from "../../src/index.js";
+import { heapBytesInUse, scratch } from "../../src/kernels/heap.js";
 import { createHost } from "../babylon.js";
+import { collectGarbage } from "../metrics.js";
 import { FRAME_TIME } from "../scenes.js";
 import { medianMs, table } from "../tools.js";
 
@@ -9,40 +10,47 @@ const SUBSTEPS = 8;
 
 /** Kernel memory, typed arrays and objects. */
 async function bytesInUse() {
-  for (let i = 0; i < 2; i++) {
-    await new Promise((resolve) => setTimeout(resolve));
-    globalThis.gc();
-  }
+  await collectGarbage();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
   return heapBytesInUse() + heapUsed + arrayBuffers;
 }
 
-async function run(count, side) {
+async function run(count, side, passes) {
   const { engine, scene, system } = createHost();
   const first = createFlag("flag", { width: side / 20, height: side / 20, columns: side, rows: side }, scene);
   const meshes = Array.from({ length: count }, (_, i) => (i ? first.clone() : first));
   system.wind.set(3, 0, 1);
-  const before = await bytesInUse();
-  for (const mesh of meshes) mesh.addBehavior(new ClothComponent({ pin: "top", substeps: SUBSTEPS }));
+  for (const mesh of meshes) mesh.addBehavior(new ClothComponent({ pin: "top", substeps: SUBSTEPS, passes }));
   const particles = count * side * side;
-  const frames = Math.max(20, Math.round(2e6 / particles));
-  const ms = medianMs(() => system.step(FRAME_TIME), { frames, warmUp: frames });
-  const bytes = (await bytesInUse()) - before;
+  const ms = medianMs(() => system.step(FRAME_TIME), { frames: 60, warmUp: 60 });
+  // What disposal frees, which leaves out code that was compiled meanwhile.
+  const attached = await bytesInUse();
+  for (const cloth of [...system.cloths]) cloth.dispose();
+  const bytes = attached - (await bytesInUse());
   engine.dispose();
+  return { nanoseconds: (1e6 * ms) / particles / SUBSTEPS, bytes: Math.round(bytes / particles) };
+}
+
+async function row(count, side) {
+  const { nanoseconds, bytes } = await run(count, side, "auto");
   return {
     Cloths: count,
     "Particles each": side * side,
-    "ns a particle and substep": (1e6 * ms) / particles / SUBSTEPS,
-    "Bytes a particle": Math.round(bytes / particles),
+    "ns a particle and substep": nanoseconds,
+    "With `passes: 1`": (await run(count, side, 1)).nanoseconds,
+    "Bytes a particle": bytes,
   };
 }
 
 export default async function () {
   const rows = [];
-  // The first runs compile the code, and make the scratch memory that all cloth shares.
-  for (const side of [20, 32, 20]) await run(10, side);
-  for (const count of [10, 100, 1000]) rows.push(await run(count, 20));
-  for (const side of [32, 100, 317]) rows.push(await run(1, side));
-  for (const side of [4, 6, 10]) rows.push(await run(1000, side));
+  // The first runs compile the code.
+  for (const side of [20, 32, 20]) await row(20, side);
+  for (const count of [10, 100, 1000]) rows.push(await row(count, 20));
+  for (const side of [32, 100, 317]) rows.push(await row(1, side));
+  rows.push(await row(1000, 6));
   table(`Whole frames at ${SUBSTEPS} substeps`, rows);
+  console.log(
+    `\nShared working memory: ${Math.round(scratch(0).bytes / 317 ** 2)} bytes a particle of the largest cloth.`,
+  );
 }

@@ -53,16 +53,17 @@ export function layOut({ positions, indices, vertexStarts }: Triangles, toMetres
   for (let i = 0; i < indices.length; i++) {
     for (let k = 0; k < 3 && ownerOf[indices[i]] < 0; k++) ownerOf[indices[i]] = ownerOf[indices[i - (i % 3) + k]];
   }
-  const isUnchanged = vertexOf.length === ownerOf.length && vertexOf.every((v, p) => v === p);
-  const points = isUnchanged ? positions : gather(positions, vertexOf, 3);
   const none = new Uint32Array();
   const roles = new Uint8Array(ownerOf.length).fill(SIMULATED);
-  const sheet = sheetOf(points, triangles, toMetres);
+  const sheet = sheetOf(gather(positions, vertexOf, 3), triangles, toMetres);
   return {
     positions,
     vertexStarts,
     sheet,
-    points,
+    // Only set-up reads them, so they are not kept.
+    get points(): Float32Array {
+      return gather(positions, vertexOf, 3);
+    },
     vertexOf,
     roles,
     ownerOf: ownerOf.map((p) => Math.max(p, 0)),
