@@ -86,28 +86,26 @@ function recordRunner() {
 async function againstJolt() {
   const scene = recordRunner();
   const jolt = await peer("jolt");
-  const cheapest = (limit, run) => {
-    for (const level of LEVELS) {
-      const result = run(level);
-      if (result.maxStrain.worst < limit) return { level, ...result };
-    }
-  };
-  return [0.05, 0.01].map((limit) => {
-    const { level, maxStrain } = cheapest(limit, (substeps) =>
-      measure(() => createCrowd(1, { ...LIKE_JOLT, substeps }), scene),
-    );
+  const runs = [];
+  const runJolt = (level) => (runs[level] ??= measure(jolt.create, scene, jolt.settingsAt(level, scene)));
+  // The skin stretches the pinned collar by nearly 3%, so no solver gets under that.
+  return ["auto", 16].map((substeps) => {
     const times = [];
-    measure(() => createCrowd(COUNT, { ...LIKE_JOLT, substeps: level }, times), scene);
-    const theirs = cheapest(limit, (substeps) => measure(jolt.create, scene, jolt.settingsAt(substeps, scene)));
+    const { maxStrain } = measure(() => createCrowd(COUNT, { ...LIKE_JOLT, substeps }, times), scene);
     const ms = percentile(times, 0.5);
+    const levels = LEVELS.filter((level) => level >= 8 && level <= 512);
+    const level =
+      levels.find((each) => runJolt(each).maxStrain.worst <= maxStrain.worst) ??
+      levels.reduce((a, b) => (runJolt(b).maxStrain.worst < runJolt(a).maxStrain.worst ? b : a));
+    const theirs = runJolt(level);
     return {
-      Limit: percent(limit),
-      Substeps: level,
+      Substeps: substeps,
       "Worst edge": percent(maxStrain.worst),
       ms,
-      "Jolt substeps": theirs?.level ?? "never",
-      "Jolt ms": theirs ? COUNT * theirs.frameMs : "",
-      Ratio: theirs ? `1/${((COUNT * theirs.frameMs) / ms).toFixed(0)}` : "",
+      "Jolt substeps": level,
+      "Its worst edge": percent(theirs.maxStrain.worst),
+      "Jolt ms": COUNT * theirs.frameMs,
+      Ratio: `1/${((COUNT * theirs.frameMs) / ms).toFixed(1)}`,
     };
   });
 }

@@ -15,10 +15,12 @@ async function bytesInUse() {
   return heapBytesInUse() + heapUsed + arrayBuffers;
 }
 
-async function run(count, side, passes) {
+async function run(count, side, areClones, passes) {
   const { engine, scene, system } = createHost();
-  const first = createFlag("flag", { width: side / 20, height: side / 20, columns: side, rows: side }, scene);
-  const meshes = Array.from({ length: count }, (_, i) => (i ? first.clone() : first));
+  const create = (i) =>
+    createFlag("flag", { width: side / 20 + i / 100, height: side / 20, columns: side, rows: side }, scene);
+  const first = create(0);
+  const meshes = Array.from({ length: count }, (_, i) => (i === 0 ? first : areClones ? first.clone() : create(i)));
   system.wind.set(3, 0, 1);
   for (const mesh of meshes) mesh.addBehavior(new ClothComponent({ pin: "top", substeps: SUBSTEPS, passes }));
   const particles = count * side * side;
@@ -31,13 +33,13 @@ async function run(count, side, passes) {
   return { nanoseconds: (1e6 * ms) / particles / SUBSTEPS, bytes: Math.round(bytes / particles) };
 }
 
-async function row(count, side) {
-  const { nanoseconds, bytes } = await run(count, side, "auto");
+async function row(count, side, areClones = true) {
+  const { nanoseconds, bytes } = await run(count, side, areClones, "auto");
   return {
-    Cloths: count,
+    Cloths: `${count} ${areClones ? "clones" : "unlike"}`,
     "Particles each": side * side,
     "ns a particle and substep": nanoseconds,
-    "With `passes: 1`": (await run(count, side, 1)).nanoseconds,
+    "With `passes: 1`": (await run(count, side, areClones, 1)).nanoseconds,
     "Bytes a particle": bytes,
   };
 }
@@ -47,7 +49,8 @@ export default async function () {
   // The first runs compile the code.
   for (const side of [20, 32, 20]) await row(20, side);
   for (const count of [10, 100, 1000]) rows.push(await row(count, 20));
-  for (const side of [32, 100, 317]) rows.push(await row(1, side));
+  // As many particles in each row, so that the heap's own noise counts as little in all.
+  for (const side of [32, 100, 317]) rows.push(await row(Math.round(1e5 / side ** 2), side, false));
   rows.push(await row(1000, 6));
   table(`Whole frames at ${SUBSTEPS} substeps`, rows);
   console.log(

@@ -68,7 +68,8 @@ test("the shear kernel equals a plain pass over the quads", () => {
     const { sheet, position, points, rest, weights } = disturbed(shape);
     const { data, count } = sheet.derive(shearGroups);
     for (const quad of range(4 * count)) {
-      const corners = range(4).map((k) => data.u32[24 * (quad >> 2) + 4 * (quad & 3) + k] / 16);
+      const cell = new Uint32Array(data.u32.buffer, data.u32[12 * (quad >> 2) + (quad & 3)], 4);
+      const corners = Array.from(cell, (offset) => offset / 16);
       if (corners[0] < sheet.count) plain.shearQuad(points, weights, corners, rest, stiffness);
     }
     realtimeKernels().solveShear(position.ptr, data.ptr, count, stiffness);

@@ -45,33 +45,37 @@ function square(position: usize, quad: usize, first: v128, second: v128, lambda:
  *   │   │    quad along a diagonal changes Q only to second order, so it does not lock as two diagonal springs would.
  *   a───b    The energy G · area · angle² / 2 gives Q the stiffness G / (16 · area).
  *
- * Each group is four quads of four offsets, then their rest values, then 1 / (8 · area). `stiffness` is G h².
+ * Each group is the addresses of four cells, then their rest values, then 1 / (8 · area). `stiffness` is G h².
  */
 export function solveShear(position: usize, groups: usize, count: u32, stiffness: f32): void {
-  for (let g = groups, end = groups + 96 * count; g < end; g += 96) {
-    const p0 = diagonal(position, g, g + 8);
-    const p1 = diagonal(position, g + 16, g + 24);
-    const p2 = diagonal(position, g + 32, g + 40);
-    const p3 = diagonal(position, g + 48, g + 56);
+  for (let g = groups, end = groups + 48 * count; g < end; g += 48) {
+    const c0 = load<usize>(g);
+    const c1 = load<usize>(g, 4);
+    const c2 = load<usize>(g, 8);
+    const c3 = load<usize>(g, 12);
+    const p0 = diagonal(position, c0, c0 + 8);
+    const p1 = diagonal(position, c1, c1 + 8);
+    const p2 = diagonal(position, c2, c2 + 8);
+    const p3 = diagonal(position, c3, c3 + 8);
     let x = lane0(p0, p1, p2, p3);
     let y = lane1(p0, p1, p2, p3);
     let z = lane2(p0, p1, p2, p3);
     const first = dotWide(x, y, z, x, y, z);
     let weight = addMul(splat(1e-20), first, lane3(p0, p1, p2, p3));
-    const q0 = diagonal(position, g + 4, g + 12);
-    const q1 = diagonal(position, g + 20, g + 28);
-    const q2 = diagonal(position, g + 36, g + 44);
-    const q3 = diagonal(position, g + 52, g + 60);
+    const q0 = diagonal(position, c0 + 4, c0 + 12);
+    const q1 = diagonal(position, c1 + 4, c1 + 12);
+    const q2 = diagonal(position, c2 + 4, c2 + 12);
+    const q3 = diagonal(position, c3 + 4, c3 + 12);
     x = lane0(q0, q1, q2, q3);
     y = lane1(q0, q1, q2, q3);
     z = lane2(q0, q1, q2, q3);
     const second = dotWide(x, y, z, x, y, z);
     weight = addMul(weight, second, lane3(q0, q1, q2, q3));
-    const gain = f32x4.pmin(mul(splat(stiffness), v128.load(g, 80)), div(splat(MAX_SHARE / 2), weight));
-    const lambda = mul(sub(sub(first, second), v128.load(g, 64)), gain);
-    square(position, g, p0, q0, splatX(lambda));
-    square(position, g + 16, p1, q1, splatY(lambda));
-    square(position, g + 32, p2, q2, splatZ(lambda));
-    square(position, g + 48, p3, q3, splatW(lambda));
+    const gain = f32x4.pmin(mul(splat(stiffness), v128.load(g, 32)), div(splat(MAX_SHARE / 2), weight));
+    const lambda = mul(sub(sub(first, second), v128.load(g, 16)), gain);
+    square(position, c0, p0, q0, splatX(lambda));
+    square(position, c1, p1, q1, splatY(lambda));
+    square(position, c2, p2, q2, splatZ(lambda));
+    square(position, c3, p3, q3, splatW(lambda));
   }
 }

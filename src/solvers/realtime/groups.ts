@@ -1,4 +1,5 @@
 import type { Arena, Block } from "../../kernels/heap.js";
+import { cells } from "../../mesh/cells.js";
 import { colour, inFours } from "../../mesh/colouring.js";
 import { findEdges } from "../../mesh/edges.js";
 import { type Sheet, cosineAt, distance, triangleArea } from "../../mesh/sheet.js";
@@ -24,21 +25,22 @@ export function shearGroups(sheet: Sheet, arena: Arena): Groups {
   const { rest } = sheet;
   const { quads } = findWeave(sheet);
   const lanes = inFours(independentSets(quads, sheet.count));
-  const data = arena.bytes(24 * lanes.length);
+  const corners = sheet.derive(cells);
+  const data = arena.bytes(12 * lanes.length);
   const { u32, f32 } = data;
   for (let i = 0; i < lanes.length; i++) {
-    const group = 24 * (i >> 2);
+    const group = 12 * (i >> 2);
     const lane = i & 3;
     const at = 4 * lanes[i];
-    for (let k = 0; k < 4; k++) u32[group + 4 * lane + k] = 16 * (at < 0 ? sheet.count : quads[at + k]);
+    u32[group + lane] = corners.data.ptr + 16 * (at < 0 ? corners.count : lanes[i]);
     if (at < 0) continue;
     const first = distance(rest, quads[at], quads[at + 2]);
     const second = distance(rest, quads[at + 1], quads[at + 3]);
     const area =
       triangleArea(rest, quads[at], quads[at + 1], quads[at + 2]) +
       triangleArea(rest, quads[at], quads[at + 2], quads[at + 3]);
-    f32[group + 16 + lane] = first * first - second * second;
-    f32[group + 20 + lane] = 1 / (8 * area);
+    f32[group + 4 + lane] = first * first - second * second;
+    f32[group + 8 + lane] = 1 / (8 * area);
   }
   return { data, count: lanes.length / 4 };
 }
