@@ -10,6 +10,7 @@ import { LEVELS, cpuMs, peer, percent, table } from "../tools.js";
 
 const COUNT = 100;
 const FRAMES = 180;
+const IDLE_COUNT = 20;
 /** What Jolt can do too: all of the motion is felt, in no air, and only the capsules hold the cloth back. */
 const LIKE_JOLT = { fabric: SCENE_FABRIC, inertia: 1, maxDistance: null, backstop: null, canSleep: false };
 
@@ -89,7 +90,7 @@ async function againstJolt() {
   const runs = [];
   const runJolt = (level) => (runs[level] ??= measure(jolt.create, scene, jolt.settingsAt(level, scene)));
   // The skin stretches the pinned collar by nearly 3%, so no solver gets under that.
-  return ["auto", 16].map((substeps) => {
+  return ["auto"].map((substeps) => {
     const times = [];
     const { maxStrain } = measure(() => createCrowd(COUNT, { ...LIKE_JOLT, substeps }, times), scene);
     const ms = percentile(times, 0.5);
@@ -116,7 +117,7 @@ function withinBudget(label, levelOfDetail, frameBudget) {
   Object.assign(system, { levelOfDetail, frameBudget });
   camera.position.set(0, 5, -24);
   camera.setTarget(Vector3.Zero());
-  for (let frame = 0; frame < 540; frame++) {
+  for (let frame = 0; frame < 360; frame++) {
     step(FRAME_TIME);
     scene.render();
   }
@@ -131,7 +132,7 @@ function withinBudget(label, levelOfDetail, frameBudget) {
   };
 }
 
-/** Microseconds a frame for each of a hundred cloths, seen and then unseen or asleep. */
+/** Microseconds a frame for each of some cloths, seen and then unseen or asleep. */
 function idleCost(label, populate, quieten) {
   const host = createHost();
   const { scene, system, camera } = host;
@@ -146,7 +147,7 @@ function idleCost(label, populate, quieten) {
       system.step(FRAME_TIME);
       return performance.now() - start;
     });
-    return (1000 * times.slice(-200).reduce((sum, ms) => sum + ms)) / 200 / COUNT;
+    return (1000 * times.slice(-200).reduce((sum, ms) => sum + ms)) / 200 / IDLE_COUNT;
   };
   system.wind.set(3, 0, 1);
   const active = cost(false);
@@ -167,17 +168,17 @@ function idleCost(label, populate, quieten) {
 
 function curtains(scene) {
   const mesh = createMesh(scene, scenes.curtain32());
-  const meshes = Array.from({ length: COUNT }, (_, i) => (i ? mesh.clone() : mesh));
+  const meshes = Array.from({ length: IDLE_COUNT }, (_, i) => (i ? mesh.clone() : mesh));
   for (const each of meshes) each.addBehavior(new ClothComponent({ pin: scenes.curtain32().pinned }));
 }
 
 function runners(scene) {
-  const crowd = new Crowd(scene, COUNT);
+  const crowd = new Crowd(scene, IDLE_COUNT);
   return (time) => crowd.move(time);
 }
 
 function standing(scene) {
-  for (const { figure } of new Crowd(scene, COUNT).runners) figure.pose("idle", 0);
+  for (const { figure } of new Crowd(scene, IDLE_COUNT).runners) figure.pose("idle", 0);
 }
 
 export default async function () {

@@ -107,6 +107,12 @@ export class Obstacle {
 /** Obstacles that many cloths share: a world's, or a character's. */
 export class ObstacleSet {
   readonly items: Obstacle[] = [];
+  /** Whether the poses are of this frame. The world passes over a set that is not: that of a character whose cloth is paused. */
+  posed = true;
+  private missedFrames = false;
+
+  /** With `onDemand`, the owner sets `posed` in each frame in which the set is needed. */
+  constructor(private readonly onDemand = false) {}
 
   add(obstacle: Obstacle): void {
     obstacle.settle();
@@ -120,11 +126,16 @@ export class ObstacleSet {
 
   /** Called once a frame, after poses are set and before any cloth steps. */
   beginFrame(): void {
-    for (let i = 0; i < this.items.length; i++) this.items[i].update();
+    for (let i = 0; this.posed && i < this.items.length; i++) {
+      if (this.missedFrames) this.items[i].frame++;
+      this.items[i].update();
+    }
+    this.missedFrames = !this.posed;
   }
 
   /** Called once a frame, after all cloth has stepped. */
   endFrame(): void {
-    for (let i = 0; i < this.items.length; i++) this.items[i].lastPose.set(this.items[i].pose);
+    for (let i = 0; this.posed && i < this.items.length; i++) this.items[i].lastPose.set(this.items[i].pose);
+    this.posed = !this.onDemand;
   }
 }

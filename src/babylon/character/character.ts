@@ -44,7 +44,7 @@ function checkPoint(name: string, value: unknown): Vector3 {
 /** A character's body as cloth meets it: capsules on its bones, which all of its garments share. */
 export class ClothCharacter {
   /** @internal */
-  readonly _obstacles = new ObstacleSet();
+  readonly _obstacles = new ObstacleSet(true);
   /** @internal Whether the body is to be fitted again before it is next used, unless the user has changed it. */
   _stale = true;
   /** @internal Goes up when capsules come or go. */
@@ -118,6 +118,7 @@ export class ClothCharacter {
   /** @internal Moves the obstacles to this frame's bones, once however many garments ask. */
   _pose(unitsPerMeter: number): void {
     this._refresh();
+    this._obstacles.posed = true;
     if (this._reading === currentReading()) return;
     this._reading = currentReading();
     const { _posed: posed, _wearers: wearers } = this;

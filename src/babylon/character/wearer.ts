@@ -109,7 +109,7 @@ export class Wearer implements Part {
   }
 
   write(): void {
-    if (!this.starting) this.outfit.releaseCaughtLimbs(this.calmFor > 0);
+    if (!this.starting && !this.attachment.cloth.paused) this.outfit.releaseCaughtLimbs(this.calmFor > 0);
   }
 
   reset(): void {

@@ -7,6 +7,9 @@ import { Visibility } from "./visibility.js";
 const FADE = 0.4;
 /** Unseen cloth is brought to its pins once in this many frames, to keep its bounds near them. */
 const FOLLOW_PERIOD = 20;
+/** A stopped garment that Babylon cannot skin is posed in every frame at this screen size, and less often in proportion. */
+const POSED_ALWAYS = 0.24;
+const MAX_POSE_PERIOD = 5;
 /** Screen sizes above which `closeUp` swaps the mode, and below which it swaps back. */
 const CLOSE = 0.5;
 const NO_LONGER_CLOSE = 0.35;
@@ -22,6 +25,8 @@ export class Detail implements Part {
   private closeUp = false;
   private swapped = false;
   private hasCharacter = false;
+  /** Whether the mesh travels with its character between poses. */
+  private rides = false;
   private untilFollow: number;
 
   constructor(private readonly attachment: Attachment) {
@@ -41,6 +46,7 @@ export class Detail implements Part {
     this.closeUp = options.closeUp ?? false;
     this.allowed = options.levelOfDetail ?? true;
     this.hasCharacter = !!options.character;
+    this.rides = this.hasCharacter && this.attachment.node.isDescendantOf(options.character!);
     // The component has just given the cloth the user's mode again.
     this.swapped = false;
   }
@@ -96,7 +102,9 @@ export class Detail implements Part {
     const due = --this.untilFollow < 0;
     if (due) this.untilFollow = FOLLOW_PERIOD;
     if (this.fades && (seen || binding.blend === 0)) {
-      if (binding.blend === 0 && !(binding.deforms && (due || (seen && !binding.skinsItself)))) return;
+      const period = this.rides ? Math.min(Math.floor(POSED_ALWAYS / this.visibility.size) || 1, MAX_POSE_PERIOD) : 1;
+      const isTurn = seen && !binding.skinsItself && this.untilFollow % period === 0;
+      if (binding.blend === 0 && !(binding.deforms && (due || isTurn))) return;
       binding.blend = 0;
       binding.read();
       attachment.stale = true;
