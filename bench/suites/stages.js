@@ -126,5 +126,5 @@ export default async function () {
   if (findBrowser()) rows.push(...(await inChromium()));
   else console.log(`Chromium is left out: ${NO_BROWSER}.`);
   table("Stages of a frame, with default settings", rows);
-  table("Nanoseconds an edge", [await againstBareKernel("curtain32"), await againstBareKernel("curtain100")]);
+  table("Nanoseconds an edge", [await againstBareKernel("curtain100")]);
 }
