@@ -1,8 +1,8 @@
 // Cost against strain for us, Jolt and Ammo. Rewrites the plot in docs/.
 import { writeFileSync } from "node:fs";
+import { runOurs } from "../ours.js";
 import { plot } from "../plot.js";
 import { runPeer } from "../tools.js";
-import { runOurs } from "./realtime.js";
 
 const COLOURS = {
   "babylon-cloth, realtime": "#0072b2",

@@ -1,10 +1,9 @@
 // The inextensible mode's whole frame beside Jolt's cheapest run that holds the same 0.1%.
-import { createBabylon } from "../babylon.js";
-import { measure, percentile } from "../metrics.js";
-import { scenes } from "../scenes.js";
+import { percentile } from "../metrics.js";
+import { runOurs } from "../ours.js";
 import { cheapestJolt, table } from "../tools.js";
 
-const frameMs = (name) => measure(createBabylon, scenes[name](), { mode: "inextensible", maxStrain: 0.001 }).frameMs;
+const frameMs = (name) => runOurs(name, { mode: "inextensible", maxStrain: 0.001 }).frameMs;
 
 export default async function () {
   const rows = [];

@@ -3,14 +3,15 @@ import { ImportMeshAsync } from "@babylonjs/core/Loading/sceneLoader.js";
 import "@babylonjs/loaders/OBJ/index.js";
 import { readFileSync } from "node:fs";
 import { ClothComponent } from "../../src/index.js";
-import { createBabylon, createHost } from "../babylon.js";
-import { cpuMs, measure, percentile } from "../metrics.js";
+import { createHost } from "../babylon.js";
+import { cpuMs, percentile } from "../metrics.js";
 import { lossAgainstEuler, pendulumError } from "../pendulum.js";
+import { runOurs } from "../ours.js";
 import { FRAME_TIME, scenes } from "../scenes.js";
 import { stripDroop } from "../strip.js";
 import { percent, table } from "../tools.js";
 
-const run = (name, maxStrain) => measure(createBabylon, scenes[name](), { mode: "inextensible", maxStrain });
+const run = (name, maxStrain) => runOurs(name, { mode: "inextensible", maxStrain });
 
 async function runSkirt() {
   const folder = process.env.CLOTH_TEST_MODELS;

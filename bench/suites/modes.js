@@ -1,12 +1,10 @@
 // Every mode's whole frame on the same scenes, with default settings.
 import { MODES } from "../../src/simulation/settings.js";
-import { createBabylon } from "../babylon.js";
-import { measure } from "../metrics.js";
-import { scenes } from "../scenes.js";
+import { runOurs } from "../ours.js";
 import { table } from "../tools.js";
 
 export default async function () {
-  const cost = (name, mode) => measure(createBabylon, scenes[name](), { mode }).frameMs;
+  const cost = (name, mode) => runOurs(name, { mode }).frameMs;
   for (const mode of MODES) cost("curtain32", mode);
   table(
     "Milliseconds a frame in each mode",

@@ -11,7 +11,8 @@ import { countIntersections } from "../../test/support/intersections.js";
 import { enablePhysics } from "../../test/support/physics.js";
 import { createBabylon, createHost, createMesh } from "../babylon.js";
 import { arrange, foldedSheet, ribbon } from "../layer-scenes.js";
-import { measure, percentile } from "../metrics.js";
+import { percentile } from "../metrics.js";
+import { runOurs } from "../ours.js";
 import { FRAME_TIME, scenes } from "../scenes.js";
 import { SCENE_FABRIC, createSimulation } from "../simulation.js";
 import { cpuMs, percent, table } from "../tools.js";
@@ -154,7 +155,7 @@ function contactScenes() {
     ["drape", "auto"],
     ["drape", 16],
   ].map(([scene, substeps]) => {
-    const { frameMs, maxStrain, penetration } = measure(createBabylon, scenes[scene](), { substeps });
+    const { frameMs, maxStrain, penetration } = runOurs(scene, { substeps });
     return {
       scene,
       substeps,

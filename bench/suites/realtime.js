@@ -1,6 +1,5 @@
 // The real-time mode's whole frame beside Jolt's, each at its cheapest setting that keeps the worst edge under a limit.
-import { createBabylon } from "../babylon.js";
-import { measure } from "../metrics.js";
+import { runOurs } from "../ours.js";
 import { scenes } from "../scenes.js";
 import { LEVELS, cheapestJolt, percent, table } from "../tools.js";
 
@@ -9,8 +8,6 @@ const CASES = [
   ...SHEETS.map((name) => [name, 0.01]),
   ...["cape", "drape"].flatMap((name) => [0.05, 0.01].map((limit) => [name, limit])),
 ];
-
-export const runOurs = (name, options) => measure(createBabylon, scenes[name](), options);
 
 export default async function () {
   for (let i = 0; i < 10; i++) for (const name of ["cape", "curtain32", "hang32"]) runOurs(name, { substeps: 4 });
