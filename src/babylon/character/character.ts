@@ -96,12 +96,12 @@ export class ClothCharacter {
     this._fit();
   }
 
-  /** The capsules as plain data, or undefined if they are just as a default fit would make them. */
+  /** @internal The capsules as plain data, or undefined if they are just as a default fit would make them. */
   serialize(): SavedCapsule[] | undefined {
     return this._isChanged() || this._excluded.length > 0 ? this.capsules.map(save) : undefined;
   }
 
-  /** Replaces the capsules with saved ones. Bones are found by name. */
+  /** @internal Replaces the capsules with saved ones. Bones are found by name. */
   parse(saved: readonly SavedCapsule[]): void {
     if (!Array.isArray(saved)) throw badValue("The saved capsules", saved, "an array");
     const bones = this._meshes().flatMap((mesh) => mesh.skeleton?.bones ?? []);

@@ -1,5 +1,5 @@
 // What this folder adds to the public API.
-export { type BoneCapsuleOptions, ClothCharacter, type SavedCapsule } from "./character.js";
+export { type BoneCapsuleOptions, ClothCharacter } from "./character.js";
 export {
   type CapeOptions,
   type FlagOptions,
