@@ -1,5 +1,5 @@
 import { Engine } from "@babylonjs/core/Engines/engine.js";
-import { type SceneDefinition, Stage } from "./stage.js";
+import { type SceneDefinition, Stage } from "../scenes/stage.js";
 
 interface Shots {
   /** Seconds, ascending: one column each. */

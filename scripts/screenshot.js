@@ -1,6 +1,6 @@
 // Usage: node scripts/screenshot.js SCENE [--at 1,2,3] [--views 0,90] [--size 480x360] [--out FILE]
 // Draws a scene at the given seconds (columns), from the given degrees round its camera (rows), into one PNG.
-// SCENE is a name in playground/scenes, or the path of a module like those. It can load /models/... from CLOTH_TEST_MODELS.
+// SCENE is a name in scenes/gallery, or the path of a module like those. It can load /models/... from CLOTH_TEST_MODELS.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
@@ -13,9 +13,7 @@ const { values, positionals } = parseArgs({
   options: { at: text("1,2,3"), views: text("0"), size: text("480x360"), out: { type: "string" } },
 });
 const root = join(import.meta.dirname, "..");
-const file = existsSync(positionals[0])
-  ? resolve(positionals[0])
-  : join(root, `playground/scenes/${positionals[0]}.ts`);
+const file = existsSync(positionals[0]) ? resolve(positionals[0]) : join(root, `scenes/gallery/${positionals[0]}.ts`);
 const out = values.out ?? join(root, "screenshots", basename(file).replace(/\.\w+$/, ".png"));
 const numbers = (list) => list.split(/[,x]/).map(Number);
 

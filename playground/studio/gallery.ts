@@ -1,11 +1,11 @@
-import type { SceneDefinition } from "../stage.js";
+import type { SceneDefinition } from "../../scenes/stage.js";
 import { element, find } from "./dom.js";
 import type { Source, Studio } from "./studio.js";
 
 type Card = Omit<SceneDefinition, "create">;
 
-const loaders = import.meta.glob<SceneDefinition>("../scenes/*.ts", { import: "default" });
-const cards = import.meta.glob<Card>("../scenes/*.ts", { import: "default", query: "?card", eager: true });
+const loaders = import.meta.glob<SceneDefinition>("../../scenes/gallery/*.ts", { import: "default" });
+const cards = import.meta.glob<Card>("../../scenes/gallery/*.ts", { import: "default", query: "?card", eager: true });
 
 export const SCENES: Source[] = Object.entries(cards)
   .sort(([, a], [, b]) => a.order - b.order)

@@ -10,7 +10,7 @@ import {
   loadCloth,
   saveCloth,
 } from "../../src/index.js";
-import { Stage } from "../stage.js";
+import { Stage } from "../../scenes/stage.js";
 import type { Model } from "./files/model.js";
 import { changesSince } from "./files/share.js";
 import { History } from "./history.js";

@@ -5,7 +5,7 @@ import { CreateSphere } from "@babylonjs/core/Meshes/Builders/sphereBuilder.js";
 import { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Figure } from "../../playground/figure.js";
+import { Figure } from "../../scenes/figure/figure.js";
 import { bodyDistance, fitCapsules } from "../../src/babylon/character/capsule-fit.js";
 import { beginReading } from "../../src/babylon/transforms.js";
 import { ClothCharacter, createCape, createSkirt } from "../../src/index.js";

@@ -4,7 +4,7 @@ import "@babylonjs/core/Lights/Shadows/shadowGeneratorSceneComponent.js";
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { Figure } from "../../playground/figure.js";
+import { Figure } from "../../scenes/figure/figure.js";
 import { createCape } from "../../src/index.js";
 import { addCloth, createGrid, createScene, largestMove, pointOf, worldPositions } from "../support/scene.js";
 import { centreOf, range } from "../support/simulation.js";

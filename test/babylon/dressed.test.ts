@@ -1,7 +1,7 @@
 // Whole outfits with default settings, measured against the skinned body and not the capsules.
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { expect, test } from "vitest";
-import { CLIPS } from "../../playground/figure.js";
+import { CLIPS } from "../../scenes/figure/figure.js";
 import { ClothCharacter } from "../../src/index.js";
 import { modelTest } from "../support/models.js";
 import { OUTFITS, dress, freePoints, play, sharesInside } from "../support/outfits.js";

@@ -1,7 +1,7 @@
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { expect, test } from "vitest";
-import { Figure } from "../../playground/figure.js";
+import { Figure } from "../../scenes/figure/figure.js";
 import { createCape, createFlag, createSkirt } from "../../src/index.js";
 import { deepInside } from "../support/penetration.js";
 import { addCloth, createScene, largestMove, pointOf, worldPositions } from "../support/scene.js";

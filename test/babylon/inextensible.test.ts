@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { createBabylon } from "../../bench/babylon.js";
-import { measure } from "../../bench/metrics.js";
-import { scenes } from "../../bench/scenes.js";
+import { createBabylon } from "../../scenes/babylon.js";
+import { measure } from "../../scenes/metrics.js";
+import { scenes } from "../../scenes/standard.js";
 import { loadModel, modelTest } from "../support/models.js";
 import { addCloth, createScene, worldPositions } from "../support/scene.js";
 

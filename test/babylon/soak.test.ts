@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { kernelBytes, soakRound } from "../../bench/soak.js";
+import { kernelBytes, soakRound } from "../../scenes/soak.js";
 
 test.each([1, 2, 3, 4, 5, 6, 7, 8])(
   "ten seconds of random use, seed %i, leave no fault and no memory behind",

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { PAIRS, benchRunner, runSwapping, sprinter } from "../../bench/swap-scenes.js";
+import { PAIRS, benchRunner, runSwapping, sprinter } from "../../scenes/swapping.js";
 import { addCloth, createGrid, createScene, worldPositions } from "../support/scene.js";
 import { energyPerKg } from "../support/energy.js";
 import { VACUUM, grid, simulate } from "../support/simulation.js";

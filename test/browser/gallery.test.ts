@@ -5,7 +5,7 @@ import { openStudio } from "../support/studio.js";
 
 browserTest("every scene of the gallery draws without an error, and its cloth moves", async ({ open }) => {
   const { page, errors, settled, draw } = await openStudio(open, "", { width: 320, height: 280 });
-  const names = readdirSync("playground/scenes").map((file) => file.replace(/\.ts$/, ""));
+  const names = readdirSync("scenes/gallery").map((file) => file.replace(/\.ts$/, ""));
   expect(await page.locator("#gallery a").count()).toBe(names.length);
   for (const name of names) {
     await page.locator(`#gallery a[href="?scene=${name}"]`).dispatchEvent("click");

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { G, combine, lossAgainstEuler, onCircle, pendulumError, runBdf2 } from "../../bench/pendulum.js";
+import { G, combine, lossAgainstEuler, onCircle, pendulumError, runBdf2 } from "../../scenes/pendulum.js";
 
 test("the step is English and Bridson's equations 13 and 14", () => {
   const h = 1 / 60;

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { createSimulation } from "../../bench/simulation.js";
+import { createSimulation } from "../../scenes/simulation.js";
 import { Surface } from "../../src/collision/surface.js";
 import { Block, heapBytesInUse } from "../../src/kernels/heap.js";
 import {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { foldedSheet } from "../../bench/layer-scenes.js";
+import { foldedSheet } from "../../scenes/layers.js";
 import { MODES } from "../../src/simulation/settings.js";
 import { meshDistance, pierces, pointAt, pointsOf, rotate, trianglesOf, turn } from "../reference/obstacles.js";
 import { countIntersections } from "../support/intersections.js";

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { scenes } from "../../bench/scenes.js";
-import { measure } from "../../bench/metrics.js";
-import { createSimulation } from "../../bench/simulation.js";
+import { scenes } from "../../scenes/standard.js";
+import { measure } from "../../scenes/metrics.js";
+import { createSimulation } from "../../scenes/simulation.js";
 import {
   isInside,
   meshDistance,

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { lattice } from "../../bench/sheets.js";
+import { lattice } from "../../scenes/lattices.js";
 import { Block } from "../../src/kernels/heap.js";
 import { average, bendingEnergy, correction, linearize, strains } from "../reference/developable.js";
 import { range, simulate } from "../support/simulation.js";

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { scenes } from "../../bench/scenes.js";
-import { DISCS, DISC_FABRIC, discOnRod, lattice, meanDrop, topSag } from "../../bench/sheets.js";
+import { scenes } from "../../scenes/standard.js";
+import { DISCS, DISC_FABRIC, discOnRod, lattice, meanDrop, topSag } from "../../scenes/lattices.js";
 import { settleConforming } from "../reference/conforming.js";
 import { cornersAt, strains } from "../reference/developable.js";
 import { VACUUM, centreOf, largestMove, range, simulate } from "../support/simulation.js";

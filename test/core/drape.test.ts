@@ -10,8 +10,8 @@ import {
   pinError,
   separation,
   strip,
-} from "../../bench/drape-scenes.js";
-import { grid, ribbon } from "../../bench/layer-scenes.js";
+} from "../../scenes/drapes.js";
+import { grid, ribbon } from "../../scenes/layers.js";
 import { ClothWorld } from "../../src/core/index.js";
 import { heapBytesInUse } from "../../src/kernels/heap.js";
 import { drapeSimulation } from "../../src/solvers/drape/index.js";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { lattice } from "../../bench/sheets.js";
-import { loadedStrip, plausibility, springPair, worst } from "../../bench/springs.js";
+import { lattice } from "../../scenes/lattices.js";
+import { loadedStrip, plausibility, springPair, worst } from "../../scenes/springs.js";
 import { chebyshevWeights, plainWeights } from "../../src/solvers/elastic/passes.js";
 import { VACUUM, centreOf, flag, grid, largestMove, range, simulate } from "../support/simulation.js";
 import { noise, scatteredGrid } from "../support/strain.js";

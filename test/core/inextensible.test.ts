@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { measure } from "../../bench/metrics.js";
-import { scenes } from "../../bench/scenes.js";
-import { createSimulation } from "../../bench/simulation.js";
-import { stripDroop } from "../../bench/strip.js";
+import { measure } from "../../scenes/metrics.js";
+import { scenes } from "../../scenes/standard.js";
+import { createSimulation } from "../../scenes/simulation.js";
+import { stripDroop } from "../../scenes/cantilever.js";
 import { heapBytesInUse } from "../../src/kernels/heap.js";
 import { energyPerKg } from "../support/energy.js";
 import { VACUUM, centreOf, flag, grid, largestMove, range, simulate } from "../support/simulation.js";

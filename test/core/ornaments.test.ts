@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { measure } from "../../bench/metrics.js";
-import { createOrnamented, patchDistortion, sidewaysDrift, thesisScene } from "../../bench/ornament-scenes.js";
+import { measure } from "../../scenes/metrics.js";
+import { createOrnamented, patchDistortion, sidewaysDrift, thesisScene } from "../../scenes/ornaments.js";
 import { MODES } from "../../src/simulation/settings.js";
 import { grid, range, simulate } from "../support/simulation.js";
 import { drawnStrain, noise } from "../support/strain.js";

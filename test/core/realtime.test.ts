@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { measure } from "../../bench/metrics.js";
-import { scenes } from "../../bench/scenes.js";
-import { createSimulation } from "../../bench/simulation.js";
+import { measure } from "../../scenes/metrics.js";
+import { scenes } from "../../scenes/standard.js";
+import { createSimulation } from "../../scenes/simulation.js";
 import { FABRICS } from "../../src/simulation/fabrics.js";
 import { VACUUM, centreOf, flag, grid, largestMove, range, simulate } from "../support/simulation.js";
 

@@ -1,5 +1,5 @@
 import { describe, expect, it, onTestFinished } from "vitest";
-import { addLayer, capeOverSkirt, foldedSheet, ribbon, skirt } from "../../bench/layer-scenes.js";
+import { addLayer, capeOverSkirt, foldedSheet, ribbon, skirt } from "../../scenes/layers.js";
 import { heapBytesInUse } from "../../src/kernels/heap.js";
 import { resolveSettings } from "../../src/simulation/settings.js";
 import { pointsOf } from "../reference/obstacles.js";

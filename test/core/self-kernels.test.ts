@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { createSimulation } from "../../bench/simulation.js";
+import { createSimulation } from "../../scenes/simulation.js";
 import { Pairs } from "../../src/collision/self/pairs.js";
 import { scratch } from "../../src/kernels/heap.js";
 import * as layout from "../../src/kernels/self/layout.js";

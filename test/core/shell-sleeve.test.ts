@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { countFolds, LENGTH, RADIUS, sleeve, sleeveFabric, TWIST } from "../../bench/sleeve.js";
+import { countFolds, LENGTH, RADIUS, sleeve, sleeveFabric, TWIST } from "../../scenes/sleeve.js";
 import { shell, weightless } from "../support/shell.js";
 import { range } from "../support/simulation.js";
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { sleeve, sleeveFabric } from "../../bench/sleeve.js";
+import { sleeve, sleeveFabric } from "../../scenes/sleeve.js";
 import { heapBytesInUse } from "../../src/kernels/heap.js";
 import { distance } from "../../src/mesh/sheet.js";
 import { noise, shell, unevenGrid, weightless } from "../support/shell.js";

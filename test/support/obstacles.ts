@@ -1,5 +1,5 @@
 import { onTestFinished } from "vitest";
-import { arrange } from "../../bench/layer-scenes.js";
+import { arrange } from "../../scenes/layers.js";
 import { Obstacle } from "../../src/collision/obstacle.js";
 import { Surface } from "../../src/collision/surface.js";
 import { pointsOf, shapeDistance, toLocal } from "../reference/obstacles.js";

@@ -1,6 +1,6 @@
 // Dressed characters with default settings, and how deep their cloth gets into them.
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
-import { CLIPS, Figure } from "../../playground/figure.js";
+import { CLIPS, Figure } from "../../scenes/figure/figure.js";
 import { ClothComponent, ClothSystem, createCape, createSkirt } from "../../src/index.js";
 import { loadModel } from "./models.js";
 import { deepInside, drawnPositions } from "./penetration.js";

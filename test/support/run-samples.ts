@@ -2,7 +2,7 @@
 import { FreeCamera, Logger, NullEngine, Scene, Vector3 } from "@babylonjs/core";
 import { ClothComponent, ClothSystem, createCape, createFlag, createSkirt } from "babylon-cloth";
 import { pathToFileURL } from "node:url";
-import { Figure } from "../../playground/figure.js";
+import { Figure } from "../../scenes/figure/figure.js";
 
 Logger.LogLevels = Logger.ErrorLogLevel;
 for (const file of process.argv.slice(2)) {

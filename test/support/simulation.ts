@@ -1,5 +1,5 @@
 import { onTestFinished } from "vitest";
-import { createSimulation } from "../../bench/simulation.js";
+import { createSimulation } from "../../scenes/simulation.js";
 
 export const VACUUM = { drag: 0, lift: 0, damping: 0 };
 

@@ -7,7 +7,7 @@ import type { Scene } from "@babylonjs/core/scene.js";
 import "@babylonjs/core/Shaders/postprocess.vertex.js";
 import { GLTF2Export } from "@babylonjs/serializers/glTF/2.0/glTFSerializer.js";
 import { exportWithCloth } from "../../../src/index.js";
-import type { Stage } from "../../stage.js";
+import type { Stage } from "../../../scenes/stage.js";
 
 /** glTF's joints are nodes, so the exporter drops bones that were made in code. This lends them nodes while `run` lasts. */
 async function withJoints<T>(scene: Scene, run: () => Promise<T>): Promise<T> {

@@ -4,7 +4,7 @@ import { PBRMaterial } from "@babylonjs/core/Materials/PBR/pbrMaterial.js";
 import { RawCubeTexture } from "@babylonjs/core/Materials/Textures/rawCubeTexture.js";
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
-import type { Stage } from "../../stage.js";
+import type { Stage } from "../../../scenes/stage.js";
 import { meshesOf } from "../tools/picking.js";
 
 /** Nothing that wears or is cloth is this many metres across, so a larger model is taken to be in centimetres. */

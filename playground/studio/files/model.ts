@@ -6,7 +6,7 @@ import { withSettings } from "../../../src/babylon/saving/extras.js";
 import type { Gltf } from "../../../src/babylon/saving/gltf.js";
 import { saveCarried } from "../../../src/babylon/saving/save.js";
 import { notify } from "../notices.js";
-import type { Stage } from "../../stage.js";
+import type { Stage } from "../../../scenes/stage.js";
 import { fitStage } from "./fit-stage.js";
 import { type Glb, embed, readGlb, writeGlb } from "./glb.js";
 

@@ -1,0 +1,89 @@
+// What the suites share: timing, the search for an engine's cheapest passing run, and printing.
+import { cpuMs, measure, percentile } from "../scenes/metrics.js";
+import * as ammo from "./peers/ammo.js";
+import * as jolt from "./peers/jolt.js";
+import { scenes } from "../scenes/standard.js";
+
+export { cpuMs };
+
+/** Substeps a frame. Each level is 1.3 to 1.5 times the last. */
+export const LEVELS = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536];
+
+const PEERS = {
+  // With colliders, Jolt refreshes its contacts every 8 substeps.
+  jolt: {
+    load: () => jolt.load("simd"),
+    settingsAt: (level, scene) =>
+      scene.collidersAt && level % 8 === 0 ? { steps: level / 8, iterations: 8 } : { steps: 1, iterations: level },
+  },
+  ammo: { load: ammo.load, settingsAt: (level) => ({ steps: level, iterations: 4 }) },
+};
+
+/** `{ create, settingsAt }` for "jolt" or "ammo", warmed up. */
+export async function peer(name) {
+  const engine = PEERS[name];
+  if (!engine.create) {
+    engine.create = await engine.load();
+    for (const scene of [scenes.cape(), scenes.hang32()]) measure(engine.create, scene, engine.settingsAt(8, scene));
+  }
+  return engine;
+}
+
+const runs = new Map();
+
+/** A peer's result on a scene, measured once in a process. */
+export async function runPeer(name, sceneName, level, overrides = {}) {
+  const key = JSON.stringify([name, sceneName, level, overrides]);
+  if (!runs.has(key)) {
+    const { create, settingsAt } = await peer(name);
+    const scene = scenes[sceneName]();
+    runs.set(key, { level, ...measure(create, scene, { ...settingsAt(level, scene), ...overrides }) });
+  }
+  return runs.get(key);
+}
+
+/** Where the search for Jolt's cheapest level starts, to save minutes. It goes on up or down from there. */
+const JOLT_STARTS = {
+  0.05: { cape: 64, drape: 64 },
+  0.01: { hang32: 96, hang64: 384, hang100: 768, curtain32: 32, curtain64: 96, curtain100: 128, cape: 256, drape: 192 },
+  0.001: { hang32: 512, curtain32: 256, cape: 768 },
+};
+
+/** Jolt SIMD's cheapest run whose worst edge stays under `limit` in every frame, with the better of two shear settings. */
+export async function cheapestJolt(sceneName, limit) {
+  const passing = async (index) => {
+    for (const overrides of [{}, { shearCompliance: 0.01 }]) {
+      const result = await runPeer("jolt", sceneName, LEVELS[index], overrides);
+      if (result.maxStrain.worst < limit) return result;
+      // The other setting never makes up a larger gap.
+      if (result.maxStrain.worst > 1.3 * limit) return undefined;
+    }
+  };
+  let index = LEVELS.indexOf(JOLT_STARTS[limit]?.[sceneName] ?? 32);
+  let best = await passing(index);
+  if (best) for (let lower; index > 0 && (lower = await passing(--index));) best = lower;
+  else while (!best && ++index < LEVELS.length) best = await passing(index);
+  return best;
+}
+
+/** The median CPU milliseconds of `frame`, after some calls to warm up. */
+export function medianMs(frame, { frames = 120, warmUp = 30 } = {}) {
+  for (let i = 0; i < warmUp; i++) frame(i);
+  const times = Array.from({ length: frames }, (_, i) => {
+    const start = cpuMs();
+    frame(warmUp + i);
+    return cpuMs() - start;
+  });
+  return percentile(times, 0.5);
+}
+
+export const percent = (fraction) => `${Number((100 * fraction).toPrecision(2))}%`;
+
+/** Prints rows, which are objects with the same keys, as a Markdown table. */
+export function table(title, rows) {
+  const cell = (value) =>
+    typeof value === "number" && !Number.isInteger(value) ? Number(value.toPrecision(3)) : value;
+  const keys = Object.keys(rows[0]);
+  const lines = [keys, keys.map(() => "---"), ...rows.map((row) => keys.map((key) => cell(row[key])))];
+  console.log(`\n### ${title}\n\n${lines.map((cells) => `| ${cells.join(" | ")} |`).join("\n")}`);
+}

@@ -1,0 +1,233 @@
+// Random valid use of the whole plugin, checked in every frame. Usage: npm run soak [-- MINUTES [SEED]]
+import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
+import { CreateBox } from "@babylonjs/core/Meshes/Builders/boxBuilder.js";
+import { CreateCylinder } from "@babylonjs/core/Meshes/Builders/cylinderBuilder.js";
+import { CreateDisc } from "@babylonjs/core/Meshes/Builders/discBuilder.js";
+import { CreateGround } from "@babylonjs/core/Meshes/Builders/groundBuilder.js";
+import { CreateIcoSphere } from "@babylonjs/core/Meshes/Builders/icoSphereBuilder.js";
+import { CreatePlane } from "@babylonjs/core/Meshes/Builders/planeBuilder.js";
+import { CreateTorus } from "@babylonjs/core/Meshes/Builders/torusBuilder.js";
+import { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
+import "@babylonjs/core/Materials/standardMaterial.js";
+import { CLIPS, Figure } from "./figure/figure.js";
+import { ClothComponent, createCape, createFlag, createSkirt } from "../src/index.js";
+import { heapBytesInUse, scratch } from "../src/kernels/heap.js";
+import { FABRICS } from "../src/simulation/fabrics.js";
+import { MODES } from "../src/simulation/settings.js";
+import { createHost } from "./babylon.js";
+import { collectGarbage } from "./metrics.js";
+
+/** Simulated seconds in one scene. Each has its own seed, so a fault is replayed without those before it. */
+const ROUND = 10;
+
+/** Without the working memory that all cloth shares, which keeps the size of the largest need. */
+export const kernelBytes = () => -scratch(0).bytes + heapBytesInUse();
+
+function createDice(seed) {
+  let state = Math.imul(seed, 0x9e3779b9) | 1;
+  const unit = () => {
+    state ^= state << 13;
+    state ^= state >>> 17;
+    state ^= state << 5;
+    return (state >>> 0) / 2 ** 32;
+  };
+  const between = (low, high) => low + (high - low) * unit();
+  return {
+    between,
+    whole: (low, high) => Math.floor(between(low, high + 1)),
+    chance: (share) => unit() < share,
+    pick: (items) => items[Math.floor(unit() * items.length)],
+    vector: (size) => new Vector3(between(-size, size), between(-size, size), between(-size, size)),
+  };
+}
+
+function randomMesh(scene, { pick, whole, between, chance }) {
+  const mesh = pick([
+    () => createFlag("flag", { width: between(0.2, 3), columns: whole(2, 16), rows: whole(2, 16) }, scene),
+    () => CreateGround("ground", { width: between(0.3, 2), height: 1, subdivisions: whole(1, 14) }, scene),
+    () => CreatePlane("plane", { sideOrientation: whole(0, 2) }, scene),
+    () => CreateDisc("disc", { tessellation: whole(3, 40) }, scene),
+    () =>
+      CreateCylinder(
+        "tube",
+        { height: 1, subdivisions: whole(1, 8), tessellation: whole(3, 16), cap: whole(0, 3) },
+        scene,
+      ),
+    () => CreateIcoSphere("ball", { radius: 0.4, subdivisions: whole(1, 3) }, scene),
+    () => CreateBox("box", {}, scene),
+  ])();
+  if (chance(0.3)) {
+    const shake = (value) => value + 0.01 * Math.sin(1000 * value);
+    mesh.setVerticesData("position", Array.from(mesh.getVerticesData("position"), shake));
+  }
+  if (chance(0.2)) mesh.setIndices([...mesh.getIndices(), 0, 0, 1, ...mesh.getIndices().slice(0, 3)]);
+  if (chance(0.15)) mesh.convertToFlatShadedMesh();
+  return mesh;
+}
+
+function randomSettings({ pick, whole, between, chance }) {
+  const choices = {
+    mode: () => pick([...MODES, "realtime", "realtime"]),
+    fabric: () =>
+      chance(0.7)
+        ? pick(Object.keys(FABRICS))
+        : { density: 10 ** between(-2, 0.5), bend: 10 ** between(-8, -2), drag: between(0, 3) },
+    substeps: () => pick(["auto", "auto", whole(1, 12)]),
+    maxStrain: () => pick([0.1, 0.01, 0.001]),
+    thickness: () => pick([0, 0.005, 0.05]),
+    friction: () => between(0, 2),
+    selfCollision: () => chance(0.4),
+    clothCollision: () => chance(0.4),
+    inertia: () => pick([undefined, 0, 0.5, 1]),
+    maxDistance: () => pick(["auto", null, 0.3]),
+    closeUp: () => chance(0.3),
+    pin: () => pick(["top", "top", "left", [0], null]),
+  };
+  return Object.fromEntries(
+    Object.entries(choices).flatMap(([name, choose]) => (chance(0.3) ? [[name, choose()]] : [])),
+  );
+}
+
+function randomCollider(scene, node, { pick, between, vector }) {
+  return pick([
+    () => ({ shape: "sphere", radius: between(0.02, 0.6), node }),
+    () => ({ shape: "capsule", from: vector(0.7), to: vector(0.7), radius: between(0.01, 0.3), node }),
+    () => ({ shape: "cylinder", from: vector(0.7), to: vector(0.7), radius: between(0.05, 0.3), node }),
+    () => ({ shape: "box", size: vector(0.5).addInPlaceFromFloats(0.51, 0.51, 0.51), node }),
+    () => ({ shape: "plane", point: new Vector3(0, -1.5, 0) }),
+    () => ({ shape: "mesh", mesh: Object.assign(CreateTorus("ring", { tessellation: 10 }, scene), { parent: node }) }),
+  ])();
+}
+
+/** Plays one scene, and throws at the first fault. Returns how often a cloth blew up and had to be put back. */
+export function soakRound(seed, log = () => {}) {
+  const dice = createDice(seed);
+  const { pick, between, chance, vector } = dice;
+  const { engine, scene, camera, system } = createHost();
+  system.levelOfDetail = chance(0.5);
+  const cloths = [];
+  const movers = [];
+  const disposables = [];
+  const simulations = new Set();
+  /** Cloth with a pin that stays behind in a teleport, which rightly tears it along at any speed. */
+  const heldInPlace = new Set();
+  let time = 0;
+  const wander = (node) => {
+    const [pace, reach, spin] = [between(0, 4), vector(1), vector(2)];
+    movers.push((seconds) => {
+      node.position.addInPlace(reach.scale(pace * Math.cos(pace * time) * seconds));
+      node.rotation.addInPlace(spin.scale(seconds * (pace > 3)));
+    });
+    return node;
+  };
+  const attach = (mesh, options) => {
+    const cloth = new ClothComponent({ ...options, ...randomSettings(dice) });
+    log("  attach", mesh.name, mesh.getTotalVertices(), { ...cloth._options, character: !!options.character });
+    mesh.addBehavior(cloth, true);
+    cloths.push(cloth);
+    disposables.push(cloth, mesh);
+  };
+  const live = () => pick(cloths.filter((cloth) => cloth.attachedNode));
+  const actions = {
+    hang() {
+      const mesh = randomMesh(scene, dice);
+      mesh.position = vector(1);
+      mesh.scaling.set(pick([1, 1, -1, 2]), pick([1, 0.5]), 1);
+      attach(chance(0.5) ? wander(mesh) : mesh, { pin: "top" });
+    },
+    dress() {
+      const figure = new Figure(scene);
+      const character = figure.root;
+      attach(pick([createCape, createSkirt])("garment", { character, columns: 11, rows: 9 }, scene), {
+        pin: "top",
+        character,
+      });
+      const clip = pick(Object.keys(CLIPS));
+      movers.push(() => figure.pose(clip, time));
+      disposables.push(wander(character));
+    },
+    obstruct() {
+      const node = wander(new TransformNode("obstacle", scene));
+      disposables.push(node, system.addCollider(randomCollider(scene, node, dice)));
+    },
+    configure() {
+      const settings = randomSettings(dice);
+      log("  ", settings);
+      live()?.configure(settings);
+    },
+    swap: () => live()?.configure({ mode: pick(MODES) }),
+    teleport: () => live()?.attachedNode.position.addInPlace(vector(pick([1, 100, 10000]))),
+    rescale: () => live()?.attachedNode.scaling.setAll(pick([0.5, 1, 2])),
+    reset: () => live()?.reset(),
+    grab() {
+      const cloth = live();
+      const pin = cloth?.addPin([1]);
+      if (!pin) return;
+      disposables.push({ dispose: pin.release });
+      if (chance(0.5)) return;
+      pin.moveTo(cloth.attachedNode.getAbsolutePosition().add(vector(1)));
+      heldInPlace.add(cloth);
+    },
+    ornament: () => live()?.configure({ ornaments: [{ vertices: [0, 1, 2], mass: between(0, 0.2) }] }),
+    blow: () => system.wind.copyFrom(vector(pick([0, 3, 30]))),
+    look: () => camera.position.copyFrom(vector(pick([2, 10, 200]))),
+    dispose: () => pick(disposables)?.dispose(),
+  };
+
+  try {
+    while (time < ROUND) {
+      if (time === 0 || chance(0.05)) {
+        const name = pick(
+          system.cloths.length === 0 ? ["hang", "dress"] : Object.keys(actions).slice(system.cloths.length < 3 ? 0 : 2),
+        );
+        log(time.toFixed(2), name);
+        actions[name]();
+      }
+      const seconds = chance(0.002) ? 2 : pick([1 / 60, 1 / 60, 1 / 60, 1 / 144, 1 / 30, 0, between(0, 0.05)]);
+      time += Math.min(seconds, 0.1) || 1e-9;
+      for (const move of movers) move(seconds);
+      system.step(seconds);
+      if (system.levelOfDetail) scene.render();
+      for (const cloth of cloths) check(cloth, heldInPlace.has(cloth) ? Infinity : 2000);
+      for (const cloth of system._world.cloths) simulations.add(cloth);
+    }
+  } catch (cause) {
+    throw new Error(`Soak round ${seed} failed at ${time.toFixed(2)} s: ${cause.message}`, { cause });
+  } finally {
+    if (chance(0.5))
+      while (disposables.length > 0) disposables.splice(Math.floor(between(0, disposables.length)), 1)[0].dispose();
+    engine.dispose();
+  }
+  return [...simulations].reduce((sum, cloth) => sum + cloth.recoveries, 0);
+}
+
+function check({ error, attachedNode: mesh, _attachment: attachment }, topSpeed) {
+  if (error) throw error;
+  if (!mesh) return;
+  for (const kind of ["position", "normal"]) {
+    if (!mesh.getVerticesData(kind).every(Number.isFinite))
+      throw new Error(`"${mesh.name}" has a ${kind} that is not finite.`);
+  }
+  const box = attachment.cloth.bounds.f32;
+  if (box[8] > topSpeed) throw new Error(`"${mesh.name}" moves at ${box[8]} m/s in ${attachment.cloth.settings.mode}.`);
+}
+
+if (process.argv[1] === import.meta.filename) {
+  const [minutes = 60, first = 1] = process.argv.slice(2).map(Number);
+  const rounds = Math.ceil((60 * minutes) / ROUND);
+  let recoveries = 0;
+  let faults = 0;
+  for (let round = 1; round <= rounds; round++) {
+    try {
+      recoveries += soakRound(first + round - 1, rounds === 1 ? console.log : undefined);
+    } catch (error) {
+      console.error(rounds === 1 ? error : error.message);
+      process.exitCode = 1;
+      faults++;
+    }
+    if (round % 30 !== 0 && round !== rounds) continue;
+    await collectGarbage();
+    const memory = `${(process.memoryUsage().heapUsed / 1e6).toFixed(1)} MB in JavaScript, ${kernelBytes()} bytes in kernels`;
+    console.log(`${((round * ROUND) / 60).toFixed(1)} min: ${faults} faults, ${recoveries} recoveries, ${memory}`);
+  }
+}
