@@ -1,5 +1,9 @@
 import { ClothWorld } from "../../src/core/index.js";
 
+/** FNV-1a over the bits of some numbers as float32, going on from `hash`. */
+export const hashFloats = (values, hash = 1) =>
+  new Uint32Array(Float32Array.from(values).buffer).reduce((sum, word) => Math.imul(sum ^ word, 16777619), hash);
+
 /** A hash of every bit of a windy flag's positions after a second of uneven frames, with a ball swung through it. */
 export function stateHash(mode) {
   const n = 12;
@@ -20,7 +24,7 @@ export function stateHash(mode) {
     ball.moveTo([0.5, -0.5, frame / 50 - 0.5]);
     world.step(frame % 3 ? 1 / 50 : 1 / 90);
   }
-  const hash = new Uint32Array(cloth.positions.buffer).reduce((sum, word) => Math.imul(sum ^ word, 16777619), 1);
+  const hash = hashFloats(cloth.positions);
   world.dispose();
   return hash;
 }
