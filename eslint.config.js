@@ -13,7 +13,7 @@ export default ts.config(
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
   {
-    files: ["src/{core,simulation,solvers,collision,mesh,linalg,kernels}/**"],
+    files: ["src/{core,drape,solvers,collision,linalg,kernels}/**"],
     rules: {
       "no-restricted-imports": ["error", { patterns: ["@babylonjs/*", "**/babylon/*"] }],
     },

@@ -1,6 +1,6 @@
 // Scenes in which cloth lands on cloth, in the form of scenes.js. `floor` adds the plane y = 0.
 import { Obstacle } from "../src/collision/obstacle.js";
-import { Sheet } from "../src/mesh/sheet.js";
+import { Sheet } from "../src/cooking/sheet.js";
 import { resolveSettings } from "../src/simulation/settings.js";
 
 /** A grid whose vertex at u across and v along, each from 0 to 1, is at `place(u, v)`. */

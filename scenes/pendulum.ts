@@ -1,6 +1,6 @@
 // BDF2 on a 1 m pendulum that is let go from level.
-import { Particles } from "../src/mesh/particles.js";
-import { Bdf2 } from "../src/solvers/bdf2.js";
+import { Particles } from "../src/cooking/particles.js";
+import { Bdf2 } from "../src/solvers/common/bdf2.js";
 
 export const G = 9.81;
 export const onCircle = (x) => x.map((value) => value / Math.hypot(...x));

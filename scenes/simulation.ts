@@ -1,6 +1,6 @@
 // Runs a scene on the simulation alone, without Babylon. Tests use it too.
 import { Obstacle } from "../src/collision/obstacle.js";
-import { Sheet } from "../src/mesh/sheet.js";
+import { Sheet } from "../src/cooking/sheet.js";
 import { resolveSettings } from "../src/simulation/settings.js";
 import { World } from "../src/simulation/world.js";
 import { enableAllFeatures } from "../src/simulation/all-features.js";

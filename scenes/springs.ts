@@ -1,7 +1,7 @@
 // The elastic mode's springs on their own, and Kang and Cho's test of them. Tests use it too.
 import { baseKernels } from "../src/kernels/generated/base.js";
-import { Particles } from "../src/mesh/particles.js";
-import { Sheet } from "../src/mesh/sheet.js";
+import { Particles } from "../src/cooking/particles.js";
+import { Sheet } from "../src/cooking/sheet.js";
 import { SpringNetwork } from "../src/solvers/elastic/network.js";
 import { plainWeights, squaredRates } from "../src/solvers/elastic/passes.js";
 import { findSprings } from "../src/solvers/elastic/springs.js";

@@ -56,14 +56,14 @@ const RUN = { radius: 2, speed: 5, rampTime: 1, strideLength: 3.5, bob: 0.04 };
 
 /** The runner at time t: `toWorld` maps body space (+Z forward); `swing` in [-1, 1] drives the limbs. */
 function runnerAt(t) {
-  const effort = Math.min(t / RUN.rampTime, 1);
-  const distance = RUN.speed * (t < RUN.rampTime ? (effort * t) / 2 : t - RUN.rampTime / 2);
+  const lodScale = Math.min(t / RUN.rampTime, 1);
+  const distance = RUN.speed * (t < RUN.rampTime ? (lodScale * t) / 2 : t - RUN.rampTime / 2);
   const phase = (2 * Math.PI * distance) / RUN.strideLength;
-  const bob = effort * RUN.bob * Math.sin(2 * phase);
+  const bob = lodScale * RUN.bob * Math.sin(2 * phase);
   const cos = Math.cos(distance / RUN.radius);
   const sin = Math.sin(distance / RUN.radius);
   return {
-    swing: effort * Math.sin(phase),
+    swing: lodScale * Math.sin(phase),
     toWorld: ([x, y, z]) => [(x + RUN.radius) * cos - z * sin, y + bob, (x + RUN.radius) * sin + z * cos],
   };
 }

@@ -1,7 +1,7 @@
 // drape() on the examples of Chen and Tang, and beside simulating the same cloth until it is at rest.
-import { descend } from "../../src/solvers/drape/descent.js";
-import { drapeSimulation } from "../../src/solvers/drape/index.js";
-import { planDrape } from "../../src/solvers/drape/options.js";
+import { descend } from "../../src/drape/descent.js";
+import { drapeSimulation } from "../../src/drape/index.js";
+import { planDrape } from "../../src/drape/options.js";
 import { countIntersections } from "../../test/support/intersections.js";
 import {
   catenaryError,

@@ -5,8 +5,8 @@ import { NO_BROWSER, bundle, findBrowser, launchBrowser, openPage, serve } from 
 import { assemble } from "../../scripts/build-kernels.js";
 import { realtimeKernels } from "../../src/kernels/generated/realtime.js";
 import { Block, heapMemory, scratch } from "../../src/kernels/heap.js";
-import { colour, inFours } from "../../src/mesh/colouring.js";
-import { threadBundles } from "../../src/mesh/thread-bundles.js";
+import { colour, inFours } from "../../src/cooking/colouring.js";
+import { threadBundles } from "../../src/cooking/thread-bundles.js";
 import { PROFILED, play } from "../profiled.js";
 import { FRAME_TIME, WARP_AND_WEFT, gridPairs, scenes } from "../../scenes/standard.js";
 import { createSimulation } from "../../scenes/simulation.js";

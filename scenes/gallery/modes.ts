@@ -3,7 +3,7 @@ import { CreateCylinder } from "@babylonjs/core/Meshes/Builders/cylinderBuilder.
 import { CreateSphere } from "@babylonjs/core/Meshes/Builders/sphereBuilder.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import { heatColour } from "../../src/babylon/debug/strain.js";
-import { distance } from "../../src/mesh/sheet.js";
+import { distance } from "../../src/cooking/sheet.js";
 import { ClothComponent, type ClothMode } from "../../src/index.js";
 import { createSheet } from "../painted-sheet.js";
 import type { SceneDefinition } from "../stage.js";

@@ -1,4 +1,4 @@
 // Adds `character`, `maxDistance` and `backstop` to "babylon-cloth/realtime".
-import { enableCharacters } from "../babylon/character/enable-characters.js";
+import { enableCharacters } from "../babylon/enable-characters.js";
 
 enableCharacters();

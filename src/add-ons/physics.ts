@@ -1,4 +1,4 @@
 // Adds physics bodies and meshes as obstacles, and `pushBodies`, to "babylon-cloth/realtime".
-import { enablePhysics } from "../babylon/obstacles/enable-physics.js";
+import { enablePhysics } from "../babylon/read/obstacles/enable-physics.js";
 
 enablePhysics();

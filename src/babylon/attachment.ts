@@ -3,20 +3,20 @@ import { scratch } from "../kernels/heap.js";
 import { missingFeature } from "../simulation/features.js";
 import type { Settings } from "../simulation/settings.js";
 import type { Simulation } from "../simulation/simulation.js";
-import { MeshBinding } from "./binding/binding.js";
-import { Carrier } from "./character/carrier.js";
-import { dressing } from "./character/options.js";
-import type { Wearer } from "./character/wearer.js";
-import { Detail } from "./detail/detail.js";
+import { MeshBinding } from "./mesh-binding.js";
+import { InertiaFrame } from "../simulation/character/inertia-frame.js";
+import { dressing } from "./options/character.js";
+import type { CharacterBinding } from "./read/character-binding.js";
+import { Detail } from "./read/detail/detail.js";
 import { extensions } from "./extensions.js";
-import { BodyLink } from "./obstacles/body-link.js";
+import { BodyLink } from "./read/obstacles/body-link.js";
 import { type ClothOptions, OPTION_NAMES } from "./options.js";
-import type { OrnamentNodes } from "./ornament-nodes.js";
+import type { OrnamentNodes } from "./write/ornament-nodes.js";
 import type { Part } from "./part.js";
-import { Orientation } from "./pins/orientation.js";
-import { PinSet } from "./pins/pin-set.js";
+import { Orientation } from "../simulation/orientation.js";
+import { PinSet } from "../simulation/pin-set.js";
 import type { ClothSystem } from "./system.js";
-import { beginReading, worldMatrixOf } from "./transforms.js";
+import { beginReading, worldMatrixOf } from "./read/transforms.js";
 
 /** Cloth whose pins have changed their layout by more than this many edges starts again from the mesh's pose. */
 const MAX_GAP = 4;
@@ -29,7 +29,7 @@ export class Attachment {
   readonly cloth!: Simulation;
   readonly pins!: PinSet;
   /** Absent where characters are not enabled. */
-  readonly wearer!: Wearer;
+  readonly wearer!: CharacterBinding;
   readonly ornaments: OrnamentNodes | undefined;
   readonly detail!: Detail;
   /** Whether the mesh must be written although the cloth has not moved. */
@@ -56,8 +56,8 @@ export class Attachment {
     try {
       this.cloth = system._world.add(this.binding.sheet, settings);
       this.reset();
-      this.parts.push((this.pins = new PinSet(this)), new Carrier(this));
-      if (dressing.Wearer) this.parts.push((this.wearer = new dressing.Wearer(this)));
+      this.parts.push((this.pins = new PinSet(this)), new InertiaFrame(this));
+      if (dressing.CharacterBinding) this.parts.push((this.wearer = new dressing.CharacterBinding(this)));
       this.parts.push(new Orientation(this));
       if (extensions.OrnamentNodes) this.parts.push((this.ornaments = new extensions.OrnamentNodes(this)));
       this.parts.push(new BodyLink(this));

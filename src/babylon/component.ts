@@ -2,20 +2,20 @@ import type { Behavior } from "@babylonjs/core/Behaviors/behavior.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { Logger } from "@babylonjs/core/Misc/logger.js";
 import type { Node } from "@babylonjs/core/node.js";
-import { checkChoice } from "../simulation/checks.js";
+import { checkChoice } from "../checks.js";
 import { MODES, type Settings, resolveSettings } from "../simulation/settings.js";
 import type { ClothStats } from "../simulation/stats.js";
 import { missingFeature } from "../simulation/features.js";
 import type { ClothMode } from "../solvers/solver.js";
 import { Attachment } from "./attachment.js";
-import type { BakeOptions, BakeResult } from "./bake/bake.js";
-import { MESH_DEFAULTS } from "./binding/options.js";
-import type { DrapeOptions, DrapeResult } from "./drape.js";
+import type { BakeOptions, BakeResult } from "./authoring/bake/bake.js";
+import { MESH_DEFAULTS } from "./options/mesh.js";
+import type { DrapeOptions, DrapeResult } from "./authoring/drape.js";
 import { extensions } from "./extensions.js";
 import { type ClothOptions, OPTION_NAMES, SCENE_DEFAULTS, checkOptions } from "./options.js";
-import { type ClothPin, type PinGroup, type PinRule, pinGroups } from "./pins/options.js";
+import { type ClothPin, type PinGroup, type PinRule, pinGroups } from "./options/pins.js";
 import { ClothSystem } from "./system.js";
-import { beginReading } from "./transforms.js";
+import { beginReading } from "./read/transforms.js";
 
 /** The options that decide which sheet is simulated. */
 const REBUILDING = [...Object.keys(MESH_DEFAULTS), "character"] as (keyof ClothOptions)[];

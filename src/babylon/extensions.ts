@@ -1,7 +1,7 @@
-import type { bake } from "./bake/bake.js";
+import type { bake } from "./authoring/bake/bake.js";
 import type { ClothComponent } from "./component.js";
-import type { drape } from "./drape.js";
-import type { OrnamentNodes } from "./ornament-nodes.js";
+import type { drape } from "./authoring/drape.js";
+import type { OrnamentNodes } from "./write/ornament-nodes.js";
 import type { ClothSystem } from "./system.js";
 
 /** What the full build adds to a component, kept apart so that a real-time game need not ship it. */

@@ -1,12 +1,12 @@
 import { enableAllFeatures } from "../simulation/all-features.js";
-import { bake } from "./bake/bake.js";
-import { enableCharacters } from "./character/enable-characters.js";
+import { bake } from "./authoring/bake/bake.js";
+import { enableCharacters } from "./enable-characters.js";
 import { ClothComponent as RealtimeComponent } from "./component.js";
-import { drape } from "./drape.js";
+import { drape } from "./authoring/drape.js";
 import { extensions } from "./extensions.js";
-import { enablePhysics } from "./obstacles/enable-physics.js";
+import { enablePhysics } from "./read/obstacles/enable-physics.js";
 import type { ClothOptions } from "./options.js";
-import { OrnamentNodes } from "./ornament-nodes.js";
+import { OrnamentNodes } from "./write/ornament-nodes.js";
 import { onAttached } from "./saving/hooks.js";
 
 /** Makes a mesh cloth: `mesh.addBehavior(new ClothComponent({ pin: "top" }))`. */

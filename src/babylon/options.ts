@@ -1,11 +1,11 @@
-import { checkKeys } from "../simulation/checks.js";
+import { checkKeys } from "../checks.js";
 import { SETTING_NAMES, type SimulationOptions } from "../simulation/settings.js";
-import { MESH_DEFAULTS, type MeshOptions, checkMeshOptions } from "./binding/options.js";
-import { CHARACTER_DEFAULTS, type CharacterOptions, checkCharacterOptions } from "./character/options.js";
-import { DETAIL_DEFAULTS, type DetailOptions, checkDetailOptions } from "./detail/options.js";
-import { OBSTACLE_DEFAULTS, type ObstacleOptions, checkObstacleOptions } from "./obstacles/options.js";
-import { ORNAMENT_DEFAULTS, type OrnamentOptions, checkOrnamentOptions } from "./ornament-nodes.js";
-import { type PinOption, pinGroups } from "./pins/options.js";
+import { MESH_DEFAULTS, type MeshOptions, checkMeshOptions } from "./options/mesh.js";
+import { CHARACTER_DEFAULTS, type CharacterOptions, checkCharacterOptions } from "./options/character.js";
+import { DETAIL_DEFAULTS, type DetailOptions, checkDetailOptions } from "./options/detail.js";
+import { OBSTACLE_DEFAULTS, type ObstacleOptions, checkObstacleOptions } from "./options/obstacles.js";
+import { ORNAMENT_DEFAULTS, type OrnamentOptions, checkOrnamentOptions } from "./write/ornament-nodes.js";
+import { type PinOption, pinGroups } from "./options/pins.js";
 
 /** All that can be set on a cloth. Each option is also a live property of `ClothComponent`. */
 export interface ClothOptions

@@ -1,14 +1,14 @@
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { Logger } from "@babylonjs/core/Misc/logger.js";
 import type { Scene } from "@babylonjs/core/scene.js";
-import { badValue, checkNumber } from "../simulation/checks.js";
+import { badValue, checkNumber } from "../checks.js";
 import { World } from "../simulation/world.js";
 import type { Attachment } from "./attachment.js";
 import type { ClothComponent } from "./component.js";
-import { Planner } from "./detail/planner.js";
+import { Planner } from "./read/detail/planner.js";
 import { extensions } from "./extensions.js";
-import { type ClothCollider, type ClothColliderOptions, SceneObstacles } from "./obstacles/scene-obstacles.js";
-import { beginReading } from "./transforms.js";
+import { type ClothCollider, type ClothColliderOptions, SceneObstacles } from "./read/obstacles/scene-obstacles.js";
+import { beginReading } from "./read/transforms.js";
 
 const systems = new WeakMap<Scene, ClothSystem>();
 

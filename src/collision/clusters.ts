@@ -1,6 +1,6 @@
 import type { Arena, Block } from "../kernels/heap.js";
-import { findEdges, incidence, nextCorner } from "../mesh/edges.js";
-import { type Sheet, distance } from "../mesh/sheet.js";
+import { findEdges, incidence, nextCorner } from "../cooking/edges.js";
+import { type Sheet, distance } from "../cooking/sheet.js";
 
 /** The particles in compact patches of 16, each made of four compact groups of four. */
 export interface Clusters {

@@ -1,6 +1,6 @@
 import type { Block } from "../kernels/heap.js";
-import type { Particles } from "../mesh/particles.js";
-import type { Sheet } from "../mesh/sheet.js";
+import type { Particles } from "../cooking/particles.js";
+import type { Sheet } from "../cooking/sheet.js";
 
 export interface Substep {
   /** Its length. Constant until the mode or `substeps` changes. */

@@ -1,7 +1,7 @@
 import * as layout from "../kernels/contact/layout.js";
 import { type Kernels, contactKernels } from "../kernels/generated/contact.js";
 import { Arena, Block } from "../kernels/heap.js";
-import { nearestSources } from "../mesh/geodesics.js";
+import { nearestSources } from "../cooking/geodesics.js";
 import { findClusters } from "./clusters.js";
 import type { ClothState, Constraint, Substep } from "./constraint.js";
 import { lendLists, listed, listsOverflowed, releaseLists, retainLists, slices } from "./contact-lists.js";
@@ -74,7 +74,7 @@ export class ObstacleContacts implements Constraint {
   /** Whether the solver has been seen to apply contacts more than once in a substep. */
   private repeats = false;
 
-  constructor(readonly cloth: ClothState & { readonly pinned: Uint32Array; readonly overpull?: number }) {
+  constructor(readonly cloth: ClothState & { readonly pinned: Uint32Array; readonly overstretch?: number }) {
     this.neighbourhood = new Neighbourhood(cloth);
     retainLists();
   }
@@ -130,7 +130,7 @@ export class ObstacleContacts implements Constraint {
     job.f32[layout.TO / 4] = step.to;
     job.f32[layout.EASE / 4] = EASE_SPEED * step.seconds;
     // A garment that is too tight for its wearer stretches on purpose.
-    const stretchy = this.cloth.settings.mode === "elastic" || !!this.cloth.overpull;
+    const stretchy = this.cloth.settings.mode === "elastic" || !!this.cloth.overstretch;
     job.f32[layout.STRETCH / 4] = stretchy ? ELASTIC_STRETCH : STRETCH;
     this.list(0, 1);
     // A plane stands for a curved or sharp surface only over a short way, so fast motion is taken in slices.

@@ -1,12 +1,12 @@
-import { computeNormals } from "../mesh/cells.js";
-import { Sheet } from "../mesh/sheet.js";
-import { type Welded, weld } from "../mesh/weld.js";
-import { badValue, checkIndices, checkKeys } from "../simulation/checks.js";
+import { computeNormals } from "../cooking/cells.js";
+import { Sheet } from "../cooking/sheet.js";
+import { type Welded, weld } from "../cooking/weld.js";
+import { badValue, checkIndices, checkKeys } from "../checks.js";
 import { SETTING_NAMES, type SimulationOptions, resolveSettings } from "../simulation/settings.js";
 import type { Simulation } from "../simulation/simulation.js";
 import type { ClothStats } from "../simulation/stats.js";
 import type { World } from "../simulation/world.js";
-import { type DrapeResult, type DrapeSettings, drapeSimulation } from "../solvers/drape/index.js";
+import { type DrapeResult, type DrapeSettings, drapeSimulation } from "../drape/index.js";
 
 /** A triangle mesh, and how to simulate it. */
 export interface ClothDefinition extends SimulationOptions {

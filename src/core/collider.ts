@@ -1,5 +1,5 @@
 import { Obstacle, type ObstacleSet, type Shape } from "../collision/obstacle.js";
-import { checkChoice, checkKeys, checkNumber, checkNumbers } from "../simulation/checks.js";
+import { checkChoice, checkKeys, checkNumber, checkNumbers } from "../checks.js";
 
 /** A solid, in metres, about its `position`. */
 export type ColliderDefinition = {

@@ -1,4 +1,4 @@
-import { checkNumber, checkNumbers } from "../simulation/checks.js";
+import { checkNumber, checkNumbers } from "../checks.js";
 import { World } from "../simulation/world.js";
 import { enableAllFeatures } from "../simulation/all-features.js";
 import { type Cloth, type ClothDefinition, CoreCloth } from "./cloth.js";

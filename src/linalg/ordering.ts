@@ -1,4 +1,4 @@
-import { MinHeap } from "../mesh/min-heap.js";
+import { MinHeap } from "./min-heap.js";
 
 /**
  * A fill-reducing order of elimination for the graph in which `neighbours[i]` lists, once each, the rows joined to i.

@@ -1,7 +1,7 @@
 import type { Substep } from "../collision/constraint.js";
 import { baseKernels } from "../kernels/generated/base.js";
 import { Block, scratch } from "../kernels/heap.js";
-import { cells } from "../mesh/cells.js";
+import { cells } from "../cooking/cells.js";
 import type { SolverHost } from "../solvers/solver.js";
 import type { Weather } from "./weather.js";
 

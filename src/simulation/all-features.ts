@@ -3,7 +3,7 @@ import { enableSolids } from "../collision/solids.js";
 import { createDevelopableSolver } from "../solvers/developable/index.js";
 import { createElasticSolver } from "../solvers/elastic/index.js";
 import { createInextensibleSolver } from "../solvers/inextensible/index.js";
-import { Ornaments } from "../solvers/ornaments/ornaments.js";
+import { Ornaments } from "../solvers/common/ornaments.js";
 import { solvers } from "../solvers/registry.js";
 import { createShellSolver } from "../solvers/shell/index.js";
 import { features } from "./features.js";

@@ -1,7 +1,7 @@
-import type { Sheet } from "../mesh/sheet.js";
-import { type CloneLanes, cloneLanes, fillLane } from "../solvers/realtime/lanes.js";
+import type { Sheet } from "../cooking/sheet.js";
+import { type CloneLanes, cloneLanes, fillLane } from "../solvers/common/lanes.js";
 import { RealtimeSolver } from "../solvers/realtime/solver.js";
-import { solveLanes } from "../solvers/realtime/threads.js";
+import { solveLanes } from "../solvers/common/threads.js";
 import type { Simulation } from "./simulation.js";
 
 export const LANES = 4;

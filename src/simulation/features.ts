@@ -1,5 +1,5 @@
 import type { ClothContacts } from "../collision/cloth-contacts.js";
-import type { Ornaments } from "../solvers/ornaments/ornaments.js";
+import type { Ornaments } from "../solvers/common/ornaments.js";
 
 /** Parts that "babylon-cloth/realtime" leaves out unless a game imports them. */
 export const features: { ClothContacts?: typeof ClothContacts; Ornaments?: typeof Ornaments } = {};

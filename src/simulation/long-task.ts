@@ -1,4 +1,4 @@
-import { badValue } from "./checks.js";
+import { badValue } from "../checks.js";
 
 /** How to follow and cancel work that takes many frames. */
 export interface TaskOptions {

@@ -1,5 +1,5 @@
 import type { ClothMode, Fabric, SolverSettings } from "../solvers/solver.js";
-import { checkBoolean, checkChoice, checkCount, checkKeys, checkNumber } from "./checks.js";
+import { checkBoolean, checkChoice, checkCount, checkKeys, checkNumber } from "../checks.js";
 import { FABRICS, type FabricOption, type FabricPreset } from "./fabrics.js";
 
 /** How a cloth is simulated. */

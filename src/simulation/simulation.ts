@@ -3,9 +3,9 @@ import type { Constraint, Substep } from "../collision/constraint.js";
 import { ObstacleContacts } from "../collision/contacts.js";
 import { baseKernels } from "../kernels/generated/base.js";
 import { Arena, type Block, scratch } from "../kernels/heap.js";
-import { Particles } from "../mesh/particles.js";
-import type { Sheet } from "../mesh/sheet.js";
-import type { Ornaments, Patch } from "../solvers/ornaments/ornaments.js";
+import { Particles } from "../cooking/particles.js";
+import type { Sheet } from "../cooking/sheet.js";
+import type { Ornaments, Patch } from "../solvers/common/ornaments.js";
 import type { ClothMode, Solver, SolverHost } from "../solvers/solver.js";
 import { Air } from "./air.js";
 import { Clock } from "./clock.js";
@@ -41,8 +41,8 @@ export class Simulation implements SolverHost {
   paused = false;
   jumped = true;
   /** The share of its substeps that the cloth takes, for level of detail. */
-  effort = 1;
-  overpull = 0;
+  lodScale = 1;
+  overstretch = 0;
   /** Makes the next frame only take up stretch and overlap: the cloth gains no speed in it. */
   calming = false;
   /** How often the cloth blew up and was put back to its last good frame. */
@@ -227,7 +227,7 @@ export class Simulation implements SolverHost {
     }
     this.stepped = !sleep.asleep;
     if (sleep.asleep) return;
-    const substeps = Math.ceil(this.effort * this.fullSubsteps);
+    const substeps = Math.ceil(this.lodScale * this.fullSubsteps);
     if (substeps !== this.substeps) {
       this.substeps = substeps;
       this.clock.step.seconds = 1 / (60 * substeps);

@@ -1,4 +1,4 @@
-import { measureThreadStrain, threadBundles } from "../mesh/thread-bundles.js";
+import { measureThreadStrain, threadBundles } from "../cooking/thread-bundles.js";
 import type { ClothMode, Solver } from "../solvers/solver.js";
 import type { Simulation } from "./simulation.js";
 
@@ -28,7 +28,7 @@ export function measureStats(cloth: Simulation, solver: Solver): ClothStats {
   return {
     mode: cloth.settings.mode,
     particles: cloth.sheet.count,
-    substeps: Math.ceil(cloth.effort * cloth.fullSubsteps),
+    substeps: Math.ceil(cloth.lodScale * cloth.fullSubsteps),
     maxStrain: strain[0],
     meanStrain: strain[1],
     stepTime: cloth.stepped ? cloth.stepTime : 0,

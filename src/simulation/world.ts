@@ -1,5 +1,5 @@
 import { ObstacleSet } from "../collision/obstacle.js";
-import type { Sheet } from "../mesh/sheet.js";
+import type { Sheet } from "../cooking/sheet.js";
 import { Batch, LANES } from "./batch.js";
 import { MAX_FRAME } from "./clock.js";
 import type { Settings } from "./settings.js";

@@ -1,7 +1,7 @@
 import type { ClothState, ContactSettings, Substep } from "../collision/constraint.js";
 import type { ObstacleContacts } from "../collision/contacts.js";
 import type { Block } from "../kernels/heap.js";
-import type { Ornaments } from "./ornaments/ornaments.js";
+import type { Ornaments } from "./common/ornaments.js";
 
 /** The solver that moves a cloth. */
 export type ClothMode = "realtime" | "inextensible" | "elastic" | "developable" | "shell";
@@ -47,9 +47,9 @@ export interface SolverHost extends ClothState {
   /** The speed of the wind past the pins, in m/s. */
   readonly airSpeed: number;
   /** The share of its usual work that the cloth is given, for level of detail. */
-  readonly effort: number;
+  readonly lodScale: number;
   /** How far the body that wears the cloth stretches it beyond its size, as a fraction. */
-  readonly overpull: number;
+  readonly overstretch: number;
   readonly contacts: ObstacleContacts;
   readonly ornaments: Ornaments | undefined;
   /** Fills `acceleration` with gravity, air and, if `damped`, relative damping. Stable when held for `seconds`. */

@@ -6,7 +6,7 @@ import { MorphTarget } from "@babylonjs/core/Morph/morphTarget.js";
 import { MorphTargetManager } from "@babylonjs/core/Morph/morphTargetManager.js";
 import { describe, expect, test } from "vitest";
 import { Figure } from "../../scenes/figure/figure.js";
-import { boneOf } from "../../src/babylon/binding/joints.js";
+import { boneOf } from "../../src/babylon/read/joints.js";
 import { Block } from "../../src/kernels/heap.js";
 import { drawnNormals, drawnPositions, snapshot } from "../support/drawn.js";
 import {

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import { Sheet } from "../../src/mesh/sheet.js";
+import { Sheet } from "../../src/cooking/sheet.js";
 import { Batch } from "../../src/simulation/batch.js";
 import { resolveSettings } from "../../src/simulation/settings.js";
 import { World } from "../../src/simulation/world.js";

@@ -2,10 +2,10 @@ import { expect, onTestFinished, test } from "vitest";
 import * as layout from "../../src/kernels/drape/layout.js";
 import { drapeKernels } from "../../src/kernels/generated/drape.js";
 import { Arena } from "../../src/kernels/heap.js";
-import { AnchorList } from "../../src/solvers/drape/anchor-list.js";
-import { Links } from "../../src/solvers/drape/links.js";
-import { edgeRows, quadRows } from "../../src/solvers/drape/rows.js";
-import { StandIn } from "../../src/solvers/drape/stand-in.js";
+import { AnchorList } from "../../src/drape/anchor-list.js";
+import { Links } from "../../src/drape/links.js";
+import { edgeRows, quadRows } from "../../src/drape/rows.js";
+import { DrapeState } from "../../src/drape/state.js";
 import * as plain from "../reference/drape.js";
 import { grid, range, simulate } from "../support/simulation.js";
 import { noise } from "../support/strain.js";
@@ -19,7 +19,7 @@ function expectClose(actual, expected) {
 
 /** A crumpled 4 × 3 sheet, with rows of like weights so that none hides another. */
 function crumpled(seed) {
-  const standIn = new StandIn(simulate(grid(4, 3, (u, v) => [u, -v, 0], [0, 1])).cloth);
+  const standIn = new DrapeState(simulate(grid(4, 3, (u, v) => [u, -v, 0], [0, 1])).cloth);
   const links = new Links(standIn.sheet, { braces: [], joins: [] });
   const [arena, anchors] = [new Arena(), new AnchorList(links)];
   onTestFinished(() => [arena, anchors, standIn].forEach((part) => part.dispose()));

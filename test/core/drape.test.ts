@@ -14,7 +14,7 @@ import {
 import { grid, ribbon } from "../../scenes/layers.js";
 import { ClothWorld } from "../../src/core/index.js";
 import { heapBytesInUse } from "../../src/kernels/heap.js";
-import { drapeSimulation } from "../../src/solvers/drape/index.js";
+import { drapeSimulation } from "../../src/drape/index.js";
 import { countIntersections, joinMeshes } from "../support/intersections.js";
 import { range } from "../support/simulation.js";
 import { scatteredGrid } from "../support/strain.js";

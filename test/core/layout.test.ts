@@ -1,20 +1,20 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { findEdges } from "../../src/mesh/edges.js";
-import { POSED, RIDING, SIMULATED, layOut } from "../../src/mesh/layout.js";
-import { squaredGap } from "../../src/mesh/points.js";
-import { findSide } from "../../src/mesh/sides.js";
-import { applyStencil } from "../../src/mesh/stencil.js";
-import { tailor } from "../../src/mesh/tailor.js";
-import { findWeave } from "../../src/mesh/weave.js";
-import { weld } from "../../src/mesh/weld.js";
+import { findEdges } from "../../src/cooking/edges.js";
+import { POSED, RIDING, SIMULATED, layOut } from "../../src/cooking/layout.js";
+import { squaredGap } from "../../src/cooking/points.js";
+import { findSide } from "../../src/cooking/sides.js";
+import { applyStencil } from "../../src/cooking/stencil.js";
+import { buildSimulationMesh } from "../../src/cooking/simulation-mesh.js";
+import { findWeave } from "../../src/cooking/weave.js";
+import { weld } from "../../src/cooking/weld.js";
 import { merge, moved, pointAt, slab, stud, surface, tube, unwelded } from "../support/shapes.js";
 
 const IDENTITY = Float64Array.of(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1);
 const range = (count, from = 0) => Array.from({ length: count }, (_, i) => from + i);
 
 function lay({ positions, indices }, design = {}) {
-  return tailor({
+  return buildSimulationMesh({
     positions: new Float32Array(positions),
     indices: new Uint32Array(indices),
     vertexStarts: [0, positions.length / 3],

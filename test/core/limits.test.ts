@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
-import { Limits, UNLIMITED } from "../../src/collision/limits.js";
+import { Limits, UNLIMITED } from "../../src/simulation/character/limits.js";
 import { limitsKernels } from "../../src/kernels/generated/limits.js";
 import { Arena } from "../../src/kernels/heap.js";
-import { Sheet } from "../../src/mesh/sheet.js";
+import { Sheet } from "../../src/cooking/sheet.js";
 import { resolveSettings } from "../../src/simulation/settings.js";
 import { World } from "../../src/simulation/world.js";
 import { enableAllFeatures } from "../../src/simulation/all-features.js";

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from "vitest";
 import { meshKernels } from "../../src/kernels/generated/mesh.js";
 import { Arena } from "../../src/kernels/heap.js";
-import { buildStencil } from "../../src/mesh/stencil.js";
+import { buildStencil } from "../../src/cooking/stencil.js";
 import * as plain from "../reference/mesh.js";
 
 const COUNT = 13;

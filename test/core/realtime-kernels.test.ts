@@ -3,12 +3,12 @@ import { expect, test } from "vitest";
 import { baseKernels } from "../../src/kernels/generated/base.js";
 import { realtimeKernels } from "../../src/kernels/generated/realtime.js";
 import { scratch } from "../../src/kernels/heap.js";
-import { computeNormals } from "../../src/mesh/cells.js";
-import { distance } from "../../src/mesh/sheet.js";
-import { threadBundles } from "../../src/mesh/thread-bundles.js";
-import { findWeave } from "../../src/mesh/weave.js";
-import { hingeGroups, shearGroups } from "../../src/solvers/realtime/groups.js";
-import { Tethers } from "../../src/solvers/realtime/tethers.js";
+import { computeNormals } from "../../src/cooking/cells.js";
+import { distance } from "../../src/cooking/sheet.js";
+import { threadBundles } from "../../src/cooking/thread-bundles.js";
+import { findWeave } from "../../src/cooking/weave.js";
+import { hingeGroups, shearGroups } from "../../src/solvers/common/groups.js";
+import { Tethers } from "../../src/solvers/common/tethers.js";
 import * as plain from "../reference/realtime.js";
 import { VACUUM, grid, range, simulate } from "../support/simulation.js";
 

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { shellKernels } from "../../src/kernels/generated/shell.js";
-import { edgeStencil } from "../../src/mesh/loop-patch.js";
-import { LoopMasks } from "../../src/mesh/loop.js";
-import { Sheet } from "../../src/mesh/sheet.js";
+import { edgeStencil } from "../../src/cooking/loop-patch.js";
+import { LoopMasks } from "../../src/cooking/loop.js";
+import { Sheet } from "../../src/cooking/sheet.js";
 import { subdivide } from "../reference/loop.js";
 import { plainKernels } from "../reference/shell.js";
 import { bareShell, noise, unevenGrid } from "../support/shell.js";

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { sleeve, sleeveFabric } from "../../scenes/sleeve.js";
 import { heapBytesInUse } from "../../src/kernels/heap.js";
-import { distance } from "../../src/mesh/sheet.js";
+import { distance } from "../../src/cooking/sheet.js";
 import { noise, shell, unevenGrid, weightless } from "../support/shell.js";
 import { VACUUM, centreOf, flag, grid, largestMove, range, simulate } from "../support/simulation.js";
 

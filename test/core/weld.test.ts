@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { findEdges, nextCorner } from "../../src/mesh/edges.js";
-import { nearestAmong } from "../../src/mesh/nearest.js";
-import { squaredGap } from "../../src/mesh/points.js";
-import { distance, triangleArea } from "../../src/mesh/sheet.js";
-import { MAX_VERTICES, weld } from "../../src/mesh/weld.js";
+import { findEdges, nextCorner } from "../../src/cooking/edges.js";
+import { nearestAmong } from "../../src/cooking/nearest.js";
+import { squaredGap } from "../../src/cooking/points.js";
+import { distance, triangleArea } from "../../src/cooking/sheet.js";
+import { MAX_VERTICES, weld } from "../../src/cooking/weld.js";
 import { merge, moved, reversed, surface, tube, unwelded } from "../support/shapes.js";
 
 const triples = (list) => Array.from({ length: list.length / 3 }, (_, t) => Array.from(list.slice(3 * t, 3 * t + 3)));

@@ -1,5 +1,5 @@
-import { findEdges } from "../../src/mesh/edges.js";
-import { Sheet, distance } from "../../src/mesh/sheet.js";
+import { findEdges } from "../../src/cooking/edges.js";
+import { Sheet, distance } from "../../src/cooking/sheet.js";
 
 /**
  * An ordinary triangle mesh with every edge held to its length and no resistance to bending at all, left to settle on

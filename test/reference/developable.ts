@@ -1,5 +1,5 @@
 // English and Bridson's elements, densely and in float64. Nodes are arrays of [x, y, z], one for each edge.
-import { findEdges } from "../../src/mesh/edges.js";
+import { findEdges } from "../../src/cooking/edges.js";
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const dot = (a, b) => sum(a.map((value, i) => value * b[i]));

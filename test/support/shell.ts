@@ -1,6 +1,6 @@
 import { shellKernels } from "../../src/kernels/generated/shell.js";
 import { Arena } from "../../src/kernels/heap.js";
-import { Sheet } from "../../src/mesh/sheet.js";
+import { Sheet } from "../../src/cooking/sheet.js";
 import { shellElements } from "../../src/solvers/shell/elements.js";
 import { ShellEnergy } from "../../src/solvers/shell/energy.js";
 import { Ties } from "../../src/solvers/shell/ties.js";

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { measureThreadStrain, threadBundles } from "../../src/mesh/thread-bundles.js";
+import { measureThreadStrain, threadBundles } from "../../src/cooking/thread-bundles.js";
 import { grid } from "./simulation.js";
 
 /** `count` numbers from −1 to 1. */

@@ -6,7 +6,7 @@ import { Matrix, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { CreateSphere } from "@babylonjs/core/Meshes/Builders/sphereBuilder.js";
 import type { Observable } from "@babylonjs/core/Misc/observable.js";
 import { UtilityLayerRenderer } from "@babylonjs/core/Rendering/utilityLayerRenderer.js";
-import { worldMatrixOf } from "../../../src/babylon/transforms.js";
+import { worldMatrixOf } from "../../../src/babylon/read/transforms.js";
 import type { BoneCapsule } from "../../../src/index.js";
 import type { Studio } from "../studio.js";
 

@@ -1,5 +1,5 @@
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
-import { worldMatrixOf } from "../../../src/babylon/transforms.js";
+import { worldMatrixOf } from "../../../src/babylon/read/transforms.js";
 import { type BoneCapsule, ClothCharacter } from "../../../src/index.js";
 import type { Controls } from "../panel/controls.js";
 import type { Studio } from "../studio.js";

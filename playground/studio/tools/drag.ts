@@ -1,6 +1,6 @@
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { Attachment } from "../../../src/babylon/attachment.js";
-import { nearestSources } from "../../../src/mesh/geodesics.js";
+import { nearestSources } from "../../../src/cooking/geodesics.js";
 import type { Studio } from "../studio.js";
 import { meshesOf, pick, verticesOf } from "./picking.js";
 import type { Tool } from "./tool.js";

@@ -1,11 +1,11 @@
-import { readVertexValues } from "../../../src/babylon/character/vertex-values.js";
-import type { Colour } from "../../../src/babylon/debug/batch.js";
+import { readVertexValues } from "../../../src/babylon/read/vertex-values.js";
+import type { Colour } from "../../../src/babylon/debug/debug-mesh.js";
 import { heatColour } from "../../../src/babylon/debug/strain.js";
-import { pinGroups } from "../../../src/babylon/pins/options.js";
+import { pinGroups } from "../../../src/babylon/options/pins.js";
 import { ownersOf, verticesAt } from "../../../src/babylon/saving/vertex-fields.js";
-import { UNLIMITED } from "../../../src/collision/limits.js";
+import { UNLIMITED } from "../../../src/simulation/character/limits.js";
 import type { ClothComponent } from "../../../src/index.js";
-import { nearestSources } from "../../../src/mesh/geodesics.js";
+import { nearestSources } from "../../../src/cooking/geodesics.js";
 import type { Icon } from "../dom.js";
 
 /** An option that can be painted, as a number for each vertex. */

@@ -2,7 +2,7 @@ import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
-import { findPrimitives, readTriangles } from "../../../src/babylon/binding/primitives.js";
+import { findPrimitives, readTriangles } from "../../../src/babylon/read/primitives.js";
 import { clothOf } from "../../../src/babylon/saving/references.js";
 import { find } from "../dom.js";
 import type { Studio } from "../studio.js";

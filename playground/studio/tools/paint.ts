@@ -1,9 +1,9 @@
 import { Material } from "@babylonjs/core/Materials/material.js";
 import type { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { Attachment } from "../../../src/babylon/attachment.js";
-import { readTriangles } from "../../../src/babylon/binding/primitives.js";
-import { Batch } from "../../../src/babylon/debug/batch.js";
-import { nextCorner } from "../../../src/mesh/edges.js";
+import { readTriangles } from "../../../src/babylon/read/primitives.js";
+import { Batch } from "../../../src/babylon/debug/debug-mesh.js";
+import { nextCorner } from "../../../src/cooking/edges.js";
 import { type Icon, find } from "../dom.js";
 import type { Controls } from "../panel/controls.js";
 import type { Studio } from "../studio.js";

@@ -1,5 +1,5 @@
 import type { Obstacle } from "../../collision/obstacle.js";
-import type { Batch, Colour } from "./batch.js";
+import type { DebugMesh, Colour } from "./debug-mesh.js";
 
 const SEGMENTS = 24;
 /** A plane is drawn as a grid that reaches this many metres each way. */
@@ -11,7 +11,7 @@ export class Outlines {
   private pose!: Float64Array;
 
   constructor(
-    private readonly lines: Batch,
+    private readonly lines: DebugMesh,
     private readonly colour: Colour,
   ) {}
 

@@ -1,5 +1,5 @@
-import { type Sheet, distance } from "../../mesh/sheet.js";
-import { DIAGONAL, THREAD, findWeave } from "../../mesh/weave.js";
+import { type Sheet, distance } from "../../cooking/sheet.js";
+import { DIAGONAL, THREAD, findWeave } from "../../cooking/weave.js";
 import type { Simulation } from "../../simulation/simulation.js";
 
 /** Blue, green, yellow, red. */

@@ -1,12 +1,12 @@
 import { Material } from "@babylonjs/core/Materials/material.js";
 import { UtilityLayerRenderer } from "@babylonjs/core/Rendering/utilityLayerRenderer.js";
 import type { Scene } from "@babylonjs/core/scene.js";
-import { type Limits, UNLIMITED } from "../../collision/limits.js";
-import { checkBoolean, checkKeys, checkNumber } from "../../simulation/checks.js";
+import { type Limits, UNLIMITED } from "../../simulation/character/limits.js";
+import { checkBoolean, checkKeys, checkNumber } from "../../checks.js";
 import type { Simulation } from "../../simulation/simulation.js";
 import type { Attachment } from "../attachment.js";
 import { ClothSystem } from "../system.js";
-import { Batch } from "./batch.js";
+import { DebugMesh } from "./debug-mesh.js";
 import { Outlines } from "./outlines.js";
 import { findYarn, heatColour, strainOf } from "./strain.js";
 
@@ -57,11 +57,11 @@ export class ClothViewer implements Required<ClothViewerOptions> {
   declare strainRange: number;
   /** @internal */
   readonly _layer: UtilityLayerRenderer;
-  private readonly _surfaces: Batch;
-  private readonly _lines: Batch;
-  private readonly _dots: Batch;
-  private readonly _pinDots: Batch;
-  private readonly _batches: readonly Batch[];
+  private readonly _surfaces: DebugMesh;
+  private readonly _lines: DebugMesh;
+  private readonly _dots: DebugMesh;
+  private readonly _pinDots: DebugMesh;
+  private readonly _batches: readonly DebugMesh[];
   private readonly _outlines: Outlines;
   private readonly _colour = new Float32Array(3);
   private readonly _point = new Float32Array(3);
@@ -81,10 +81,10 @@ export class ClothViewer implements Required<ClothViewerOptions> {
     this._layer = new UtilityLayerRenderer(scene, false);
     const overlay = this._layer.utilityLayerScene;
     this._batches = [
-      (this._surfaces = new Batch("strain", overlay, Material.TriangleFillMode)),
-      (this._lines = new Batch("lines", overlay, Material.LineListDrawMode)),
-      (this._dots = new Batch("particles", overlay, Material.PointListDrawMode, 3)),
-      (this._pinDots = new Batch("pins", overlay, Material.PointListDrawMode, 7)),
+      (this._surfaces = new DebugMesh("strain", overlay, Material.TriangleFillMode)),
+      (this._lines = new DebugMesh("lines", overlay, Material.LineListDrawMode)),
+      (this._dots = new DebugMesh("particles", overlay, Material.PointListDrawMode, 3)),
+      (this._pinDots = new DebugMesh("pins", overlay, Material.PointListDrawMode, 7)),
     ];
     this._outlines = new Outlines(this._lines, GREEN);
     overlay.onBeforeRenderObservable.add(() => this._draw());

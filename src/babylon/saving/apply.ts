@@ -1,13 +1,13 @@
 // Puts live values into a scene. Each step notes how to take it back, so that a load that fails changes nothing.
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import type { Node } from "@babylonjs/core/node.js";
-import { badValue } from "../../simulation/checks.js";
+import { badValue } from "../../checks.js";
 import { ClothComponent } from "../full-component.js";
 import { type ClothOptions, OPTION_NAMES } from "../options.js";
 import type { ClothSystem } from "../system.js";
-import { isNode } from "../transforms.js";
+import { isNode } from "../read/transforms.js";
 import { UNSAVED } from "./cloth-fields.js";
-import { type Outfit, setCapsules } from "./outfit.js";
+import { type ClothSnapshot, setCapsules } from "./snapshot.js";
 import { clothOf } from "./references.js";
 import type { SceneValues } from "./resolve.js";
 
@@ -24,11 +24,11 @@ export function allOrNothing<T>(work: (undo: Undo) => T): T {
 }
 
 /** Makes a node cloth, or replaces the options of the cloth that it has. */
-export function applyCloth(node: Node, outfit: Outfit, undo: Undo): ClothComponent {
+export function applyCloth(node: Node, snapshot: ClothSnapshot, undo: Undo): ClothComponent {
   if (!("scaling" in node)) throw badValue("Its node", node.getClassName(), "a mesh");
-  const options = { ...outfit };
+  const options = { ...snapshot };
   delete options.capsules;
-  undo.push(setCapsules(outfit));
+  undo.push(setCapsules(snapshot));
   const present = clothOf(node) as ClothComponent | undefined;
   if (present?._attachment) {
     const before = present._options;

@@ -2,7 +2,7 @@ import { Constants } from "@babylonjs/core/Engines/constants.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { Node } from "@babylonjs/core/node.js";
 import type { Attachment } from "../attachment.js";
-import { findPrimitives, readTriangles } from "../binding/primitives.js";
+import { findPrimitives, readTriangles } from "../read/primitives.js";
 
 /** False while a .babylon file's geometry waits in a file of its own. Asking starts its download. */
 export function hasGeometryLoaded(node: Node): boolean {

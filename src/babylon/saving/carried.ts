@@ -49,9 +49,9 @@ export function revive(node: Node, undo: Undo): void {
     if (!settings) return;
     const { scene = {}, cloths } = readCarried(settings);
     const original = originalOf(node);
-    const resolved = { outfit: resolveCloth(cloths[0], original), shared: resolveShared(scene, original) };
-    const { outfit, shared } = original === node ? resolved : routeOptions(resolved, original)(node);
+    const resolved = { snapshot: resolveCloth(cloths[0], original), shared: resolveShared(scene, original) };
+    const { snapshot, shared } = original === node ? resolved : routeOptions(resolved, original)(node);
     applyScene(ClothSystem.of(node.getScene()), shared, undo);
-    applyCloth(node, outfit, undo);
+    applyCloth(node, snapshot, undo);
   });
 }

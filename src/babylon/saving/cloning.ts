@@ -7,7 +7,7 @@ import type { ClothOptions } from "../options.js";
 import { showAuthored } from "./authored.js";
 import { beforeStep } from "./before-step.js";
 import { type Route, routeOptions } from "./counterparts.js";
-import { type Outfit, outfitOf, setCapsules } from "./outfit.js";
+import { type ClothSnapshot, snapshotOf, setCapsules } from "./snapshot.js";
 import { clothOf } from "./references.js";
 import { wrap } from "./wrap.js";
 
@@ -39,10 +39,10 @@ function dressLater(copy: Node, create: () => ClothComponent): void {
 }
 
 /** Leads to the options for a clone, and readies the character and the ornaments' nodes that were cloned with it. */
-function routeOutfit(outfit: Outfit, original: Node): Route<ClothOptions> {
-  const route = routeOptions(outfit, original);
+function routeSnapshot(snapshot: ClothSnapshot, original: Node): Route<ClothOptions> {
+  const route = routeOptions(snapshot, original);
   // An ornament's node may be cloned while it rides on the cloth. Here it is in its seat.
-  const seats = (outfit.ornaments ?? []).map(({ node }) => ({
+  const seats = (snapshot.ornaments ?? []).map(({ node }) => ({
     node,
     position: node?.position.clone(),
     rotation: node?.rotation.clone(),
@@ -50,7 +50,7 @@ function routeOutfit(outfit: Outfit, original: Node): Route<ClothOptions> {
   }));
   return (copy) => {
     const { capsules, ...options } = route(copy);
-    if (options.character !== outfit.character) setCapsules({ ...options, capsules });
+    if (options.character !== snapshot.character) setCapsules({ ...options, capsules });
     options.ornaments &&= options.ornaments.map((ornament, i) => {
       const { node, ...seat } = seats[i];
       return { ...ornament, node: ornament.node === node ? undefined : Object.assign(ornament.node!, seat) };
@@ -66,12 +66,12 @@ export function dressClones(component: ClothComponent): () => void {
   const undos = [...new Set([node, ...binding.meshes])].map((source) =>
     wrap(source, "clone", (proceed: () => Node) => {
       if (!component._attachment) return proceed();
-      const outfit = outfitOf(component._options);
+      const snapshot = snapshotOf(component._options);
       const resume = showAuthored(component._attachment);
       try {
         const copy = proceed();
         if (source !== node) return copy;
-        const route = routeOutfit(outfit, node);
+        const route = routeSnapshot(snapshot, node);
         dressLater(copy, () => new Component(route(copy)));
         return copy;
       } finally {

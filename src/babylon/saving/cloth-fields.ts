@@ -2,11 +2,11 @@
 import type { Node } from "@babylonjs/core/node.js";
 import { FABRICS } from "../../simulation/fabrics.js";
 import { MODES } from "../../simulation/settings.js";
-import type { Inertia } from "../character/options.js";
-import type { BoneCapsule } from "../character/posed-capsule.js";
-import { type PaintedValues, type VertexValues, readVertexValues } from "../character/vertex-values.js";
+import type { Inertia } from "../options/character.js";
+import type { BoneCapsule } from "../../simulation/character/posed-capsule.js";
+import { type PaintedValues, type VertexValues, readVertexValues } from "../read/vertex-values.js";
 import type { ClothOptions } from "../options.js";
-import type { ClothOrnament } from "../ornament-nodes.js";
+import type { ClothOrnament } from "../write/ornament-nodes.js";
 import {
   type Field,
   type FieldsOf,

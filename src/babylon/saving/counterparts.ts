@@ -3,7 +3,7 @@
 import type { Bone } from "@babylonjs/core/Bones/bone.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { Node } from "@babylonjs/core/node.js";
-import { isNode } from "../transforms.js";
+import { isNode } from "../read/transforms.js";
 import { isCloneName, lineage, skeletonOf, subtree } from "./references.js";
 
 /** Given the copy of a cloth's node, gives the copy's version of something. */

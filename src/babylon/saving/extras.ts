@@ -1,5 +1,5 @@
 // Settings ride on a node in `metadata.gltf.extras`, which is where Babylon keeps a glTF node's extras.
-import { describeValue } from "../../simulation/checks.js";
+import { describeValue } from "../../checks.js";
 import { CLOTH_FIELDS } from "./cloth-fields.js";
 import { checkVersion } from "./format.js";
 import { SCENE_FIELDS } from "./scene-fields.js";

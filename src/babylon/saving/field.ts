@@ -2,7 +2,7 @@
 import { Quaternion, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { Node } from "@babylonjs/core/node.js";
 import type { Scene } from "@babylonjs/core/scene.js";
-import { badValue } from "../../simulation/checks.js";
+import { badValue } from "../../checks.js";
 import type { Attachment } from "../attachment.js";
 import type { VertexMatch } from "./painted-mesh.js";
 import type { NodeFinder, NodeReference } from "./references.js";

@@ -1,5 +1,5 @@
 // Version 1 of the settings format. schema/cloth-settings.schema.json describes its clean form.
-import { badValue } from "../../simulation/checks.js";
+import { badValue } from "../../checks.js";
 import { resolveSettings } from "../../simulation/settings.js";
 import { CLOTH_FIELDS } from "./cloth-fields.js";
 import { type Field, handedness, node, readList, readWhole, record, text } from "./field.js";

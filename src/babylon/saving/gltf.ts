@@ -46,9 +46,9 @@ export function prepareGltf({ nodes = [], meshes = [] }: Gltf): void {
 
 /** After loading: puts the settings on the right nodes. A loader imported without its extensions keeps no extras. */
 export function placeExtras({ nodes = [] }: Gltf): void {
-  for (const { extras, _babylonTransformNode: node, _babylonTransformNodeForSkin: standIn } of nodes) {
+  for (const { extras, _babylonTransformNode: node, _babylonTransformNodeForSkin: state } of nodes) {
     if (!node || !hasSettings(extras)) continue;
-    if (standIn) standIn.metadata = withSettings(standIn.metadata, undefined);
+    if (state) state.metadata = withSettings(state.metadata, undefined);
     if (clothOf(node) || carriesCloth(node.metadata)) continue;
     const metadata = node.metadata as { gltf?: object } | null;
     node.metadata = { ...metadata, gltf: { ...metadata?.gltf, extras } };

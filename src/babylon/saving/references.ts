@@ -2,9 +2,9 @@
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import type { Node } from "@babylonjs/core/node.js";
 import type { Scene } from "@babylonjs/core/scene.js";
-import { badValue, describeValue } from "../../simulation/checks.js";
+import { badValue, describeValue } from "../../checks.js";
 import type { ClothComponent } from "../component.js";
-import { isNode, worldMatrixOf } from "../transforms.js";
+import { isNode, worldMatrixOf } from "../read/transforms.js";
 
 /**
  * `index` chooses among nodes of the same name. `root` marks the top of the cloth's own hierarchy, which an exporter may

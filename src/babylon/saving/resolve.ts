@@ -4,11 +4,11 @@ import type { Scene } from "@babylonjs/core/scene.js";
 import { authoredPositions } from "./authored.js";
 import { CLOTH_FIELDS } from "./cloth-fields.js";
 import { type Loader, record } from "./field.js";
-import type { Outfit } from "./outfit.js";
+import type { ClothSnapshot } from "./snapshot.js";
 import { type PaintedMesh, VertexMatch } from "./painted-mesh.js";
 import { NodeFinder, handednessOf } from "./references.js";
 import { SCENE_FIELDS } from "./scene-fields.js";
-import type { ClothColliderOptions } from "../obstacles/collider-options.js";
+import type { ClothColliderOptions } from "../options/collider.js";
 import type { JsonObject } from "./values.js";
 
 export interface SceneValues {
@@ -16,7 +16,7 @@ export interface SceneValues {
   [setting: string]: unknown;
 }
 
-export function resolveCloth(saved: JsonObject, node: Node): Outfit {
+export function resolveCloth(saved: JsonObject, node: Node): ClothSnapshot {
   const { mesh, handedness, ...options } = saved;
   delete options.node;
   const scene = node.getScene();
@@ -28,7 +28,7 @@ export function resolveCloth(saved: JsonObject, node: Node): Outfit {
     nodes: NodeFinder.around(node),
     vertices: () => (match ??= new VertexMatch(mesh as unknown as PaintedMesh, authoredPositions(node), mirrored)),
   };
-  return record(CLOTH_FIELDS, [], "").load(options as never, loader, "") as Outfit;
+  return record(CLOTH_FIELDS, [], "").load(options as never, loader, "") as ClothSnapshot;
 }
 
 export function resolveScene({ handedness, ...values }: JsonObject, scene: Scene, nodes: NodeFinder): SceneValues {

@@ -7,7 +7,7 @@ import { CLOTH_FIELDS, UNSAVED } from "./cloth-fields.js";
 import { dressWaitingClones } from "./cloning.js";
 import { type Saver, record } from "./field.js";
 import { type SavedCloth, VERSION, about, clothOn } from "./format.js";
-import { outfitOf } from "./outfit.js";
+import { snapshotOf } from "./snapshot.js";
 import { describeMesh } from "./painted-mesh.js";
 import { NodeFinder, handednessOf, lineage, sceneOf } from "./references.js";
 import { SCENE_FIELDS, SYSTEM_DEFAULTS, SYSTEM_FIELDS } from "./scene-fields.js";
@@ -36,7 +36,7 @@ function saveOptions(component: ClothComponent, asGltf = false): JsonObject {
       return attachment;
     },
   };
-  const save = (): unknown => record(CLOTH_FIELDS, [], "").save(outfitOf(component._options) as never, saver, "");
+  const save = (): unknown => record(CLOTH_FIELDS, [], "").save(snapshotOf(component._options) as never, saver, "");
   return { ...(about(clothOn(node.name), save) as JsonObject), ...description };
 }
 

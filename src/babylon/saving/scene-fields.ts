@@ -1,7 +1,7 @@
 // How what a scene's cloths share is saved.
 import type { Node } from "@babylonjs/core/node.js";
-import type { ClothColliderOptions } from "../obstacles/collider-options.js";
-import type { ClothCollider } from "../obstacles/collider.js";
+import type { ClothColliderOptions } from "../options/collider.js";
+import type { ClothCollider } from "../read/obstacles/collider.js";
 import {
   type Field,
   type Fields,

@@ -1,7 +1,7 @@
 import { SceneSerializer } from "@babylonjs/core/Misc/sceneSerializer.js";
 import type { Node } from "@babylonjs/core/node.js";
 import type { Scene } from "@babylonjs/core/scene.js";
-import { badValue } from "../../simulation/checks.js";
+import { badValue } from "../../checks.js";
 import type { ClothComponent } from "../component.js";
 import { showAuthored } from "./authored.js";
 import { withSettings } from "./extras.js";

@@ -1,5 +1,5 @@
 // Readers for values as people and their tools write them. Each returns the clean value, or throws and names the setting.
-import { badValue, checkChoice, describeValue } from "../../simulation/checks.js";
+import { badValue, checkChoice, describeValue } from "../../checks.js";
 
 export type Json = string | number | boolean | Json[] | JsonObject;
 export interface JsonObject {

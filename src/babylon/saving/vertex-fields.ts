@@ -1,8 +1,8 @@
 // Fields that choose vertices, or hold a value for each.
-import { badValue } from "../../simulation/checks.js";
+import { badValue } from "../../checks.js";
 import type { Attachment } from "../attachment.js";
-import { type PinGroup, type PinOption, type PinRule, pinGroups } from "../pins/options.js";
-import { selectParticles, selectVertices } from "../pins/select.js";
+import { type PinGroup, type PinOption, type PinRule, pinGroups } from "../options/pins.js";
+import { selectParticles, selectVertices } from "../read/select.js";
 import {
   type Field,
   type FieldsOf,

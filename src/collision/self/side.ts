@@ -1,6 +1,6 @@
 import type { Arena, Block } from "../../kernels/heap.js";
-import { findEdges } from "../../mesh/edges.js";
-import { nearestSources } from "../../mesh/geodesics.js";
+import { findEdges } from "../../cooking/edges.js";
+import { nearestSources } from "../../cooking/geodesics.js";
 import type { ClothState } from "../constraint.js";
 import { type Tree, patchTree } from "./tree.js";
 

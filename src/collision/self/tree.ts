@@ -1,7 +1,7 @@
 import type { Arena, Block } from "../../kernels/heap.js";
 import { NODE, POINT } from "../../kernels/self/layout.js";
-import { cells } from "../../mesh/cells.js";
-import type { Sheet } from "../../mesh/sheet.js";
+import { cells } from "../../cooking/cells.js";
+import type { Sheet } from "../../cooking/sheet.js";
 
 /**
  * A sheet's cells, gathered into ever larger connected patches, root first. An entry is 16 words:

@@ -37,9 +37,9 @@ export function solveThreads(position: usize, bundles: usize, count: u32, work: 
 }
 
 /** `solveThreads` with `give` added to the compliance. At 1, threads are about as soft as plain springs. */
-export function solveSoftThreads(position: usize, bundles: usize, count: u32, work: usize, give: f32): void {
+export function solveSoftThreads(position: usize, bundles: usize, count: u32, work: usize, compliance: f32): void {
   for (let bundle = bundles; count > 0; count--, bundle = nextBundle(bundle))
-    solveBundle(position, bundle, work, give, 0, true);
+    solveBundle(position, bundle, work, compliance, 0, true);
 }
 
 /**
@@ -90,7 +90,7 @@ function nextBundle(bundle: usize): usize {
 }
 
 /** Returns a bit for each lane that was stretched by more than `tolerance`. If none was, it is solved only with `always`. */
-function solveBundle(position: usize, first: usize, work: usize, give: f32, tolerance: f32, always: bool): u32 {
+function solveBundle(position: usize, first: usize, work: usize, compliance: f32, tolerance: f32, always: bool): u32 {
   const zero = splat(0);
   let worst = zero;
   let row = first;
@@ -143,7 +143,7 @@ function solveBundle(position: usize, first: usize, work: usize, give: f32, tole
     const nz = v128.load(s, 32);
     const nextW = v128.load(s, 64);
     const coupling = mul(w, dotWide(nx, ny, nz, x, y, z));
-    const diagonal = addMul(splat(1e-9), add(w, nextW), splat(1 + COMPLIANCE + give));
+    const diagonal = addMul(splat(1e-9), add(w, nextW), splat(1 + COMPLIANCE + compliance));
     const factor = mul(coupling, inversePivot);
     inversePivot = div(splat(1), subMul(diagonal, mul(coupling, coupling), inversePivot));
     forward = addMul(v128.load(s, 48), factor, forward);

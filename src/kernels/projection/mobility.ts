@@ -102,8 +102,12 @@ export function holdContacts(
     const along = rotate(mobility + 3 * p, n);
     const w = v128.load32_splat(position + p, 12);
     const free = dot(along, n);
-    const give = addMul(addMul(splat(1e-20), w, splat(<f32>CONTACT_COMPLIANCE)), sub(w, free), splat(WEDGE_COMPLIANCE));
-    const gain = div(splat(-1), add(free, give));
+    const compliance = addMul(
+      addMul(splat(1e-20), w, splat(<f32>CONTACT_COMPLIANCE)),
+      sub(w, free),
+      splat(WEDGE_COMPLIANCE),
+    );
+    const gain = div(splat(-1), add(free, compliance));
     const gap = add(v128.load32_splat(plane, PLANE_GAP), dot(v128.load(moves + p), n));
     accumulate(moves + p, mul(along, mul(gap, gain)));
     addOuter(mobility + 3 * p, splat(0), gain, along);

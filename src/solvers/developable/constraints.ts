@@ -1,7 +1,7 @@
 import { Arena, type Block } from "../../kernels/heap.js";
 import { type CholeskyPattern, analyse } from "../../linalg/cholesky.js";
-import { type Edges, nextCorner } from "../../mesh/edges.js";
-import { type Sheet, distance } from "../../mesh/sheet.js";
+import { type Edges, nextCorner } from "../../cooking/edges.js";
+import { type Sheet, distance } from "../../cooking/sheet.js";
 import { addCorner, averageSums, findElements, midpointSum, previousCorner } from "./elements.js";
 import { Rows, type Sum, addTerm, forEachProduct } from "./rows.js";
 

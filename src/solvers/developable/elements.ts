@@ -1,6 +1,6 @@
 import type { Arena } from "../../kernels/heap.js";
-import { type Edges, findEdges, nextCorner } from "../../mesh/edges.js";
-import { type Sheet, triangleArea } from "../../mesh/sheet.js";
+import { type Edges, findEdges, nextCorner } from "../../cooking/edges.js";
+import { type Sheet, triangleArea } from "../../cooking/sheet.js";
 import { Rows, type Sum, addTerm } from "./rows.js";
 
 /**

@@ -1,9 +1,9 @@
 import { developableKernels } from "../../kernels/generated/developable.js";
 import { Arena, type Block } from "../../kernels/heap.js";
 import { Cholesky } from "../../linalg/cholesky.js";
-import { nextCorner } from "../../mesh/edges.js";
-import type { Particles } from "../../mesh/particles.js";
-import type { Sheet } from "../../mesh/sheet.js";
+import { nextCorner } from "../../cooking/edges.js";
+import type { Particles } from "../../cooking/particles.js";
+import type { Sheet } from "../../cooking/sheet.js";
 import type { Constraints } from "./constraints.js";
 import { findElements, previousCorner } from "./elements.js";
 import { type Hinges, findHinges } from "./hinges.js";

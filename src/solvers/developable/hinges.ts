@@ -1,7 +1,7 @@
 import type { Arena, Block } from "../../kernels/heap.js";
 import { type CholeskyPattern, analyse } from "../../linalg/cholesky.js";
-import { nextCorner } from "../../mesh/edges.js";
-import { type Sheet, cosineAt, distance, triangleArea } from "../../mesh/sheet.js";
+import { nextCorner } from "../../cooking/edges.js";
+import { type Sheet, cosineAt, distance, triangleArea } from "../../cooking/sheet.js";
 import { findElements, previousCorner } from "./elements.js";
 
 /** A crease sharper than 140° at rest is left free: its two sides lie on each other. This is 2 sin 70°. */

@@ -2,9 +2,9 @@ import type { Substep } from "../../collision/constraint.js";
 import { baseKernels } from "../../kernels/generated/base.js";
 import { developableKernels } from "../../kernels/generated/developable.js";
 import { Block } from "../../kernels/heap.js";
-import { Particles } from "../../mesh/particles.js";
-import { Bdf2 } from "../bdf2.js";
-import { Tethers } from "../realtime/tethers.js";
+import { Particles } from "../../cooking/particles.js";
+import { Bdf2 } from "../common/bdf2.js";
+import { Tethers } from "../common/tethers.js";
 import type { Solver, SolverHost } from "../solver.js";
 import { Constraints } from "./constraints.js";
 import { Descent } from "./descent.js";
@@ -20,7 +20,7 @@ const RUBBER_SAG = 0.05;
 /** The error in acceleration that a step may leave, over the whole sheet, in m/s². */
 const ACCURACY = 1;
 /** The most compliance that the sheet has as rubber. */
-const MAX_GIVE = 0.15;
+const MAX_COMPLIANCE = 0.15;
 /**
  * The least bending length (B / ρ g)^⅓, in spacings. A limper sheet folds between its particles, where the folds cannot
  * be drawn: it seems to shrink, and its edges turn jagged.
@@ -165,7 +165,7 @@ class DevelopableSolver implements Solver {
     this.descent.enough = this.mass.reduce((sum, mass) => sum + mass) * move * move;
     // The strain, for a compliance of 1, of a link half a spacing long from which `load` particles hang.
     const sag = (5 * 9.81 * seconds * seconds * this.tethers!.load) / sheet.spacing;
-    this.tolerance.maxGive = Math.min(RUBBER_SAG / sag, MAX_GIVE);
+    this.tolerance.maxCompliance = Math.min(RUBBER_SAG / sag, MAX_COMPLIANCE);
     this.tunedFor = seconds;
   }
 
@@ -173,7 +173,7 @@ class DevelopableSolver implements Solver {
     const { particles } = this.host;
     jacobian.constraints.placeFixed.multiply(this.nodes.position, particles.position);
     this.tethers!.measurePull(particles);
-    this.tolerance.fit(jacobian, this.tethers!.overpull);
+    this.tolerance.fit(jacobian, this.tethers!.overstretch);
   }
 }
 

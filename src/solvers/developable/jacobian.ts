@@ -1,7 +1,7 @@
 import { developableKernels } from "../../kernels/generated/developable.js";
 import { Arena, type Block } from "../../kernels/heap.js";
 import { Cholesky } from "../../linalg/cholesky.js";
-import type { Particles } from "../../mesh/particles.js";
+import type { Particles } from "../../cooking/particles.js";
 import type { Constraints } from "./constraints.js";
 
 /** The least that is added to the diagonal, as a share of it. A flat sheet is singular, and the factor is float32. */

@@ -1,6 +1,6 @@
 import { developableKernels } from "../../kernels/generated/developable.js";
 import { Arena, type Block } from "../../kernels/heap.js";
-import type { Particles } from "../../mesh/particles.js";
+import type { Particles } from "../../cooking/particles.js";
 import type { Descent } from "./descent.js";
 import { type Jacobian, MIN_COMPLIANCE } from "./jacobian.js";
 

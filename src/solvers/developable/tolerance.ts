@@ -10,7 +10,7 @@ const ROUNDING = 3e-7;
 /** Strain that the elements start with is taken up at this rate, per second, or faster if it would last longer. */
 const TAKE_UP_RATE = 0.25;
 const LONGEST_TAKE_UP = 0.2;
-/** The sheet grows by this many times the pins' overpull, which leaves the span between them a little slack. */
+/** The sheet grows by this many times the pins' overstretch, which leaves the span between them a little slack. */
 const GROWTH = 1.1;
 /** A limit that is missed twice running is eased to this many times what was reached, and comes back at this rate. */
 const EASING = 2;
@@ -31,17 +31,17 @@ const LONGEST_WAIT = 0.15;
 export class Tolerance {
   limit = 0;
   /** The most compliance that the sheet has as rubber. */
-  maxGive = 0;
+  maxCompliance = 0;
   /** Whether the latest substep ended within `limit`. */
   met = true;
   private strain = 0;
   /** The length of the take-up, and what is left of it, in seconds. */
-  private takeUp = 0;
+  private restLengths = 0;
   private takeUpLeft = 0;
   private eased = 0;
   private missed = false;
   /** The added compliance while the sheet is rubber, or 0. */
-  private give = 0;
+  private compliance = 0;
   /** How long it has been so, and when it next tries the limit, in seconds. */
   private gaveFor = 0;
   private nextTry = 0;
@@ -49,24 +49,24 @@ export class Tolerance {
 
   constructor(private readonly projection: Projection) {}
 
-  /** `overpull` is how far the pins are beyond the sheet's reach, as a fraction of it. */
-  fit(jacobian: Jacobian, overpull: number): void {
-    jacobian.growth = 1 + GROWTH * Math.max(0, overpull - this.limit / 4);
+  /** `overstretch` is how far the pins are beyond the sheet's reach, as a fraction of it. */
+  fit(jacobian: Jacobian, overstretch: number): void {
+    jacobian.growth = 1 + GROWTH * Math.max(0, overstretch - this.limit / 4);
     jacobian.shortest = ROUNDING / this.limit;
   }
 
   /** Accepts the nodes as they are, and begins to take up their strain. */
   start(jacobian: Jacobian): void {
     const strain = jacobian.loosen();
-    this.give = this.eased = 0;
-    this.takeUp = this.takeUpLeft = strain > this.limit ? Math.min(strain / TAKE_UP_RATE, LONGEST_TAKE_UP) : 0;
-    if (this.takeUp === 0) jacobian.slackShare = 0;
+    this.compliance = this.eased = 0;
+    this.restLengths = this.takeUpLeft = strain > this.limit ? Math.min(strain / TAKE_UP_RATE, LONGEST_TAKE_UP) : 0;
+    if (this.restLengths === 0) jacobian.slackShare = 0;
   }
 
   /** Comes before a substep's prediction, so that what it moves gains no speed. */
   prepare(jacobian: Jacobian, seconds: number): void {
     this.eased /= 1 + RECOVERY_RATE * seconds;
-    if (this.give > 0 && ((this.gaveFor += seconds) > this.nextTry || this.strain > 1.5 * this.strainAtTry)) {
+    if (this.compliance > 0 && ((this.gaveFor += seconds) > this.nextTry || this.strain > 1.5 * this.strainAtTry)) {
       const enough = this.limit + IMPOSSIBLE / 3;
       this.projection.limit = enough;
       this.setCompliance();
@@ -78,7 +78,7 @@ export class Tolerance {
     }
     if (this.takeUpLeft === 0) return;
     this.takeUpLeft = Math.max(0, this.takeUpLeft - seconds);
-    const left = this.takeUpLeft / this.takeUp;
+    const left = this.takeUpLeft / this.restLengths;
     jacobian.slackShare = left * left * (3 - 2 * left);
     this.hold(jacobian);
   }
@@ -86,7 +86,7 @@ export class Tolerance {
   /** Brings the predicted nodes onto the constraints. */
   project(jacobian: Jacobian, push: Block): void {
     this.setCompliance();
-    this.projection.compliance += this.give;
+    this.projection.compliance += this.compliance;
     this.projection.begin(jacobian, push);
     this.hold(jacobian);
   }
@@ -94,7 +94,7 @@ export class Tolerance {
   /** Brings the nodes back to the limit after something has moved them. */
   hold(jacobian: Jacobian): void {
     const { projection, limit } = this;
-    if (this.give === 0) {
+    if (this.compliance === 0) {
       const aim = Math.max(limit, this.eased);
       projection.limit = aim;
       this.setCompliance();
@@ -118,7 +118,7 @@ export class Tolerance {
 
   /** The sheet is calm with a compliance as large as the strain that cannot be removed. */
   private giveWay(left: number): void {
-    this.give = left < this.maxGive ? left : this.maxGive;
+    this.compliance = left < this.maxCompliance ? left : this.maxCompliance;
     this.nextTry = this.gaveFor + Math.min(this.gaveFor, LONGEST_WAIT);
     this.strainAtTry = this.strain;
   }

@@ -1,7 +1,7 @@
 import type { Substep } from "../../collision/constraint.js";
 import { realtimeKernels } from "../../kernels/generated/realtime.js";
 import { type Block, scratch } from "../../kernels/heap.js";
-import { type Groups, hingeGroups } from "../realtime/groups.js";
+import { type Groups, hingeGroups } from "../common/groups.js";
 import type { Solver, SolverHost } from "../solver.js";
 import { SpringNetwork } from "./network.js";
 import { MAX_RATIO, chebyshevWeights, plainWeights, squaredRates, typical } from "./passes.js";
@@ -38,7 +38,7 @@ class ElasticSolver implements Solver {
   /** Whether the next step is the first since a reset. */
   private released = true;
   /** How much of the take-up is left, in seconds. */
-  private takeUp = 0;
+  private restLengths = 0;
 
   constructor(private readonly host: SolverHost) {
     this.springs = host.sheet.derive(findSprings);
@@ -83,8 +83,8 @@ class ElasticSolver implements Solver {
     // Inherited stretch has stored no energy, and must not spring back.
     if (this.inherited) this.loosen(0);
     this.inherited = false;
-    this.takeUp = Math.max(0, this.takeUp - seconds);
-    const left = this.takeUp / TAKE_UP;
+    this.restLengths = Math.max(0, this.restLengths - seconds);
+    const left = this.restLengths / TAKE_UP;
     network.slackShare = left * left * (3 - 2 * left);
 
     host.accelerate(seconds, false);
@@ -109,7 +109,7 @@ class ElasticSolver implements Solver {
 
   private loosen(keep: number): void {
     this.network.loosen(keep);
-    this.takeUp = TAKE_UP;
+    this.restLengths = TAKE_UP;
   }
 
   /** Chooses the passes. Springs too stiff for them are softened, since the cloth would otherwise move in slow motion. */

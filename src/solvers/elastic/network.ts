@@ -1,7 +1,7 @@
 import { elasticKernels } from "../../kernels/generated/elastic.js";
 import { baseKernels } from "../../kernels/generated/base.js";
 import { Arena, type Block, scratch } from "../../kernels/heap.js";
-import type { Particles } from "../../mesh/particles.js";
+import type { Particles } from "../../cooking/particles.js";
 import type { Springs, Stiffness } from "./springs.js";
 
 /** One cloth's springs, and the implicit step on them. */

@@ -1,6 +1,6 @@
 // How many Jacobi passes a step needs. All turns on one ratio, s = (h² K + h C) / m, for the stiffness K and damping C
 // that hold a particle of mass m: a plain pass leaves s / (1 + s) of the error in the cloth's overall motion.
-import type { Sheet } from "../../mesh/sheet.js";
+import type { Sheet } from "../../cooking/sheet.js";
 import type { Springs } from "./springs.js";
 
 /** The most passes that are chosen automatically. */

@@ -1,6 +1,6 @@
 import type { Arena, Block } from "../../kernels/heap.js";
-import { type Sheet, distance, triangleArea } from "../../mesh/sheet.js";
-import { DIAGONAL, findWeave, LOOSE } from "../../mesh/weave.js";
+import { type Sheet, distance, triangleArea } from "../../cooking/sheet.js";
+import { DIAGONAL, findWeave, LOOSE } from "../../cooking/weave.js";
 
 /** A sheet's springs: one on every edge, and one on the second diagonal of every quad. */
 export interface Springs {

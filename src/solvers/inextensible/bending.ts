@@ -2,9 +2,9 @@ import type { Substep } from "../../collision/constraint.js";
 import { projectionKernels } from "../../kernels/generated/projection.js";
 import { Arena, type Block, scratch } from "../../kernels/heap.js";
 import { Cholesky, type CholeskyPattern, analyse } from "../../linalg/cholesky.js";
-import { type Sheet, distance } from "../../mesh/sheet.js";
-import type { Bdf2 } from "../bdf2.js";
-import { type Groups, hingeGroups } from "../realtime/groups.js";
+import { type Sheet, distance } from "../../cooking/sheet.js";
+import type { Bdf2 } from "../common/bdf2.js";
+import { type Groups, hingeGroups } from "../common/groups.js";
 import type { SolverHost } from "../solver.js";
 import { findPlate } from "./plate.js";
 

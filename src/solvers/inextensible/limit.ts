@@ -2,7 +2,7 @@ import type { Substep } from "../../collision/constraint.js";
 import { projectionKernels } from "../../kernels/generated/projection.js";
 import type { Block } from "../../kernels/heap.js";
 import type { SolverHost } from "../solver.js";
-import type { TakeUp } from "../take-up.js";
+import type { RestLengthBlend } from "../common/rest-length-blend.js";
 import { type Goal, Projection } from "./projection.js";
 
 /** The share of `maxStrain` that is used. The rest is for rounding on the way into the mesh. */
@@ -41,7 +41,7 @@ export class StrainLimit {
 
   constructor(
     private readonly host: SolverHost,
-    private readonly lengths: TakeUp,
+    private readonly lengths: RestLengthBlend,
   ) {
     this.projection = new Projection(host, lengths);
   }
@@ -61,10 +61,10 @@ export class StrainLimit {
   }
 
   /** Call after `collide`. */
-  holdSubstep(step: Substep, pins: { overpull: number }): void {
+  holdSubstep(step: Substep, pins: { overstretch: number }): void {
     const { host, projection, inSubstep } = this;
     const { position } = host.particles;
-    this.hopeless = pins.overpull > host.settings.maxStrain + this.lengths.allowance;
+    this.hopeless = pins.overstretch > host.settings.maxStrain + this.lengths.allowance;
     this.sinceMet += step.seconds;
     this.sinceTried += step.seconds;
     inSubstep.depth = SINKING_SPEED * step.seconds;

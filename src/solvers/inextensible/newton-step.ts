@@ -1,7 +1,7 @@
 import { projectionKernels } from "../../kernels/generated/projection.js";
 import { Arena, type Block } from "../../kernels/heap.js";
 import { Cholesky } from "../../linalg/cholesky.js";
-import type { Ornaments } from "../ornaments/ornaments.js";
+import type { Ornaments } from "../common/ornaments.js";
 import type { SolverHost } from "../solver.js";
 import type { Planes } from "./planes.js";
 import { RigidBodies } from "./rigid-bodies.js";

@@ -1,7 +1,7 @@
 import { projectionKernels } from "../../kernels/generated/projection.js";
 import { Arena, type Block } from "../../kernels/heap.js";
 import type { SolverHost } from "../solver.js";
-import type { TakeUp } from "../take-up.js";
+import type { RestLengthBlend } from "../common/rest-length-blend.js";
 import { type Aim, NewtonStep } from "./newton-step.js";
 import { Planes } from "./planes.js";
 
@@ -51,7 +51,7 @@ export class Projection {
 
   constructor(
     private readonly host: SolverHost,
-    private readonly lengths: TakeUp,
+    private readonly lengths: RestLengthBlend,
   ) {
     this.start = this.arena.vectors(host.particles.padded);
     this.stepStart = this.arena.vectors(host.particles.padded);

@@ -1,6 +1,6 @@
 import type { Block } from "../../kernels/heap.js";
 import { CONTACT_COMPLIANCE, PLANE_GAP, PLANE_PARTICLE } from "../../kernels/projection/layout.js";
-import type { Ornaments } from "../ornaments/ornaments.js";
+import type { Ornaments } from "../common/ornaments.js";
 import type { Planes } from "./planes.js";
 import type { Rows } from "./rows.js";
 
@@ -54,14 +54,14 @@ export class RigidBodies {
       if (gap > 0 || this.bodyOf[p] < 0) continue;
       const state = this.states[this.bodyOf[p]];
       writeGradient(contact, 0, state, points, p, f32, at);
-      let give = CONTACT_COMPLIANCE / this.ornaments.bodies[this.bodyOf[p]].mass;
+      let compliance = CONTACT_COMPLIANCE / this.ornaments.bodies[this.bodyOf[p]].mass;
       for (let k = 0; k < 6; k++) {
-        give += contact[k] * contact[6 + k];
+        compliance += contact[k] * contact[6 + k];
         gap += contact[k] * state[TWIST + k];
       }
       for (let i = 0; i < 6; i++) {
-        state[TWIST + i] -= (contact[6 + i] * gap) / give;
-        for (let j = 0; j < 6; j++) state[6 * i + j] -= (contact[6 + i] * contact[6 + j]) / give;
+        state[TWIST + i] -= (contact[6 + i] * gap) / compliance;
+        for (let j = 0; j < 6; j++) state[6 * i + j] -= (contact[6 + i] * contact[6 + j]) / compliance;
       }
     }
   }

@@ -1,9 +1,9 @@
 import type { Substep } from "../../collision/constraint.js";
 import { projectionKernels } from "../../kernels/generated/projection.js";
 import { Block } from "../../kernels/heap.js";
-import { Bdf2 } from "../bdf2.js";
-import { Tethers } from "../realtime/tethers.js";
-import { Threads } from "../realtime/threads.js";
+import { Bdf2 } from "../common/bdf2.js";
+import { Tethers } from "../common/tethers.js";
+import { Threads } from "../common/threads.js";
 import type { Solver, SolverHost } from "../solver.js";
 import { Bending } from "./bending.js";
 import { StrainLimit } from "./limit.js";
@@ -73,7 +73,7 @@ export class InextensibleSolver implements Solver {
     this.bending.apply(step, stepper);
     threads.lengths.tether(tethers);
     threads.resistShear(this.scale);
-    threads.solve(step, tethers.overpull);
+    threads.solve(step, tethers.overstretch);
     projectionKernels().copy(untouched.ptr, host.particles.position.ptr, 16 * host.particles.padded);
     host.collide(step);
     this.limit.holdSubstep(step, tethers);

@@ -2,9 +2,9 @@ import type { Substep } from "../../collision/constraint.js";
 import { realtimeKernels } from "../../kernels/generated/realtime.js";
 import { scratch } from "../../kernels/heap.js";
 import type { Solver, SolverHost } from "../solver.js";
-import { type Groups, hingeGroups } from "./groups.js";
-import { Tethers } from "./tethers.js";
-import { Threads } from "./threads.js";
+import { type Groups, hingeGroups } from "../common/groups.js";
+import { Tethers } from "../common/tethers.js";
+import { Threads } from "../common/threads.js";
 
 /** The longest that air and bending forces are held, in seconds. */
 const MAX_HOLD = 1 / 60;
@@ -62,7 +62,7 @@ export class RealtimeSolver implements Solver {
       !contacts.near &&
       settings.passes === "auto" &&
       lengths.bundles === lengths.threads.data &&
-      this.tethers!.overpull < 1e-3
+      this.tethers!.overstretch < 1e-3
     );
   }
 
@@ -86,7 +86,7 @@ export class RealtimeSolver implements Solver {
     const { host } = this;
     const { passes } = host.settings;
     for (let pass = passes === "auto" ? Number(withThreads) : passes; pass > 0; pass--) {
-      this.threads.solve(step, Math.max(this.tethers!.overpull, host.overpull));
+      this.threads.solve(step, Math.max(this.tethers!.overstretch, host.overstretch));
       if (pass > 1) host.ornaments?.apply();
     }
     host.collide(step);

@@ -1,6 +1,6 @@
 import { Arena } from "../../kernels/heap.js";
-import { findEdges } from "../../mesh/edges.js";
-import { distance, type Sheet, triangleArea } from "../../mesh/sheet.js";
+import { findEdges } from "../../cooking/edges.js";
+import { distance, type Sheet, triangleArea } from "../../cooking/sheet.js";
 import type { SolverHost } from "../solver.js";
 import type { Elements } from "./elements.js";
 import { packSums, type Sum, Ties } from "./ties.js";

@@ -1,10 +1,10 @@
 import { shellKernels } from "../../kernels/generated/shell.js";
 import { type Arena, type Block, scratch } from "../../kernels/heap.js";
 import { BlockPattern } from "../../linalg/block-pattern.js";
-import { nextCorner } from "../../mesh/edges.js";
-import { LoopMasks } from "../../mesh/loop.js";
-import { edgeStencil } from "../../mesh/loop-patch.js";
-import { type Sheet, triangleArea } from "../../mesh/sheet.js";
+import { nextCorner } from "../../cooking/edges.js";
+import { LoopMasks } from "../../cooking/loop.js";
+import { edgeStencil } from "../../cooking/loop-patch.js";
+import { type Sheet, triangleArea } from "../../cooking/sheet.js";
 import { restShape, temper } from "./shape.js";
 import { packSums, type Sum, type Sums } from "./ties.js";
 

@@ -1,4 +1,4 @@
-import type { Stencil } from "../../mesh/loop-patch.js";
+import type { Stencil } from "../../cooking/loop-patch.js";
 
 /** Keeps the correction of the curvature finite where the nodes lie too near a conic to tell one quadratic from another. */
 const RIDGE = 1e-3;

@@ -23,7 +23,7 @@ export class Slack {
     this.strains = arena.vectors(2 * count);
   }
 
-  takeUp(strains: Block, { sheet, settings, gravity }: SolverHost): void {
+  restLengths(strains: Block, { sheet, settings, gravity }: SolverHost): void {
     const { density, stretch } = settings.fabric;
     const g = Math.sqrt(gravity[0] * gravity[0] + gravity[1] * gravity[1] + gravity[2] * gravity[2]);
     const hanging = (density * g * sheet.spacing * Math.sqrt(sheet.count)) / stretch;

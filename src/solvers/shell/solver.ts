@@ -111,7 +111,7 @@ export class ShellSolver implements Solver {
     kernels.fitControls(terms.ptr, count, position.ptr, energy.controls.ptr);
     kernels.fitControls(terms.ptr, count, velocity.ptr, this.velocity.ptr);
     energy.evaluate();
-    this.slack.takeUp(energy.strains, host);
+    this.slack.restLengths(energy.strains, host);
     this.inertia.reset();
     this.fitted = true;
   }

@@ -1,0 +1,124 @@
+import type { Attachment } from "../../attachment.js";
+import type { ClothOptions } from "../../options.js";
+import type { Part } from "../../part.js";
+import { Visibility } from "./visibility.js";
+
+/** The time in which a garment blends to or from plain skinning, in seconds. */
+const FADE = 0.4;
+/** Unseen cloth is brought to its pins once in this many frames, to keep its bounds near them. */
+const FOLLOW_PERIOD = 20;
+/** A stopped garment that Babylon cannot skin is posed in every frame at this screen size, and less often in proportion. */
+const POSED_ALWAYS = 0.24;
+const MAX_POSE_PERIOD = 5;
+/** Screen sizes above which `closeUp` swaps the mode, and below which it swaps back. */
+const CLOSE = 0.5;
+const NO_LONGER_CLOSE = 0.35;
+
+/** One cloth's level of detail: it carries out the effort that the planner gives it, and stops and starts it calmly. */
+export class Detail implements Part {
+  /** The share of its substeps that the cloth should take. At 0 it stops. */
+  lodScale = 1;
+  stopped = false;
+  /** Whether the planner may lower `lodScale`. */
+  allowed = true;
+  readonly visibility: Visibility;
+  private closeUp = false;
+  private swapped = false;
+  private hasCharacter = false;
+  /** Whether the mesh travels with its character between poses. */
+  private rides = false;
+  private untilFollow: number;
+
+  constructor(private readonly attachment: Attachment) {
+    const { binding, unitsPerMeter, system } = attachment;
+    const area = binding.sheet.area.reduce((sum, share) => sum + share);
+    this.visibility = new Visibility(binding.meshes, area * unitsPerMeter * unitsPerMeter);
+    this.untilFollow = system.cloths.length % FOLLOW_PERIOD;
+  }
+
+  /** Whether the mesh's own pose is a fair stand-in for the cloth, as it is for a garment and is not for a tablecloth. */
+  get fades(): boolean {
+    return (this.hasCharacter || this.attachment.binding.deforms) && this.attachment.pins.followMesh;
+  }
+
+  configure(options: Readonly<ClothOptions>): void {
+    if (options.closeUp && !this.closeUp) this.attachment.cloth.prepare("inextensible");
+    this.closeUp = options.closeUp ?? false;
+    this.allowed = options.levelOfDetail ?? true;
+    this.hasCharacter = !!options.character;
+    this.rides = this.hasCharacter && this.attachment.node.isDescendantOf(options.character!);
+    // The component has just given the cloth the user's mode again.
+    this.swapped = false;
+  }
+
+  /** Returns whether the cloth is to be read and stepped in this frame. */
+  beginFrame(seconds: number): boolean {
+    const { attachment } = this;
+    const { binding, cloth } = attachment;
+    if (this.lodScale > 0) {
+      if (this.stopped) this.start();
+      if (binding.blend < 1) this.fade(seconds);
+      if (this.closeUp) this.chooseMode();
+      cloth.lodScale = this.lodScale;
+    } else if (!this.stopped) {
+      if (binding.blend > 0 && this.visibility.size > 0 && this.fades) this.fade(-seconds);
+      else this.stopped = true;
+    }
+    if (this.stopped) this.idle();
+    return !this.stopped;
+  }
+
+  /** Brings the cloth to full quality at once, for work that drives it directly. */
+  restore(): void {
+    if (this.stopped) this.start();
+    this.attachment.binding.blend = this.attachment.cloth.lodScale = this.lodScale = 1;
+    this.attachment.cloth.paused = false;
+  }
+
+  dispose(): void {
+    this.visibility.dispose();
+  }
+
+  private fade(seconds: number): void {
+    const { binding } = this.attachment;
+    binding.blend = Math.min(Math.max(binding.blend + seconds / FADE, 0), 1);
+    this.attachment.stale = true;
+  }
+
+  private chooseMode(): void {
+    const { cloth } = this.attachment;
+    const { size } = this.visibility;
+    const close = size < Infinity && size > (this.swapped ? NO_LONGER_CLOSE : CLOSE);
+    if (close === this.swapped || (close && cloth.settings.mode !== "realtime")) return;
+    this.swapped = close;
+    cloth.configure({ ...cloth.settings, mode: close ? "inextensible" : "realtime" });
+  }
+
+  /** Keeps stopped cloth where it belongs. A rigid mesh that holds its own pins needs nothing: it rides on its node. */
+  private idle(): void {
+    const { attachment } = this;
+    const { binding, pins, cloth } = attachment;
+    const seen = this.visibility.size > 0;
+    const due = --this.untilFollow < 0;
+    if (due) this.untilFollow = FOLLOW_PERIOD;
+    if (this.fades && (seen || binding.blend === 0)) {
+      const period = this.rides ? Math.min(Math.floor(POSED_ALWAYS / this.visibility.size) || 1, MAX_POSE_PERIOD) : 1;
+      const isTurn = seen && !binding.skinsItself && this.untilFollow % period === 0;
+      if (binding.blend === 0 && !(binding.deforms && (due || isTurn))) return;
+      binding.blend = 0;
+      binding.read();
+      attachment.stale = true;
+    } else if ((seen || due) && (binding.deforms || !pins.followMesh)) {
+      binding.read();
+      pins.read(0);
+      attachment.stale ||= binding.moved;
+      if (cloth.pins.moved(1e-3)) cloth.space.catchUp();
+    }
+  }
+
+  private start(): void {
+    this.stopped = false;
+    if (this.attachment.binding.blend === 0) this.attachment.reset();
+    else this.attachment.resume();
+  }
+}

@@ -1,0 +1,92 @@
+import { Matrix, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
+import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
+import type { Node } from "@babylonjs/core/node.js";
+import type { Triangles } from "../../cooking/layout.js";
+import { type Stencil, addRow, buildStencil } from "../../cooking/stencil.js";
+import { worldMatrixOf } from "./transforms.js";
+import { rankIndices } from "../../cooking/asset.js";
+import { type Joint, jointMatrix, restMatrix } from "./joints.js";
+import { Placement, splitScale } from "./placement.js";
+import { isSkinned, readSkin } from "./primitives.js";
+import { type TransferredSkin, type Dressing, tailoring } from "./tailoring.js";
+
+/** How a mesh hangs in the world: by its transform, by its own skin, or by a skin that it borrows from a body. */
+export class MeshPose {
+  /** Each vertex's slots in its own skeleton. Not kept, since the cut has what is needed of it. */
+  skin: Stencil | undefined;
+  readonly transferred: TransferredSkin | undefined;
+  /** Takes the mesh's local space to the world. */
+  readonly own: Placement;
+  /** Takes the skinned pose to the world. It differs from `own` only for a transferred skin, which goes with the body. */
+  readonly carrier: Placement;
+  /** From the shape as authored to its size in the world, with no turning. */
+  readonly stretch = Matrix.Identity();
+  /** How much larger the skinned pose is in local space than the authored shape. Negative for a mirror. */
+  readonly growth: number;
+  private readonly mesh: Mesh;
+  private readonly skeleton: Mesh["skeleton"];
+  /** The joint that moves the mesh most, if it has any. */
+  readonly main: Joint | undefined;
+  private readonly dressing: Dressing | undefined;
+
+  constructor(meshes: readonly Mesh[], shape: Triangles, character: Node | null | undefined) {
+    const mesh = (this.mesh = meshes[0]);
+    this.skeleton = mesh.skeleton;
+    this.own = this.carrier = new Placement(worldMatrixOf(mesh));
+    if (meshes.some(isSkinned)) {
+      const skins = meshes.map(readSkin);
+      let i = 0;
+      this.skin = buildStencil(shape.vertexStarts[meshes.length], (v, add) => {
+        if (v === shape.vertexStarts[i + 1]) i++;
+        addRow(skins[i], v - shape.vertexStarts[i], add);
+      });
+      this.main = this.joint(rankIndices(this.skin)[0]);
+    } else if (character) this.dressing = tailoring.dress?.(mesh, shape, character);
+    const transferred = (this.transferred = this.dressing?.transferred);
+    if (transferred) {
+      this.main = transferred.joint(transferred.main);
+      this.carrier = new Placement(transferred.readCarrier());
+    }
+    const now = this.main ? jointMatrix(this.main, new Matrix()) : Matrix.Identity();
+    if (!Array.from(now.m).every(Number.isFinite)) {
+      throw new Error("The mesh's skeleton holds NaN or Infinity. Fix the value that was assigned to it.");
+    }
+    const motion = new Matrix();
+    if (!splitScale(now.multiply(this.carrier.matrix), this.stretch, motion))
+      splitScale(this.carrier.matrix, this.stretch, motion);
+    this.growth = Math.cbrt(this.stretch.determinant() / this.own.matrix.determinant());
+  }
+
+  /** The joint that an index of `skin` names. */
+  joint(index: number): Joint {
+    return this.transferred?.joint(index) ?? { mesh: this.mesh, slot: index };
+  }
+
+  /** Returns whether the mesh or its carrier moved. */
+  read(): boolean {
+    const { own, carrier } = this;
+    own.read(worldMatrixOf(this.mesh));
+    if (this.transferred) carrier.read(this.transferred.readCarrier());
+    return own.moved || carrier.moved;
+  }
+
+  /** Whether the cloth must be built again. Until it has `started`, the mesh may still be being put in place. */
+  isOutdated(started: boolean): boolean {
+    if (this.mesh.skeleton !== this.skeleton || this.own.isRescaled(!started) || this.carrier.isRescaled(!started))
+      return true;
+    return !started && this.transferred?.stillFits() === false;
+  }
+
+  /** A world direction in the frame of `stretch`, as if the character stood in its rest pose and not in mid-roll. */
+  toRestFrame(direction: ArrayLike<number>): Float64Array {
+    const { main, carrier, dressing } = this;
+    const world = main
+      ? restMatrix(main).multiply(carrier.matrix)
+      : (dressing?.atRest?.(carrier.matrix) ?? carrier.matrix);
+    const motion = Matrix.Identity();
+    splitScale(world, new Matrix(), motion);
+    return Float64Array.from(
+      Vector3.TransformNormal(Vector3.FromArray(direction), motion.invert()).normalize().asArray(),
+    );
+  }
+}

@@ -1,0 +1,1 @@
+export type { ClothPart } from "../options/mesh.js";

@@ -1,0 +1,96 @@
+import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
+import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
+import type { Triangles } from "../../cooking/layout.js";
+import { mapPoints } from "../../cooking/points.js";
+import { buildSimulationMesh } from "../../cooking/simulation-mesh.js";
+import type { ClothOptions } from "../options.js";
+import { selectVertices } from "./select.js";
+import { invertMap } from "./transforms.js";
+import { type MeshSource, hashOf } from "../../cooking/asset.js";
+import { relativeMatrix } from "./skin-transfer.js";
+import type { ClothPart } from "../options/mesh.js";
+import { concatenate, hasVertices, isSameBody, readAttribute, readTriangles } from "./primitives.js";
+import { authoredGeometry } from "../write/dynamic-geometry.js";
+
+/** Applies the `part` and `simulationMesh` options to a source. */
+export function chooseSimulationMesh(
+  source: MeshSource,
+  node: TransformNode,
+  meshes: readonly Mesh[],
+  options: Readonly<ClothOptions>,
+): void {
+  const { part = "auto", simulationMesh = "auto" } = options;
+  const { indices, vertexStarts, toMetres, skin } = source;
+  const shape = { positions: source.authored, indices, vertexStarts };
+  const toLocal = toMetres.slice();
+  invertMap(toLocal);
+  const chosen = typeof part === "string" ? undefined : choose(part, shape);
+  const neighbours = concatenate(
+    Float32Array,
+    findSiblings(node).map((mesh) => readAttribute(mesh, "position")!),
+  );
+  const simulated =
+    typeof simulationMesh === "object" ? readSupplied(simulationMesh, meshes[0], shape) : simulationMesh;
+  const flags = {
+    limbs: part === "auto" && !!skin && "index" in skin,
+    trinkets: part !== "all",
+    worn: !!options.character,
+  };
+  const sheet = typeof simulated === "object" ? [simulated.positions, simulated.indices].map(hashOf) : simulated;
+  source.choices = [hashOf(chosen), hashOf(neighbours), sheet, Object.values(flags)];
+  source.layOut = () =>
+    buildSimulationMesh({
+      ...shape,
+      ...flags,
+      positions: source.positions,
+      chosen,
+      neighbours,
+      simulated,
+      toMetres,
+      toLocal,
+    });
+}
+
+/** The other primitives of the glTF mesh that this one belongs to. */
+function findSiblings(mesh: TransformNode): Mesh[] {
+  const isPrimitive = (node: TransformNode): node is Mesh =>
+    /_primitive\d+$/.test(node.name) && hasVertices(node) && !node.isAnInstance;
+  if (!isPrimitive(mesh) || !mesh.parent) return [];
+  const isSibling = (other: Mesh): boolean =>
+    other.name !== mesh.name && authoredGeometry(other) !== authoredGeometry(mesh) && isSameBody(other, mesh);
+  return mesh.parent.getChildMeshes(true).filter(isPrimitive).filter(isSibling);
+}
+
+function choose(part: Exclude<ClothPart, string>, { positions, vertexStarts }: Triangles): Uint8Array {
+  const chosen = new Uint8Array(positions.length / 3);
+  if ("primitives" in part) {
+    for (const i of part.primitives) {
+      if (!(vertexStarts[i] < chosen.length)) {
+        throw new Error(`part names primitive ${i}, which is out of range. Use 0 to ${vertexStarts.length - 2}.`);
+      }
+      chosen.fill(1, vertexStarts[i], vertexStarts[i + 1]);
+    }
+  } else {
+    const binding = { vertexCount: chosen.length, vertexPositions: positions };
+    for (const v of Array.from(selectVertices({ binding }, part, "part"))) chosen[v] = 1;
+  }
+  if (!chosen.includes(1)) throw new Error("part matches no vertex. Check the rule: it sees local positions.");
+  return chosen;
+}
+
+/** A simulation mesh may lie on the drawn one in the world, or share its local space, as one for many clones does. */
+function readSupplied(supplied: Mesh, mesh: Mesh, shape: Triangles): Omit<Triangles, "vertexStarts"> {
+  if (!supplied.geometry) throw new Error("simulationMesh is disposed. Keep it, disabled, while the cloth uses it.");
+  const { positions, indices } = readTriangles([supplied]);
+  const box = (points: ArrayLike<number>): number[] => {
+    const sides = new Array<number>(6).fill(-Infinity);
+    for (let i = 0; i < 2 * points.length; i++)
+      sides[i % 6] = Math.max(sides[i % 6], (i & 1 ? 1 : -1) * points[i >> 1]);
+    return sides;
+  };
+  const target = box(shape.positions);
+  const misfit = (points: Float32Array): number =>
+    box(points).reduce((sum, side, i) => sum + Math.abs(side - target[i]), 0);
+  const placed = new Float32Array(mapPoints(positions, relativeMatrix(supplied, mesh).m));
+  return { positions: misfit(placed) < 0.9 * misfit(positions) ? placed : positions, indices };
+}

@@ -1,0 +1,37 @@
+// Capsules belong to a character, and travel with each cloth that it wears.
+import type { Node } from "@babylonjs/core/node.js";
+import { ClothCharacter } from "../character.js";
+import type { BoneCapsule } from "../../simulation/character/posed-capsule.js";
+import type { ClothOptions } from "../options.js";
+
+export type Capsules = readonly (Omit<BoneCapsule, "bone"> & { bone: Node })[];
+
+/** All that makes one cloth what it is. */
+export interface ClothSnapshot extends ClothOptions {
+  capsules?: Capsules;
+}
+
+/** A copy of the options, with the character's capsules unless they are as fitted. */
+export function snapshotOf(options: Readonly<ClothOptions>): ClothSnapshot {
+  const character = options.character && !options.character.isDisposed() && ClothCharacter.of(options.character);
+  if (!character || !character.serialize()) return { ...options };
+  const capsules = character.capsules.map((each) => ({ ...each, from: each.from.clone(), to: each.to.clone() }));
+  return { ...options, capsules };
+}
+
+/** Gives a snapshot's character its capsules, if it has any. Returns the undoing. */
+export function setCapsules({ character: root, capsules }: ClothSnapshot): () => void {
+  if (!capsules) return () => {};
+  if (!root) throw new Error("capsules are given without a character. Name the character, or remove them.");
+  const character = ClothCharacter.of(root);
+  const before = character.serialize();
+  character.parse(
+    capsules.map(({ bone, from, to, ...sizes }) => ({
+      ...sizes,
+      bone: bone.name,
+      from: from.asArray(),
+      to: to.asArray(),
+    })),
+  );
+  return () => (before ? character.parse(before) : character.fit());
+}

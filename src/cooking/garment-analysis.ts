@@ -1,0 +1,206 @@
+import type { Node } from "@babylonjs/core/node.js";
+import { UNLIMITED } from "../simulation/character/limits.js";
+import type { Obstacle } from "../collision/obstacle.js";
+import { Arena } from "../kernels/heap.js";
+import { computeNormals } from "./cells.js";
+import { nextCorner } from "./edges.js";
+import { type Reach, nearestSources } from "./geodesics.js";
+import { findPieces } from "./pieces.js";
+import { indicesWhere } from "./points.js";
+import type { Attachment } from "../babylon/attachment.js";
+import { readAttribute } from "../babylon/read/primitives.js";
+import {
+  type Capsule,
+  type Point,
+  bodyDistance,
+  capsuleDistance,
+  dot,
+  nearest,
+  norm,
+  offset,
+  unit,
+} from "./capsule-fit.js";
+
+/** Max distance for each metre of cloth from the pins: in a cape, a full skirt, a narrow one, and one over no body. */
+const OPEN_REACH = 1.4;
+const LOOSE_REACH = 0.8;
+const TIGHT_REACH = 0.3;
+const HOLLOW_REACH = 0.35;
+/** The backstop over no body, likewise. */
+const HOLLOW_SINK = 0.25;
+/** Elsewhere it is this share of the gap to the body. It loosens and ends at these shares of the garment's length. */
+const GAP_SHARE = 0.5;
+const BACKSTOP_FIRM = 0.15;
+const BACKSTOP_END = 0.4;
+/** Cloth is tucked within the first share of its length from the pins, if it is within the second of a capsule. */
+const TUCK_LENGTH = 0.25;
+const TUCK_GAP = 0.02;
+/** A capsule holds the garment if this share of the pins is in it. */
+const HOLDING = 0.25;
+
+/** One of a character's capsules as it stands, in world metres. */
+export interface Limb {
+  bone: Node;
+  /** The bone's origin. */
+  joint: Point;
+  shape: Capsule;
+  obstacle: Obstacle;
+}
+
+/** What can be told about a garment from its unsimulated pose and the body that it is on. Clones share it. */
+export interface GarmentAnalysis {
+  /** The particles that are tucked into the body next to the pins, as under a collar. They could never come out. */
+  tucked: Uint32Array;
+  /** For each particle: 1 where the sheet's normal points away from the body, −1 where it points at it. */
+  side: Int8Array;
+  /** Automatic limits for each particle, in metres. */
+  maxDistance: Float32Array;
+  backstop: Float32Array;
+  /** For each limb, whether it belongs outside the garment, as the arms do with a skirt. */
+  isOutside: boolean[];
+  /** From 0 if a stride fits in the garment to 1 if it is as narrow as a pencil skirt. */
+  tightness: number;
+  /** Whether all of it goes round the body, as a skirt does and a cape does not. */
+  isClosed: boolean;
+}
+
+const ZERO = [0, 0, 0];
+/** Means are taken over at most this many particles. */
+const SAMPLES = 800;
+
+const spread = (items: number[]): number[] =>
+  Array.from({ length: SAMPLES }, (_, i) => items[Math.floor(((i * 0.618034) % 1) * items.length)]);
+const mix = (from: number, to: number, share: number): number => from + share * (to - from);
+const ramp = (value: number, from: number, to: number): number =>
+  Math.min(1, Math.max(0, (value - from) / (to - from)));
+
+/** With no body to face away from, a cloth faces the way that its mesh's normals do. */
+function meshNormals({ binding }: Attachment): Point[] {
+  const normals = binding.meshes.flatMap((mesh) => Array.from(readAttribute(mesh, "normal") ?? []));
+  const [x, y, z] = [0, 1, 2].map((k) => binding.sample(normals.filter((_, i) => i % 3 === k)));
+  const { m } = binding.meshes[0].getWorldMatrix();
+  return Array.from(x, (_, p) => [0, 1, 2].map((k) => x[p] * m[k] + y[p] * m[4 + k] + z[p] * m[8 + k]));
+}
+
+/** How far a ray goes before it meets the body, or `UNLIMITED` if that is more than `reach`. */
+function castRay(body: readonly Capsule[], from: Point, direction: Point, reach: number): number {
+  for (let along = 0; along <= reach;) {
+    const distance = bodyDistance(body, offset(from, direction, along));
+    if (distance < 0.01 * reach) return Math.max(0, along + distance);
+    along += distance;
+  }
+  return UNLIMITED;
+}
+
+/** Each particle's unsimulated position, in world metres, and its normal. */
+function readPose({ binding, cloth }: Attachment): Point[][] {
+  const arena = new Arena();
+  const blocks = [0, 1].map(() => arena.vectors(cloth.particles.padded));
+  binding.pose(blocks[0], cloth.origin);
+  computeNormals(cloth.sheet, blocks[0], blocks[1]);
+  const lists = blocks.map(({ f32 }, isNormal) =>
+    Array.from(cloth.mass, (_, p) => offset(f32.subarray(4 * p), cloth.origin, 1 - isNormal)),
+  );
+  arena.dispose();
+  return lists;
+}
+
+/** The pins, and what a flood from them finds inside the capsules that hold pins. */
+function findFixed({ cloth }: Attachment, body: readonly Capsule[], points: Point[], { distance }: Reach): boolean[] {
+  const { sheet, pinned } = cloth;
+  const { triangles } = sheet;
+  const length = distance.reduce((most, value) => (value < Infinity ? Math.max(most, value) : most), 0);
+  const pinsIn = (shape: Capsule): number => pinned.filter((p) => capsuleDistance(shape, points[p]) < 0).length;
+  // An arm that happens to lie over a corner of the collar will move on.
+  const holding = body.filter((shape) => pinsIn(shape) > HOLDING * pinned.length);
+  const isDeep = points.map(
+    (point, p) => distance[p] < TUCK_LENGTH * length && bodyDistance(holding, point) < TUCK_GAP * length,
+  );
+  const fixed = Array.from(distance, (value) => value === 0);
+  for (let grew = true; grew;) {
+    grew = false;
+    triangles.forEach((p, i) => {
+      if (isDeep[p] && !fixed[p] && fixed[triangles[nextCorner(i)]]) fixed[p] = grew = true;
+    });
+  }
+  return fixed;
+}
+
+/** For each limb, whether it branches off the trunk above a garment's top. */
+function branchesAbove(limbs: readonly Limb[], top: Point, down: Point, length: number): boolean[] {
+  const distances = limbs.map(({ shape }) => capsuleDistance(shape, top));
+  const trunk = limbs[distances.indexOf(Math.min(...distances))]?.bone;
+  const above = limbs.filter(
+    ({ bone, joint }) =>
+      bone !== trunk && !trunk.isDescendantOf(bone) && dot(offset(top, joint, -1), down) > 0.2 * length,
+  );
+  return limbs.map(({ bone }) => above.some((other) => other.bone === bone || bone.isDescendantOf(other.bone)));
+}
+
+/** `limbs` may be empty. With `mayTuck`, the limits are measured from the tucked particles as well as the pins. */
+export function analyzeGarment(attachment: Attachment, limbs: readonly Limb[], mayTuck: boolean): GarmentAnalysis {
+  const { sheet, pinned } = attachment.cloth;
+  const { count } = sheet;
+  const hasOwnSkin = attachment.binding.deforms && attachment.binding.skinsItself;
+  const [points, normals] = readPose(attachment);
+  const body = limbs.filter(({ obstacle }) => obstacle.enabled).map(({ shape }) => shape);
+  const [fromPins] = nearestSources(sheet, pinned);
+  const fixed = findFixed(attachment, mayTuck ? body : [], points, fromPins);
+  const sources = indicesWhere(count, (p) => fixed[p]);
+  const { distance, source } = sources.length > pinned.length ? nearestSources(sheet, sources)[0] : fromPins;
+  for (const p of pinned) fixed[p] = false;
+  const ownNormals = body[0] ? undefined : meshNormals(attachment);
+  const away = (p: number): Point => ownNormals?.[p] ?? (bodyDistance(body, points[p]), nearest);
+  const analysis: GarmentAnalysis = {
+    tucked: indicesWhere(count, (p) => fixed[p]),
+    side: new Int8Array(count),
+    maxDistance: new Float32Array(count),
+    backstop: new Float32Array(count),
+    isOutside: limbs.map(() => true),
+    tightness: 0,
+    isClosed: true,
+  };
+  for (const { particles, area } of findPieces(sheet)[0]) {
+    const samples = particles.length > SAMPLES ? spread(particles) : particles;
+    const sampled = samples.reduce((total, p) => total + sheet.area[p], 0);
+    const mean = (vectorOf: (p: number) => Point): Point =>
+      samples.reduce((total, p) => offset(total, vectorOf(p), sheet.area[p] / sampled), ZERO);
+    const side = mean((p) => [dot(normals[p], away(p)), 0, 0])[0] < 0 ? -1 : 1;
+    const length = particles.reduce((most, p) => Math.max(most, Math.min(distance[p], UNLIMITED)), 0);
+    const anchorOf = (p: number): Point => points[source[p]] ?? points[p];
+    const top = mean(anchorOf);
+    const down = unit(mean((p) => offset(points[p], top, -1)));
+    // Seen along the way that it hangs, a skirt's normals cancel and a cape's do not.
+    const closed = 1 - ramp(norm(mean((p) => offset(normals[p], down, -dot(normals[p], down)))), 0.2, 0.4);
+    // A stride needs a mean girth of about the waist's plus the length.
+    const waist = 2 * Math.PI * mean((p) => [norm(offset(anchorOf(p), top, -1)), 0, 0])[0];
+    const narrow = 1 - ramp((area / length - waist) / length, 0.7, 1.3) || 0;
+    const isOutside = branchesAbove(limbs, top, down, closed > 0.5 ? length : Infinity);
+    const inside = limbs.filter((limb, i) => !isOutside[i] && limb.obstacle.enabled).map(({ shape }) => shape);
+    // Artists delete the body under a garment. Only the garment's own skin then says where the body is.
+    // A short one is trusted in any case: its pose is never far from a good shape.
+    const meetsBody = (p: number): boolean => {
+      const toTop = offset(top, points[p], -1);
+      const toAxis = offset(toTop, down, -dot(toTop, down));
+      return castRay(inside, points[p], unit(toAxis), norm(toAxis)) < UNLIMITED;
+    };
+    const empty = (): number => 1 - ramp(mean((p) => [+meetsBody(p), 0, 0])[0], 0.2, 0.35);
+    const hollow = hasOwnSkin && closed > 0.5 ? Math.max(1 - ramp(length / waist, 0.8, 1), empty()) || 0 : 0;
+    const reach = mix(mix(OPEN_REACH, mix(LOOSE_REACH, TIGHT_REACH, narrow), closed), HOLLOW_REACH, hollow);
+    analysis.isOutside = isOutside.map((outside, i) => outside && analysis.isOutside[i]);
+    analysis.isClosed &&= closed > 0.5;
+    analysis.tightness = Math.max(analysis.tightness, closed * narrow, hollow);
+    for (const p of particles) {
+      analysis.side[p] = side;
+      analysis.maxDistance[p] = reach * distance[p];
+      // Far from the pins the pose says little of where the body is, and a backstop there only fights the fabric.
+      const gap =
+        distance[p] < BACKSTOP_END * length
+          ? castRay(inside, points[p], offset(ZERO, normals[p], -side), 0.25 * length)
+          : UNLIMITED;
+      const sunk = gap < UNLIMITED ? GAP_SHARE * gap + Math.max(0, distance[p] - BACKSTOP_FIRM * length) : gap;
+      analysis.backstop[p] = hollow > 0 ? Math.min(sunk, (HOLLOW_SINK * distance[p]) / hollow) : sunk;
+    }
+  }
+  return analysis;
+}

@@ -1,0 +1,49 @@
+import { computeNormals } from "../../cooking/cells.js";
+import type { Simulation } from "../simulation.js";
+import { type Capsule, bodyDistance, capsuleDistance } from "../../cooking/capsule-fit.js";
+import type { Limb, GarmentAnalysis } from "../../cooking/garment-analysis.js";
+
+/** The shortest stride along a normal, in metres. */
+const STRIDE = 0.005;
+/** A limb lifts cloth by at most this many of its own radii. */
+const MAX_LIFT = 4;
+
+const point = [0.5, 0.5, 0.5];
+
+/**
+ * Moves cloth that starts with a limb through it to the side where it belongs. Contact alone would push it out on both
+ * sides of the limb, where it would stay caught.
+ */
+export function depenetrate(cloth: Simulation, limbs: readonly Limb[], analysis: GarmentAnalysis): void {
+  const { position, normal, count } = cloth.particles;
+  computeNormals(cloth.sheet, position, normal);
+  const x = position.f32;
+  const n = normal.f32;
+  const isFree = (p: number): boolean => x[4 * p + 3] > 0;
+  const place = (p: number, along: number): number[] => {
+    for (let k = 0; k < 3; k++) point[k] = cloth.origin[k] + x[4 * p + k] + along * n[4 * p + k];
+    return point;
+  };
+  const touches = (shape: Capsule): boolean => {
+    for (let p = 0; p < count; p++) if (isFree(p) && capsuleDistance(shape, place(p, 0)) < 0) return true;
+    return false;
+  };
+  // Inward past the limbs outside, then outward past those inside, which matter more.
+  for (const outward of [-1, 1]) {
+    const body = limbs
+      .filter(({ shape, obstacle }, i) => analysis.isOutside[i] === outward < 0 && obstacle.enabled && touches(shape))
+      .map(({ shape }) => shape);
+    const reach = MAX_LIFT * Math.max(0, ...body.map((shape) => shape[3]));
+    for (let p = 0; p < count && reach > 0; p++) {
+      const direction = outward * analysis.side[p];
+      let lift = 0;
+      for (let along = 0; along < Math.min(reach, 2 * analysis.maxDistance[p]);) {
+        const gap = bodyDistance(body, place(p, direction * along));
+        along += Math.max(Math.abs(gap), STRIDE);
+        if (gap < 0) lift = along;
+      }
+      for (let k = 0; k < 3; k++) x[4 * p + k] += direction * lift * n[4 * p + k];
+    }
+  }
+  cloth.reset(x, 4);
+}
