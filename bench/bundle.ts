@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 
 /** What a game ships of ours if it has this import: bundled from dist/, minified and gzipped, without Babylon. */
-export async function shipped(statement) {
+export async function shipped(statement: string) {
   const { outputFiles } = await build({
     stdin: { contents: statement.replace(/^import \{/, "export {"), resolveDir: join(import.meta.dirname, "..") },
     bundle: true,

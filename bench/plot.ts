@@ -1,16 +1,27 @@
 // Draws lines on logarithmic axes as SVG.
+/** `decades` are the lowest and highest powers of ten. */
+type Axes = Record<"x" | "y", { label: string; decades: number[] }>;
+type Colours = Record<string, string>;
+
+export interface Panel {
+  title: string;
+  /** The points, as [x, y], of each named line. */
+  series: Record<string, number[][]>;
+}
+
 const PANEL = { width: 300, height: 250, left: 52, top: 54 };
 const INK = "#333";
 
-const text = (x, y, label, more = 'text-anchor="middle"') => `<text x="${x}" y="${y}" ${more}>${label}</text>`;
-const decades = ([low, high]) => Array.from({ length: high - low + 1 }, (_, i) => Number(`1e${low + i}`));
+const text = (x: number | string, y: number | string, label: string | number, more = 'text-anchor="middle"') =>
+  `<text x="${x}" y="${y}" ${more}>${label}</text>`;
+const decades = ([low, high]: number[]) => Array.from({ length: high - low + 1 }, (_, i) => Number(`1e${low + i}`));
 
-function panel({ title, series }, index, { x, y }, colours) {
+function panel({ title, series }: Panel, index: number, { x, y }: Axes, colours: Colours) {
   const { width, height, left, top } = PANEL;
-  const along = (value, [low, high]) => (Math.log10(value) - low) / (high - low);
-  const px = (value) => (width * along(value, x.decades)).toFixed(1);
-  const py = (value) => (height * (1 - along(value, y.decades))).toFixed(1);
-  const grid = (path) => `<path d="${path}" stroke="#ddd"/>`;
+  const along = (value: number, [low, high]: number[]) => (Math.log10(value) - low) / (high - low);
+  const px = (value: number) => (width * along(value, x.decades)).toFixed(1);
+  const py = (value: number) => (height * (1 - along(value, y.decades))).toFixed(1);
+  const grid = (path: string) => `<path d="${path}" stroke="#ddd"/>`;
   const lines = Object.entries(series).map(([name, points]) => {
     const dots = points.map(([a, b]) => `<circle cx="${px(a)}" cy="${py(b)}" r="2.5"/>`).join("");
     const path = points.map(([a, b]) => `${px(a)},${py(b)}`).join(" ");
@@ -28,8 +39,7 @@ function panel({ title, series }, index, { x, y }, colours) {
   ].join("\n");
 }
 
-/** `panels` is `[{ title, series: { name: [[x, y]] } }]`. An axis is `{ label, decades: [lowest, highest] }`. */
-export function plot(panels, axes, colours) {
+export function plot(panels: Panel[], axes: Axes, colours: Colours) {
   const width = panels.length * (PANEL.width + PANEL.left) + 34;
   const height = PANEL.top + PANEL.height + 48;
   const legend = Object.entries(colours).map(([name, colour], i) =>

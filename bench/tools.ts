@@ -1,15 +1,26 @@
 // What the suites share: timing, the search for an engine's cheapest passing run, and printing.
-import { cpuMs, measure, percentile } from "../scenes/metrics.js";
+import { type Measurement, type Run, cpuMs, measure, percentile } from "../scenes/metrics.js";
 import * as ammo from "./peers/ammo.js";
 import * as jolt from "./peers/jolt.js";
-import { scenes } from "../scenes/standard.js";
+import { type SceneName, type StandardScene, scenes } from "../scenes/standard.js";
+import { FRAME_TIME } from "../scenes/grid.js";
+import type { ClothComponent, ClothSystem } from "../src/index.js";
 
 export { cpuMs };
 
 /** Substeps a frame. Each level is 1.3 to 1.5 times the last. */
 export const LEVELS = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536];
 
-const PEERS = {
+type PeerSettings = Partial<jolt.Settings & ammo.Settings>;
+type Create = (scene: StandardScene, settings?: PeerSettings) => Run;
+
+interface Peer {
+  load(): Promise<Create>;
+  settingsAt(level: number, scene: StandardScene): PeerSettings;
+  create?: Create;
+}
+
+const PEERS: Record<"jolt" | "ammo", Peer> = {
   // With colliders, Jolt refreshes its contacts every 8 substeps.
   jolt: {
     load: () => jolt.load("simd"),
@@ -20,38 +31,43 @@ const PEERS = {
 };
 
 /** `{ create, settingsAt }` for "jolt" or "ammo", warmed up. */
-export async function peer(name) {
+export async function peer(name: keyof typeof PEERS) {
   const engine = PEERS[name];
   if (!engine.create) {
     engine.create = await engine.load();
     for (const scene of [scenes.cape(), scenes.hang32()]) measure(engine.create, scene, engine.settingsAt(8, scene));
   }
-  return engine;
+  return { ...engine, create: engine.create };
 }
 
-const runs = new Map();
+const runs = new Map<string, Measurement & { level: number }>();
 
 /** A peer's result on a scene, measured once in a process. */
-export async function runPeer(name, sceneName, level, overrides = {}) {
+export async function runPeer(
+  name: keyof typeof PEERS,
+  sceneName: SceneName,
+  level: number,
+  overrides: PeerSettings = {},
+) {
   const key = JSON.stringify([name, sceneName, level, overrides]);
   if (!runs.has(key)) {
     const { create, settingsAt } = await peer(name);
     const scene = scenes[sceneName]();
     runs.set(key, { level, ...measure(create, scene, { ...settingsAt(level, scene), ...overrides }) });
   }
-  return runs.get(key);
+  return runs.get(key)!;
 }
 
 /** Where the search for Jolt's cheapest level starts, to save minutes. It goes on up or down from there. */
-const JOLT_STARTS = {
+const JOLT_STARTS: Record<number, Partial<Record<SceneName, number>>> = {
   0.05: { cape: 64, drape: 64 },
   0.01: { hang32: 96, hang64: 384, hang100: 768, curtain32: 32, curtain64: 96, curtain100: 128, cape: 256, drape: 192 },
   0.001: { hang32: 512, curtain32: 256, cape: 768 },
 };
 
 /** Jolt SIMD's cheapest run whose worst edge stays under `limit` in every frame, with the better of two shear settings. */
-export async function cheapestJolt(sceneName, limit) {
-  const passing = async (index) => {
+export async function cheapestJolt(sceneName: SceneName, limit: number) {
+  const passing = async (index: number) => {
     for (const overrides of [{}, { shearCompliance: 0.01 }]) {
       const result = await runPeer("jolt", sceneName, LEVELS[index], overrides);
       if (result.maxStrain.worst < limit) return result;
@@ -63,11 +79,35 @@ export async function cheapestJolt(sceneName, limit) {
   let best = await passing(index);
   if (best) for (let lower; index > 0 && (lower = await passing(--index));) best = lower;
   else while (!best && ++index < LEVELS.length) best = await passing(index);
+  if (!best) throw new Error(`Jolt does not hold ${percent(limit)} on ${sceneName} at any level.`);
   return best;
 }
 
+export const median = (values: number[]) => percentile(values, 0.5);
+
+export interface Timed {
+  /** Not timed. */
+  before?: (frame: number) => void;
+  step: () => void;
+}
+
+/** The CPU milliseconds of each frame of each run. They take turns, and turns at going first, so all meet the same noise. */
+export function timeTogether(runs: Timed[], frames: number) {
+  const times = runs.map((): number[] => []);
+  for (let frame = 0; frame < frames; frame++) {
+    for (let turn = 0; turn < runs.length; turn++) {
+      const i = (frame + turn) % runs.length;
+      runs[i].before?.(frame);
+      const start = cpuMs();
+      runs[i].step();
+      times[i].push(cpuMs() - start);
+    }
+  }
+  return times;
+}
+
 /** The median CPU milliseconds of `frame`, after some calls to warm up. */
-export function medianMs(frame, { frames = 120, warmUp = 30 } = {}) {
+export function medianMs(frame: (index: number) => unknown, { frames = 120, warmUp = 30 } = {}) {
   for (let i = 0; i < warmUp; i++) frame(i);
   const times = Array.from({ length: frames }, (_, i) => {
     const start = cpuMs();
@@ -77,11 +117,32 @@ export function medianMs(frame, { frames = 120, warmUp = 30 } = {}) {
   return percentile(times, 0.5);
 }
 
-export const percent = (fraction) => `${Number((100 * fraction).toPrecision(2))}%`;
+/** The mean milliseconds of a whole frame of a system with one cloth, and of that cloth's simulation by its own `stats`. */
+export function timeFrames(
+  system: ClothSystem,
+  cloth: ClothComponent,
+  { frames = 600, warmUp = 600 },
+  move?: (frame: number) => void,
+) {
+  const mean = { frame: 0, simulation: 0 };
+  for (let frame = 0; frame < warmUp + frames; frame++) {
+    move?.(frame);
+    const start = performance.now();
+    system.step(FRAME_TIME);
+    if (frame < warmUp) continue;
+    mean.frame += (performance.now() - start) / frames;
+    mean.simulation += cloth.stats.stepTime / frames;
+  }
+  return mean;
+}
+
+export const percent = (fraction: number) => `${Number((100 * fraction).toPrecision(2))}%`;
+
+export type Row = Record<string, unknown>;
 
 /** Prints rows, which are objects with the same keys, as a Markdown table. */
-export function table(title, rows) {
-  const cell = (value) =>
+export function table(title: string, rows: Row[]) {
+  const cell = (value: unknown) =>
     typeof value === "number" && !Number.isInteger(value) ? Number(value.toPrecision(3)) : value;
   const keys = Object.keys(rows[0]);
   const lines = [keys, keys.map(() => "---"), ...rows.map((row) => keys.map((key) => cell(row[key])))];

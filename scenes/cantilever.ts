@@ -1,8 +1,9 @@
-import { FRAME_TIME, GRAVITY } from "./standard.js";
+import { FRAME_TIME, GRAVITY } from "./grid.js";
 import { createSimulation } from "./simulation.js";
+import type { ClothMode } from "../src/index.js";
 
 /** Peirce's cantilever: the chord's angle, in degrees, of a clamped strip `cells` long with (l/c)³ = 8. */
-export function stripDroop(cells, mode) {
+export function stripDroop(cells: number, mode: ClothMode) {
   const length = 0.2;
   const density = 0.2;
   const cell = length / cells;

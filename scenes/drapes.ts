@@ -1,17 +1,26 @@
-// The three kinds of example of Chen and Tang, §7. `targets` says where the pins go, and `solids` what is in the way.
-import { Obstacle } from "../src/collision/obstacle.js";
-import { grid } from "./layers.js";
-import { createSimulation } from "./simulation.js";
+// The three kinds of example of Chen and Tang, §7.
+import { Obstacle, type Shape } from "../src/collision/obstacle.js";
+import type { SimulationOptions } from "../src/simulation/settings.js";
+import { type Capsule, type SheetScene, ball, grid, range } from "./grid.js";
+import { type SimulationRun, createSimulation } from "./simulation.js";
 
-const range = (count) => Array.from({ length: count }, (_, i) => i);
-const square = (y, size = 1) => grid(31, 31, (u, v) => [size * (u - 0.5), y, size * (v - 0.5)]);
+type Solid = [shape: Extract<Shape, { kind: "box" | "cylinder" }>, centre: number[]];
+type Points = ArrayLike<number>;
 
-function anchored(moves) {
+export interface DrapeScene extends SheetScene {
+  /** Where each pin goes. */
+  targets?: number[][];
+  solids?: Solid[];
+}
+
+const square = (y: number, size = 1) => grid(31, 31, (u, v) => [size * (u - 0.5), y, size * (v - 0.5)]);
+
+function anchored(moves: [vertex: number, place: number[]][]): DrapeScene {
   return { ...square(1), pinned: moves.map(([vertex]) => vertex), targets: moves.map(([, place]) => place) };
 }
 
 /** A cone of 56 by 25 vertices, pinned at the waist, round hips and two legs that are swung by angles in radians. */
-function skirt({ left = 0, right = 0, spread = 0.05, tilt = 0 }) {
+function skirt({ left = 0, right = 0, spread = 0.05, tilt = 0 }): DrapeScene {
   const [columns, rows] = [56, 25];
   const { positions } = grid(columns, rows, (u, v) => {
     const angle = (2 * Math.PI * u * (columns - 1)) / columns;
@@ -27,7 +36,7 @@ function skirt({ left = 0, right = 0, spread = 0.05, tilt = 0 }) {
     const [x, , z] = positions.subarray(3 * p);
     return [x * Math.cos(tilt), 1 + x * Math.sin(tilt), z];
   });
-  const leg = (side, swing) => {
+  const leg = (side: number, swing: number) => {
     const a = [0.07 * side, 0.88, 0];
     const b = [a[0] + 0.7 * side * Math.sin(spread), 0.88 - 0.7 * Math.cos(swing), 0.7 * Math.sin(swing)];
     return { a, b, radius: 0.075 };
@@ -36,9 +45,7 @@ function skirt({ left = 0, right = 0, spread = 0.05, tilt = 0 }) {
   return { ...square(0), positions, indices: Uint32Array.from(indices), pinned, targets, collidersAt: () => body };
 }
 
-const ball = (x, y, z, radius) => ({ a: [x, y, z], b: [x, y, z], radius });
-
-export const drapeScenes = {
+export const drapeScenes: Record<string, () => DrapeScene> = {
   "two corners": () =>
     anchored([
       [0, [-0.4, 1, -0.5]],
@@ -75,7 +82,7 @@ export const drapeScenes = {
 };
 
 /** `createSimulation` in air, with the scene's solids, and its pins' targets set. */
-export function createDrape(scene, options) {
+export function createDrape(scene: DrapeScene, options?: SimulationOptions) {
   const simulation = createSimulation(scene, { fabric: "cotton", ...options });
   for (const [shape, position] of scene.solids ?? []) {
     const obstacle = new Obstacle(shape);
@@ -87,12 +94,12 @@ export function createDrape(scene, options) {
 }
 
 /** The largest change of any edge, diagonals included, and the change of the whole area, as fractions. */
-export function distortion({ positions: rest, indices }, positions) {
-  const side = (p, t, k) => {
+export function distortion({ positions: rest, indices }: SheetScene, positions: Points) {
+  const side = (p: Points, t: number, k: number) => {
     const [a, b] = [3 * indices[t + k], 3 * indices[t + ((k + 1) % 3)]];
     return Math.hypot(p[a] - p[b], p[a + 1] - p[b + 1], p[a + 2] - p[b + 2]);
   };
-  const heron = ([a, b, c]) => Math.sqrt((a + b + c) * (b + c - a) * (a + c - b) * (a + b - c));
+  const heron = ([a, b, c]: number[]) => Math.sqrt((a + b + c) * (b + c - a) * (a + c - b) * (a + b - c));
   let edge = 0;
   const areas = [0, 0];
   for (let t = 0; t < indices.length; t += 3) {
@@ -105,29 +112,30 @@ export function distortion({ positions: rest, indices }, positions) {
 }
 
 /** The signed distance from a point to each of a scene's obstacles. */
-function distances({ collidersAt, solids = [] }) {
-  const outside = (...gaps) => Math.hypot(...gaps.map((gap) => Math.max(gap, 0))) + Math.min(Math.max(...gaps), 0);
-  const toCapsule = ({ a, b, radius }, point) => {
+function distances({ collidersAt, solids = [] }: DrapeScene) {
+  const outside = (...gaps: number[]) =>
+    Math.hypot(...gaps.map((gap) => Math.max(gap, 0))) + Math.min(Math.max(...gaps), 0);
+  const toCapsule = ({ a, b, radius }: Capsule, point: number[]) => {
     const axis = b.map((value, k) => value - a[k]);
     const along = axis.reduce((sum, value, k) => sum + value * (point[k] - a[k]), 0) / Math.hypot(...axis) ** 2;
     return (
       Math.hypot(...point.map((value, k) => value - a[k] - Math.min(Math.max(along || 0, 0), 1) * axis[k])) - radius
     );
   };
-  const toSolid = ([shape, centre], point) => {
+  const toSolid = ([shape, centre]: Solid, point: number[]) => {
     const [x, y, z] = point.map((value, k) => Math.abs(value - centre[k]));
     return shape.kind === "box"
       ? outside(x - shape.halfX, y - shape.halfY, z - shape.halfZ)
       : outside(Math.hypot(x, z) - shape.radius, y - shape.halfLength);
   };
   return [
-    ...(collidersAt?.(0) ?? []).map((collider) => (point) => toCapsule(collider, point)),
-    ...solids.map((solid) => (point) => toSolid(solid, point)),
+    ...(collidersAt?.(0) ?? []).map((collider) => (point: number[]) => toCapsule(collider, point)),
+    ...solids.map((solid) => (point: number[]) => toSolid(solid, point)),
   ];
 }
 
 /** The least distance from any obstacle, in metres, of 15 points on each triangle. It is negative inside one. */
-export function clearance(scene, positions) {
+export function clearance(scene: DrapeScene, positions: Points) {
   const { indices } = scene;
   const shares = range(25).flatMap((i) =>
     (i % 5) + Math.floor(i / 5) > 4 ? [] : [[(i % 5) / 4, Math.floor(i / 5) / 4]],
@@ -146,33 +154,33 @@ export function clearance(scene, positions) {
 }
 
 /** How far the worst pin is from its target, in metres. */
-export function pinError({ positions: rest, pinned, targets }, positions) {
-  const gap = (p, i) =>
+export function pinError({ positions: rest, pinned, targets }: DrapeScene, positions: Points) {
+  const gap = (p: number, i: number) =>
     Math.hypot(...[0, 1, 2].map((k) => positions[3 * p + k] - (targets?.[i][k] ?? rest[3 * p + k])));
   return Math.max(0, ...pinned.map(gap));
 }
 
 /** The mean and the longest distance between the vertices of two shapes, in metres. */
-export function separation(a, b) {
+export function separation(a: Points, b: Points) {
   const gaps = range(a.length / 3).map((v) => Math.hypot(...[0, 1, 2].map((k) => a[3 * v + k] - b[3 * v + k])));
   return { mean: gaps.reduce((sum, gap) => sum + gap) / gaps.length, longest: Math.max(...gaps) };
 }
 
 /** Simulates, and returns the greatest `separation` from the starting shape. */
-export function drift(simulation, seconds) {
+export function drift(simulation: SimulationRun, seconds: number) {
   const start = simulation.positions().slice();
   const most = { mean: 0, longest: 0 };
   for (let frame = 1; frame <= 60 * seconds; frame++) {
     simulation.step(1 / 60);
     if (frame % 3 > 0) continue;
     const now = separation(start, simulation.positions());
-    for (const key in most) most[key] = Math.max(most[key], now[key]);
+    for (const key of ["mean", "longest"] as const) most[key] = Math.max(most[key], now[key]);
   }
   return most;
 }
 
 /** A strip 1 m long and 61 vertices along, whose ends are brought to `span` metres apart. */
-export function strip(span) {
+export function strip(span: number) {
   const scene = grid(61, 4, (u, v) => [u - 0.5, 0, 0.05 * v]);
   const pinned = range(4).flatMap((row) => [61 * row, 61 * row + 60]);
   const targets = pinned.map((p) => [span * scene.positions[3 * p], 0, scene.positions[3 * p + 2]]);
@@ -180,7 +188,7 @@ export function strip(span) {
 }
 
 /** How far the worst vertex of a `strip` is from its place on the catenary, as a share of the sag. */
-export function catenaryError(span, positions) {
+export function catenaryError(span: number, positions: Points) {
   let [low, high] = [0.01, 100];
   for (let i = 0; i < 60; i++) {
     const middle = (low + high) / 2;

@@ -1,10 +1,16 @@
-// Meshes for measuring a solver's physics, in the form of scenes.js.
+// Meshes for measuring a solver's physics.
+import type { GridScene, Place } from "./grid.js";
 
 /**
  * A grid; `place` takes u across and v down, each from 0 to 1. With a `seed` it is irregular: inner vertices move by up
  * to 0.3 of a cell, and each cell is cut along a random diagonal. The first `steadyRows` rows stay in line.
  */
-export function lattice(columns, rows, place, { seed = 0, steadyRows = 1, pinned = [] } = {}) {
+export function lattice(
+  columns: number,
+  rows: number,
+  place: Place,
+  { seed = 0, steadyRows = 1, pinned = [] as number[] } = {},
+): GridScene {
   let state = seed;
   const random = () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32;
   const positions = [];
@@ -24,12 +30,12 @@ export function lattice(columns, rows, place, { seed = 0, steadyRows = 1, pinned
 }
 
 /** A level disc 1 m across, cut from an n × n lattice that is turned by `degrees`, lying on a rod along z. */
-export function discOnRod(n, degrees, seed = 0) {
+export function discOnRod(n: number, degrees: number, seed = 0) {
   const [cos, sin] = [Math.cos, Math.sin].map((f) => f((degrees * Math.PI) / 180));
-  const turned = (u, v) => [(u - 0.5) * cos - (v - 0.5) * sin, 0, (u - 0.5) * sin + (v - 0.5) * cos];
+  const turned = (u: number, v: number) => [(u - 0.5) * cos - (v - 0.5) * sin, 0, (u - 0.5) * sin + (v - 0.5) * cos];
   const square = lattice(n, n, turned, { seed });
-  const radiusOf = (v) => Math.hypot(square.positions[3 * v], square.positions[3 * v + 2]);
-  const kept = [];
+  const radiusOf = (v: number) => Math.hypot(square.positions[3 * v], square.positions[3 * v + 2]);
+  const kept: number[] = [];
   const rim = new Set();
   for (let t = 0; t < square.indices.length; t += 3) {
     const corners = [...square.indices.subarray(t, t + 3)];
@@ -37,7 +43,7 @@ export function discOnRod(n, degrees, seed = 0) {
     else for (const v of corners) rim.add(v);
   }
   const used = [...new Set(kept)];
-  const point = (v) =>
+  const point = (v: number) =>
     [...square.positions.subarray(3 * v, 3 * v + 3)].map((x) => (rim.has(v) ? x / (2 * radiusOf(v)) : x));
   const rod = { a: [0, -0.105, -1], b: [0, -0.105, 1], radius: 0.1 };
   return {
@@ -51,7 +57,7 @@ export function discOnRod(n, degrees, seed = 0) {
 }
 
 /** How far a sheet's centre of area lies below y = 0, in metres. `area` is each vertex's. */
-export function meanDrop(positions, area) {
+export function meanDrop(positions: ArrayLike<number>, area: Float32Array) {
   return -area.reduce((sum, a, v) => sum + a * positions[3 * v + 1], 0) / area.reduce((sum, a) => sum + a);
 }
 
@@ -69,5 +75,5 @@ export const DISCS = [
 ];
 
 /** How far below its pins the top edge of a square's lattice hangs, in metres. */
-export const topSag = (positions, { columns }) =>
+export const topSag = (positions: ArrayLike<number>, { columns }: GridScene) =>
   -Math.min(...Array.from({ length: columns }, (_, v) => positions[3 * v + 1]));

@@ -1,5 +1,17 @@
 // Measures an adapter from the positions it returns, and nothing else.
-import { FRAME_TIME, WARP_AND_WEFT, gridPairs } from "./standard.js";
+import { type Capsule, FRAME_TIME, type GridScene, WARP_AND_WEFT, gridPairs } from "./grid.js";
+import type { StandardScene } from "./standard.js";
+
+type Points = number[] | Float32Array | Float64Array;
+
+/** A scene in some engine. */
+export interface Run {
+  step(seconds: number): void;
+  positions(): Points;
+  dispose(): void;
+}
+
+export type Measurement = ReturnType<typeof measure>;
 
 export function cpuMs() {
   const { user, system } = process.cpuUsage();
@@ -10,16 +22,16 @@ export function cpuMs() {
 export async function collectGarbage() {
   for (let i = 0; i < 4; i++) {
     await new Promise((resolve) => setTimeout(resolve, 20));
-    globalThis.gc();
+    globalThis.gc!();
   }
 }
 
-export function percentile(values, fraction) {
+export function percentile(values: Iterable<number>, fraction: number) {
   const sorted = Float64Array.from(values).sort();
   return sorted[Math.max(0, Math.ceil(fraction * sorted.length) - 1)];
 }
 
-function distance(p, i, j) {
+function distance(p: Points, i: number, j: number) {
   const x = p[3 * i] - p[3 * j],
     y = p[3 * i + 1] - p[3 * j + 1],
     z = p[3 * i + 2] - p[3 * j + 2];
@@ -27,7 +39,7 @@ function distance(p, i, j) {
 }
 
 /** Tensile strain over the edges; a compressed edge counts as 0. */
-function strain(positions, edges, restLengths) {
+function strain(positions: Points, edges: Uint32Array, restLengths: Float64Array) {
   let max = 0,
     sum = 0;
   for (let e = 0; e < restLengths.length; e++) {
@@ -39,7 +51,7 @@ function strain(positions, edges, restLengths) {
 }
 
 /** Smallest signed distance from any vertex to any collider surface; negative is inside. */
-function clearance(p, colliders) {
+function clearance(p: Points, colliders: Capsule[]) {
   let smallest = Infinity;
   for (const { a, b, radius } of colliders) {
     const ux = b[0] - a[0],
@@ -58,7 +70,7 @@ function clearance(p, colliders) {
 }
 
 /** How far the pinned vertices are from where the scene wants them. */
-function pinError(positions, scene, time) {
+function pinError(positions: Points, scene: GridScene, time: number) {
   const targets = scene.pinsAt?.(time) ?? scene.pinned.flatMap((v) => [...scene.positions.subarray(3 * v, 3 * v + 3)]);
   const errors = scene.pinned.map((v, k) =>
     Math.hypot(...[0, 1, 2].map((c) => positions[3 * v + c] - targets[3 * k + c])),
@@ -66,22 +78,30 @@ function pinError(positions, scene, time) {
   return Math.max(0, ...errors);
 }
 
-function freeEdgeMeanZ(positions, { columns, rows }) {
+function freeEdgeMeanZ(positions: Points, { columns, rows }: GridScene) {
   let sum = 0;
   for (let v = (rows - 1) * columns; v < rows * columns; v++) sum += positions[3 * v + 2];
   return sum / columns;
 }
 
 /** Time at which a series sampled once a frame from t = 0 first reaches zero, or null. */
-function firstZeroCrossing(series) {
+function firstZeroCrossing(series: number[]) {
   const i = series.findIndex((value) => value <= 0);
   return i < 1 ? null : (i - 1 + series[i - 1] / (series[i - 1] - series[i])) * FRAME_TIME;
 }
 
-const overFrames = (series) => ({ worst: percentile(series, 1), p95: percentile(series, 0.95), final: series.at(-1) });
+const overFrames = (series: number[]) => ({
+  worst: percentile(series, 1),
+  p95: percentile(series, 0.95),
+  final: series.at(-1)!,
+});
 
-/** Runs one scene on `create(scene, settings) -> { step(dt), positions(), dispose() }`. */
-export function measure(create, scene, settings) {
+/** Runs one scene in the engine that `create` sets up. */
+export function measure<Settings>(
+  create: (scene: StandardScene, settings?: Settings) => Run,
+  scene: StandardScene,
+  settings?: Settings,
+) {
   const edges = gridPairs(scene, WARP_AND_WEFT);
   const restLengths = Float64Array.from({ length: edges.length / 2 }, (_, e) =>
     distance(scene.positions, edges[2 * e], edges[2 * e + 1]),

@@ -1,43 +1,45 @@
 // The two experiments of Liu's thesis (§6.1): a 40×40 sheet with rigid square patches, let go from level.
 import { createSimulation } from "./simulation.js";
+import type { SimulationOptions } from "../src/simulation/settings.js";
+import { type StandardScene, horizontalSquare } from "./standard.js";
+
+export interface OrnamentScene extends StandardScene {
+  /** The vertices of each. */
+  patches: number[][];
+}
 
 const SIDE = 40;
 /** Patches across and down, for each number of them. */
-export const LAYOUTS = { 2: [2, 1], 6: [3, 2], 9: [3, 3], 12: [4, 3], 16: [4, 4], 25: [5, 5] };
+export const LAYOUTS: Record<number, number[]> = {
+  2: [2, 1],
+  6: [3, 2],
+  9: [3, 3],
+  12: [4, 3],
+  16: [4, 4],
+  25: [5, 5],
+};
 
 /** Where each of `count` runs of `size` vertices starts: evenly spread, and mirrored about the middle where parity allows. */
-function starts(count, size) {
+function starts(count: number, size: number) {
   const gap = (SIDE - count * size) / (count + 1);
-  const start = (i) => Math.round(gap + i * (gap + size));
+  const start = (i: number) => Math.round(gap + i * (gap + size));
   return Array.from({ length: count }, (_, i) => (2 * i < count ? start(i) : SIDE - size - start(count - 1 - i)));
 }
 
-function levelSheet() {
-  const positions = new Float32Array(3 * SIDE * SIDE);
-  const indices = [];
-  for (let v = 0; v < SIDE * SIDE; v++) {
-    const [column, row] = [v % SIDE, Math.floor(v / SIDE)];
-    positions.set([column / (SIDE - 1) - 0.5, 0, row / (SIDE - 1)], 3 * v);
-    if (column > 0 && row > 0) indices.push(v - SIDE - 1, v - 1, v - SIDE, v - SIDE, v - 1, v);
-  }
-  const vertexMass = 0.2 / (SIDE * SIDE);
-  return { columns: SIDE, rows: SIDE, positions, indices: Uint32Array.from(indices), vertexMass, frames: 180 };
-}
-
 /** `count` patches of `size` by `size` vertices, on a sheet held by two or four `corners`. */
-export function thesisScene(corners, count, size) {
+export function thesisScene(corners: number, count: number, size: number): OrnamentScene {
   const [across, down] = LAYOUTS[count];
-  const square = (left, top) =>
+  const square = (left: number, top: number) =>
     Array.from({ length: size * size }, (_, i) => (top + Math.floor(i / size)) * SIDE + left + (i % size));
   return {
-    ...levelSheet(),
+    ...horizontalSquare(SIDE),
     pinned: [0, SIDE - 1, SIDE * (SIDE - 1), SIDE * SIDE - 1].slice(0, corners),
     patches: starts(down, size).flatMap((top) => starts(across, size).map((left) => square(left, top))),
   };
 }
 
 /** As `createSimulation`, with the scene's patches. Each adds `mass` kg, or by default the mass of the cloth under it. */
-export function createOrnamented(scene, { mass, ...options }) {
+export function createOrnamented(scene: OrnamentScene, { mass, ...options }: SimulationOptions & { mass?: number }) {
   const simulation = createSimulation(scene, options);
   simulation.cloth.setOrnaments(
     scene.patches.map((patch) => ({
@@ -49,8 +51,9 @@ export function createOrnamented(scene, { mass, ...options }) {
 }
 
 /** The largest change of any distance within a patch, as a fraction of it. */
-export function patchDistortion({ patches, positions: rest }, positions) {
-  const squared = (p, a, b) => (p[a] - p[b]) ** 2 + (p[a + 1] - p[b + 1]) ** 2 + (p[a + 2] - p[b + 2]) ** 2;
+export function patchDistortion({ patches, positions: rest }: OrnamentScene, positions: Float32Array) {
+  const squared = (p: Float32Array, a: number, b: number) =>
+    (p[a] - p[b]) ** 2 + (p[a + 1] - p[b + 1]) ** 2 + (p[a + 2] - p[b + 2]) ** 2;
   let largest = 0;
   for (const patch of patches) {
     for (let i = 0; i < patch.length; i++) {
@@ -64,7 +67,7 @@ export function patchDistortion({ patches, positions: rest }, positions) {
 }
 
 /** How far the sheet's middle is to one side of its pins', in metres. */
-export function sidewaysDrift(positions) {
+export function sidewaysDrift(positions: Float32Array) {
   let sum = 0;
   for (let i = 0; i < positions.length; i += 3) sum += positions[i];
   return Math.abs((3 * sum) / positions.length);

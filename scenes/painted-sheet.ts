@@ -2,6 +2,7 @@ import type { StandardMaterial } from "@babylonjs/core/Materials/standardMateria
 import { RawTexture } from "@babylonjs/core/Materials/Textures/rawTexture.js";
 import { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import { VertexData } from "@babylonjs/core/Meshes/mesh.vertexData.js";
+import { type Place, surface } from "./grid.js";
 import type { Stage } from "./stage.js";
 
 /** A colour such as "#aa3322" for each u across and v down, each from 0 to 1. */
@@ -10,8 +11,7 @@ type Pattern = (u: number, v: number) => string;
 interface SheetOptions {
   columns: number;
   rows: number;
-  /** The point at u across and v down, each from 0 to 1. */
-  place: (u: number, v: number) => [number, number, number];
+  place: Place;
   colour: string | Pattern;
 }
 
@@ -28,14 +28,8 @@ function paint(stage: Stage, pattern: Pattern): RawTexture {
 
 /** A lit grid with vertex `row * columns + column`. */
 export function createSheet(stage: Stage, name: string, { columns, rows, place, colour }: SheetOptions): Mesh {
-  const data = { positions: [] as number[], normals: [] as number[], uvs: [] as number[], indices: [] as number[] };
-  for (let i = 0; i < columns * rows; i++) {
-    const u = (i % columns) / (columns - 1);
-    const v = Math.floor(i / columns) / (rows - 1);
-    data.positions.push(...place(u, v));
-    data.uvs.push(u, 1 - v);
-    if (u < 1 && v < 1) data.indices.push(i, i + columns, i + 1, i + 1, i + columns, i + columns + 1);
-  }
+  const uvs = surface(columns, rows, (u, v) => [u, 1 - v]).positions;
+  const data = { ...surface(columns, rows, place), uvs, normals: [] };
   VertexData.ComputeNormals(data.positions, data.indices, data.normals);
   const mesh = new Mesh(name, stage.scene);
   Object.assign(new VertexData(), data).applyToMesh(mesh);

@@ -1,17 +1,17 @@
-// Runs a scene on the simulation alone, without Babylon. Tests use it too.
+// Runs a scene on the simulation alone, without Babylon.
 import { Obstacle } from "../src/collision/obstacle.js";
 import { Sheet } from "../src/cooking/sheet.js";
-import { resolveSettings } from "../src/simulation/settings.js";
+import { type SimulationOptions, resolveSettings } from "../src/simulation/settings.js";
 import { World } from "../src/simulation/world.js";
 import { enableAllFeatures } from "../src/simulation/all-features.js";
-import { colliderPose } from "./standard.js";
+import { type Capsule, type SheetScene, colliderPose } from "./grid.js";
+import { SCENE_FABRIC } from "./standard.js";
 
 enableAllFeatures();
 
-/** The peers have no air, so neither do we. */
-export const SCENE_FABRIC = { density: 0.2, drag: 0, lift: 0 };
+export type SimulationRun = ReturnType<typeof createSimulation>;
 
-export function createSimulation(scene, options = {}) {
+export function createSimulation(scene: SheetScene, options: SimulationOptions = {}) {
   const world = new World();
   const { friction, thickness } = scene;
   const settings = resolveSettings({ fabric: SCENE_FABRIC, friction, thickness, canSleep: false, ...options });
@@ -21,7 +21,7 @@ export function createSimulation(scene, options = {}) {
   };
   cloth.setPins(Uint32Array.from(scene.pinned));
 
-  const place = (obstacle, collider) => {
+  const place = (obstacle: Obstacle, collider: Capsule) => {
     const { centre, rotation } = colliderPose(collider);
     obstacle.pose.set([...centre, ...rotation]);
   };
@@ -41,7 +41,7 @@ export function createSimulation(scene, options = {}) {
   return {
     world,
     cloth,
-    step(seconds) {
+    step(seconds: number) {
       time += seconds;
       cloth.space.recentre();
       scene.pinsAt?.(time).forEach((value, i) => {

@@ -1,5 +1,6 @@
-// The sleeve of Thomaszewski et al., §6, as a scene like those of scenes.js. The paper gives its material and its
+// The sleeve of Thomaszewski et al., §6. The paper gives its material and its
 // numbers of vertices and faces, but not its size.
+import type { GridScene } from "./grid.js";
 
 export const RADIUS = 0.15;
 export const LENGTH = 0.65;
@@ -7,7 +8,7 @@ export const LENGTH = 0.65;
 export const TWIST = { twist: 0.3, shorten: 0.003, seconds: 0.5 };
 
 /** The paper's cotton, as a plate of the given thickness in metres. */
-export function sleeveFabric(thickness) {
+export function sleeveFabric(thickness: number) {
   const bend = (5000 * thickness ** 2) / (12 * (1 - 0.25 ** 2));
   return { stretch: 5000, poisson: 0.25, bend, density: 0.2, drag: 0, lift: 0 };
 }
@@ -16,8 +17,8 @@ export function sleeveFabric(thickness) {
  * A tube along x with `rings` rings of `around` vertices, pinned at both ends. Over `seconds` its far end turns by
  * `twist` radians and comes nearer by `shorten`, a share of the length.
  */
-export function sleeve(around, rings, { twist = 0, shorten = 0, seconds = 1 } = {}) {
-  const point = (vertex, progress) => {
+export function sleeve(around: number, rings: number, { twist = 0, shorten = 0, seconds = 1 } = {}): GridScene {
+  const point = (vertex: number, progress: number) => {
     const ring = Math.floor(vertex / around);
     const angle = (2 * Math.PI * ((vertex % around) + (ring % 2) / 2)) / around + twist * progress;
     const x = LENGTH * (ring / (rings - 1) - 0.5 - shorten * progress);
@@ -41,8 +42,8 @@ export function sleeve(around, rings, { twist = 0, shorten = 0, seconds = 1 } = 
 }
 
 /** The number of folds round a sleeve: the strongest wave in its radius, over the middle half of its rings. */
-export function countFolds({ columns, rows }, positions) {
-  const strength = (waves) => {
+export function countFolds({ columns, rows }: GridScene, positions: ArrayLike<number>) {
+  const strength = (waves: number) => {
     let sum = 0;
     for (let ring = Math.round(rows / 4); ring < (3 * rows) / 4; ring++) {
       let [cos, sin] = [0, 0];

@@ -1,4 +1,4 @@
-// Random valid use of the whole plugin, checked in every frame. Usage: npm run soak [-- MINUTES [SEED]]
+// Random valid use of the whole plugin, checked in every frame.
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { CreateBox } from "@babylonjs/core/Meshes/Builders/boxBuilder.js";
 import { CreateCylinder } from "@babylonjs/core/Meshes/Builders/cylinderBuilder.js";
@@ -7,23 +7,33 @@ import { CreateGround } from "@babylonjs/core/Meshes/Builders/groundBuilder.js";
 import { CreateIcoSphere } from "@babylonjs/core/Meshes/Builders/icoSphereBuilder.js";
 import { CreatePlane } from "@babylonjs/core/Meshes/Builders/planeBuilder.js";
 import { CreateTorus } from "@babylonjs/core/Meshes/Builders/torusBuilder.js";
+import { Mesh } from "@babylonjs/core/Meshes/mesh.js";
+import type { Scene } from "@babylonjs/core/scene.js";
 import { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import "@babylonjs/core/Materials/standardMaterial.js";
-import { CLIPS, Figure } from "./figure/figure.js";
-import { ClothComponent, createCape, createFlag, createSkirt } from "../src/index.js";
+import { CLIPS, type ClipName, Figure } from "./figure/figure.js";
+import {
+  type ClothColliderOptions,
+  ClothComponent,
+  type ClothOptions,
+  createCape,
+  createFlag,
+  createSkirt,
+} from "../src/index.js";
 import { heapBytesInUse, scratch } from "../src/kernels/heap.js";
 import { FABRICS } from "../src/simulation/fabrics.js";
 import { MODES } from "../src/simulation/settings.js";
 import { createHost } from "./babylon.js";
-import { collectGarbage } from "./metrics.js";
 
 /** Simulated seconds in one scene. Each has its own seed, so a fault is replayed without those before it. */
-const ROUND = 10;
+export const ROUND = 10;
 
 /** Without the working memory that all cloth shares, which keeps the size of the largest need. */
 export const kernelBytes = () => -scratch(0).bytes + heapBytesInUse();
 
-function createDice(seed) {
+type Dice = ReturnType<typeof createDice>;
+
+function createDice(seed: number) {
   let state = Math.imul(seed, 0x9e3779b9) | 1;
   const unit = () => {
     state ^= state << 13;
@@ -31,17 +41,17 @@ function createDice(seed) {
     state ^= state << 5;
     return (state >>> 0) / 2 ** 32;
   };
-  const between = (low, high) => low + (high - low) * unit();
+  const between = (low: number, high: number) => low + (high - low) * unit();
   return {
     between,
-    whole: (low, high) => Math.floor(between(low, high + 1)),
-    chance: (share) => unit() < share,
-    pick: (items) => items[Math.floor(unit() * items.length)],
-    vector: (size) => new Vector3(between(-size, size), between(-size, size), between(-size, size)),
+    whole: (low: number, high: number) => Math.floor(between(low, high + 1)),
+    chance: (share: number) => unit() < share,
+    pick: <const T>(items: readonly T[]) => items[Math.floor(unit() * items.length)],
+    vector: (size: number) => new Vector3(between(-size, size), between(-size, size), between(-size, size)),
   };
 }
 
-function randomMesh(scene, { pick, whole, between, chance }) {
+function randomMesh(scene: Scene, { pick, whole, between, chance }: Dice) {
   const mesh = pick([
     () => createFlag("flag", { width: between(0.2, 3), columns: whole(2, 16), rows: whole(2, 16) }, scene),
     () => CreateGround("ground", { width: between(0.3, 2), height: 1, subdivisions: whole(1, 14) }, scene),
@@ -57,15 +67,15 @@ function randomMesh(scene, { pick, whole, between, chance }) {
     () => CreateBox("box", {}, scene),
   ])();
   if (chance(0.3)) {
-    const shake = (value) => value + 0.01 * Math.sin(1000 * value);
-    mesh.setVerticesData("position", Array.from(mesh.getVerticesData("position"), shake));
+    const shake = (value: number) => value + 0.01 * Math.sin(1000 * value);
+    mesh.setVerticesData("position", Array.from(mesh.getVerticesData("position")!, shake));
   }
-  if (chance(0.2)) mesh.setIndices([...mesh.getIndices(), 0, 0, 1, ...mesh.getIndices().slice(0, 3)]);
+  if (chance(0.2)) mesh.setIndices([...mesh.getIndices()!, 0, 0, 1, ...mesh.getIndices()!.slice(0, 3)]);
   if (chance(0.15)) mesh.convertToFlatShadedMesh();
   return mesh;
 }
 
-function randomSettings({ pick, whole, between, chance }) {
+function randomSettings({ pick, whole, between, chance }: Dice): ClothOptions {
   const choices = {
     mode: () => pick([...MODES, "realtime", "realtime"]),
     fabric: () =>
@@ -88,8 +98,8 @@ function randomSettings({ pick, whole, between, chance }) {
   );
 }
 
-function randomCollider(scene, node, { pick, between, vector }) {
-  return pick([
+function randomCollider(scene: Scene, node: TransformNode, { pick, between, vector }: Dice) {
+  return pick<() => ClothColliderOptions>([
     () => ({ shape: "sphere", radius: between(0.02, 0.6), node }),
     () => ({ shape: "capsule", from: vector(0.7), to: vector(0.7), radius: between(0.01, 0.3), node }),
     () => ({ shape: "cylinder", from: vector(0.7), to: vector(0.7), radius: between(0.05, 0.3), node }),
@@ -100,35 +110,36 @@ function randomCollider(scene, node, { pick, between, vector }) {
 }
 
 /** Plays one scene, and throws at the first fault. Returns how often a cloth blew up and had to be put back. */
-export function soakRound(seed, log = () => {}) {
+export function soakRound(seed: number, log: (...words: unknown[]) => void = () => {}) {
   const dice = createDice(seed);
   const { pick, between, chance, vector } = dice;
   const { engine, scene, camera, system } = createHost();
   system.levelOfDetail = chance(0.5);
-  const cloths = [];
-  const movers = [];
-  const disposables = [];
-  const simulations = new Set();
+  const cloths: ClothComponent[] = [];
+  const movers: ((seconds: number) => void)[] = [];
+  const disposables: { dispose(): void }[] = [];
+  const simulations = new Set<{ recoveries: number }>();
   /** Cloth with a pin that stays behind in a teleport, which rightly tears it along at any speed. */
   const heldInPlace = new Set();
   let time = 0;
-  const wander = (node) => {
+  const wander = <T extends TransformNode>(node: T) => {
     const [pace, reach, spin] = [between(0, 4), vector(1), vector(2)];
     movers.push((seconds) => {
       node.position.addInPlace(reach.scale(pace * Math.cos(pace * time) * seconds));
-      node.rotation.addInPlace(spin.scale(seconds * (pace > 3)));
+      node.rotation.addInPlace(spin.scale(pace > 3 ? seconds : 0));
     });
     return node;
   };
-  const attach = (mesh, options) => {
-    const cloth = new ClothComponent({ ...options, ...randomSettings(dice) });
-    log("  attach", mesh.name, mesh.getTotalVertices(), { ...cloth._options, character: !!options.character });
+  const attach = (mesh: Mesh, options: ClothOptions) => {
+    const settings = { ...options, ...randomSettings(dice) };
+    const cloth = new ClothComponent(settings);
+    log("  attach", mesh.name, mesh.getTotalVertices(), { ...settings, character: !!options.character });
     mesh.addBehavior(cloth, true);
     cloths.push(cloth);
     disposables.push(cloth, mesh);
   };
   const live = () => pick(cloths.filter((cloth) => cloth.attachedNode));
-  const actions = {
+  const actions: Record<string, () => void> = {
     hang() {
       const mesh = randomMesh(scene, dice);
       mesh.position = vector(1);
@@ -142,7 +153,7 @@ export function soakRound(seed, log = () => {}) {
         pin: "top",
         character,
       });
-      const clip = pick(Object.keys(CLIPS));
+      const clip = pick(Object.keys(CLIPS) as ClipName[]);
       movers.push(() => figure.pose(clip, time));
       disposables.push(wander(character));
     },
@@ -156,8 +167,8 @@ export function soakRound(seed, log = () => {}) {
       live()?.configure(settings);
     },
     swap: () => live()?.configure({ mode: pick(MODES) }),
-    teleport: () => live()?.attachedNode.position.addInPlace(vector(pick([1, 100, 10000]))),
-    rescale: () => live()?.attachedNode.scaling.setAll(pick([0.5, 1, 2])),
+    teleport: () => live()?.attachedNode!.position.addInPlace(vector(pick([1, 100, 10000]))),
+    rescale: () => live()?.attachedNode!.scaling.setAll(pick([0.5, 1, 2])),
     reset: () => live()?.reset(),
     grab() {
       const cloth = live();
@@ -165,7 +176,7 @@ export function soakRound(seed, log = () => {}) {
       if (!pin) return;
       disposables.push({ dispose: pin.release });
       if (chance(0.5)) return;
-      pin.moveTo(cloth.attachedNode.getAbsolutePosition().add(vector(1)));
+      pin.moveTo(cloth.attachedNode!.getAbsolutePosition().add(vector(1)));
       heldInPlace.add(cloth);
     },
     ornament: () => live()?.configure({ ornaments: [{ vertices: [0, 1, 2], mass: between(0, 0.2) }] }),
@@ -192,7 +203,7 @@ export function soakRound(seed, log = () => {}) {
       for (const cloth of system._world.cloths) simulations.add(cloth);
     }
   } catch (cause) {
-    throw new Error(`Soak round ${seed} failed at ${time.toFixed(2)} s: ${cause.message}`, { cause });
+    throw new Error(`Soak round ${seed} failed at ${time.toFixed(2)} s: ${(cause as Error).message}`, { cause });
   } finally {
     if (chance(0.5))
       while (disposables.length > 0) disposables.splice(Math.floor(between(0, disposables.length)), 1)[0].dispose();
@@ -201,33 +212,13 @@ export function soakRound(seed, log = () => {}) {
   return [...simulations].reduce((sum, cloth) => sum + cloth.recoveries, 0);
 }
 
-function check({ error, attachedNode: mesh, _attachment: attachment }, topSpeed) {
+function check({ error, attachedNode: mesh, _attachment: attachment }: ClothComponent, topSpeed: number) {
   if (error) throw error;
-  if (!mesh) return;
+  if (!(mesh instanceof Mesh) || !attachment) return;
   for (const kind of ["position", "normal"]) {
-    if (!mesh.getVerticesData(kind).every(Number.isFinite))
+    if (!mesh.getVerticesData(kind)!.every(Number.isFinite))
       throw new Error(`"${mesh.name}" has a ${kind} that is not finite.`);
   }
   const box = attachment.cloth.bounds.f32;
   if (box[8] > topSpeed) throw new Error(`"${mesh.name}" moves at ${box[8]} m/s in ${attachment.cloth.settings.mode}.`);
-}
-
-if (process.argv[1] === import.meta.filename) {
-  const [minutes = 60, first = 1] = process.argv.slice(2).map(Number);
-  const rounds = Math.ceil((60 * minutes) / ROUND);
-  let recoveries = 0;
-  let faults = 0;
-  for (let round = 1; round <= rounds; round++) {
-    try {
-      recoveries += soakRound(first + round - 1, rounds === 1 ? console.log : undefined);
-    } catch (error) {
-      console.error(rounds === 1 ? error : error.message);
-      process.exitCode = 1;
-      faults++;
-    }
-    if (round % 30 !== 0 && round !== rounds) continue;
-    await collectGarbage();
-    const memory = `${(process.memoryUsage().heapUsed / 1e6).toFixed(1)} MB in JavaScript, ${kernelBytes()} bytes in kernels`;
-    console.log(`${((round * ROUND) / 60).toFixed(1)} min: ${faults} faults, ${recoveries} recoveries, ${memory}`);
-  }
 }

@@ -1,4 +1,4 @@
-// The elastic mode's springs on their own, and Kang and Cho's test of them. Tests use it too.
+// The elastic mode's springs on their own, and Kang and Cho's test of them.
 import { baseKernels } from "../src/kernels/generated/base.js";
 import { Particles } from "../src/cooking/particles.js";
 import { Sheet } from "../src/cooking/sheet.js";
@@ -6,17 +6,39 @@ import { SpringNetwork } from "../src/solvers/elastic/network.js";
 import { plainWeights, squaredRates } from "../src/solvers/elastic/passes.js";
 import { findSprings } from "../src/solvers/elastic/springs.js";
 import { PlainSprings } from "../test/reference/elastic.js";
-import { GRAVITY } from "./standard.js";
+import { GRAVITY, type SheetScene } from "./grid.js";
 import { lattice } from "./lattices.js";
 import { createSimulation } from "./simulation.js";
+import type { Solver } from "../src/solvers/solver.js";
+import type { FabricOption } from "../src/index.js";
+import type { SimulationOptions } from "../src/simulation/settings.js";
 
-const pointsOf = ({ position, count }) => position.f32.subarray(0, 4 * count).filter((_, i) => i % 4 < 3);
+type Passes = number | "auto";
+
+interface SpringOptions {
+  kilograms?: number;
+  /** Times a spring's rest length, in newtons. */
+  stiffness?: number;
+  /** The share of the stiffness that is left under compression. */
+  give?: number;
+  damping?: number;
+  weights?: number[];
+  start?: Float32Array;
+}
+
+/** The paper's E and S. */
+export interface Check {
+  error: number;
+  similarity: number;
+}
+
+const pointsOf = ({ position, count }: Particles) => position.f32.subarray(0, 4 * count).filter((_, i) => i % 4 < 3);
 
 /**
  * The kernels and the plain version on the same springs under gravity, each with `step(seconds)` and `positions()`.
  * The defaults are the paper's: 0.05 kg, k = 0.03 / l₀ and one pass.
  */
-export function springPair(scene, options = {}) {
+export function springPair(scene: SheetScene, options: SpringOptions = {}) {
   const { kilograms = 0.05, stiffness = 0.03, give = 1, damping = 0, weights = plainWeights(1) } = options;
   const sheet = new Sheet(scene.positions, scene.indices);
   sheet.retain();
@@ -41,13 +63,13 @@ export function springPair(scene, options = {}) {
   Object.assign(plain, { damping, weights });
   return {
     kernels: {
-      step(seconds) {
+      step(seconds: number) {
         baseKernels().predict(position.ptr, previous.ptr, velocity.ptr, acceleration.ptr, padded, seconds);
         network.solve(seconds);
       },
       positions: () => pointsOf(particles),
     },
-    plain: { step: (seconds) => plain.step(seconds), positions: () => plain.x.slice() },
+    plain: { step: (seconds: number) => plain.step(seconds), positions: () => plain.x.slice() },
     dispose() {
       network.dispose();
       particles.dispose();
@@ -57,10 +79,14 @@ export function springPair(scene, options = {}) {
 }
 
 /** How every vertex of the paper's cloth moves between check points 1/30 s apart, at `rate` steps a second. */
-function motions(scene, options, rate, checks) {
+function motions(scene: SheetScene, options: SimulationOptions, rate: number, checks: number) {
   const { cloth, dispose } = createSimulation(scene, { mode: "elastic", ...options });
   // A fabric cannot ask for the paper's constants, and the clock takes no step longer than a frame.
-  const { solver } = cloth;
+  const solver = cloth.solver as Solver & {
+    springs: ReturnType<typeof findSprings>;
+    stiffness: object;
+    rates: Float64Array;
+  };
   const taut = Float64Array.from(solver.springs.lengths, (length) => 0.03 / length);
   solver.stiffness = { taut, compressed: taut };
   solver.rates = squaredRates(cloth.sheet, solver.springs, taut, cloth.particles.position.f32);
@@ -75,12 +101,12 @@ function motions(scene, options, rate, checks) {
 }
 
 /** Eq. 36 and 37, over the vertices that are not pinned. */
-function compare(reference, moves, { pinned }) {
+function compare(reference: Float32Array, moves: Float32Array, { pinned }: SheetScene): Check {
   const free = reference.length / 3 - pinned.length;
   const result = { error: 0, similarity: 0 };
   for (let i = 0; i < reference.length; i += 3) {
     if (pinned.includes(i / 3)) continue;
-    const dot = (a, b) => a[i] * b[i] + a[i + 1] * b[i + 1] + a[i + 2] * b[i + 2];
+    const dot = (a: Float32Array, b: Float32Array) => a[i] * b[i] + a[i + 1] * b[i + 1] + a[i + 2] * b[i + 2];
     const [rr, rm, mm] = [dot(reference, reference), dot(reference, moves), dot(moves, moves)];
     result.error += (rr - 2 * rm + mm) / rr / free;
     result.similarity += (rm * rm) / (rr * mm) / free;
@@ -97,15 +123,15 @@ function compare(reference, moves, { pinned }) {
  */
 export function plausibility(fabric = {}) {
   const scene = lattice(33, 33, (u, v) => [u, 0, v], { pinned: [0, 32] });
-  const options = (passes) => ({ passes, fabric: { density: 0.05, bend: 0, ...fabric } });
+  const options = (passes: Passes) => ({ passes, fabric: { density: 0.05, bend: 0, ...fabric } });
   const reference = motions(scene, options(1), 30000, 18);
-  const at = (passes, rate, checks) =>
+  const at = (passes: Passes, rate: number, checks: number) =>
     motions(scene, options(passes), rate, checks).map((moves, i) => compare(reference[i], moves, scene));
-  return (passes) => ({ fine: at(passes, 150, 18), coarse: at(passes, 30, 12) });
+  return (passes: Passes) => ({ fine: at(passes, 150, 18), coarse: at(passes, 30, 12) });
 }
 
 /** The worst of a run of check points. */
-export const worst = (checks) => ({
+export const worst = (checks: Check[]) => ({
   error: Math.max(...checks.map(({ error }) => error)),
   similarity: Math.min(...checks.map(({ similarity }) => similarity)),
 });
@@ -115,7 +141,7 @@ export const worst = (checks) => ({
  * lower 0.8 m, and what Hooke's law gives for that load and its own weight, in metres. As in a tensile test, the gauge
  * leaves out the part that the clamp keeps from narrowing.
  */
-export function loadedStrip(fabric, load, columns = 5, rows = 21) {
+export function loadedStrip(fabric: FabricOption, load: number, columns = 5, rows = 21) {
   const top = Array.from({ length: columns }, (_, v) => v);
   const scene = lattice(columns, rows, (u, v) => [0.2 * u, -v, 0], { pinned: top });
   const { cloth, world, step, positions, dispose } = createSimulation(scene, { mode: "elastic", fabric });
@@ -130,7 +156,7 @@ export function loadedStrip(fabric, load, columns = 5, rows = 21) {
     world.weather.gravity[1] = -GRAVITY * Math.sin((Math.PI / 2) * Math.min(frame / 150, 1)) ** 2;
     step(1 / 60);
     const points = positions();
-    const gauge = (v) => points[3 * (v - 0.8 * (rows - 1) * columns) + 1] - points[3 * v + 1];
+    const gauge = (v: number) => points[3 * (v - 0.8 * (rows - 1) * columns) + 1] - points[3 * v + 1];
     if (frame >= 180) for (const v of hem) extension += (gauge(v) - 0.8) / (60 * columns);
   }
   const { density, stretch } = cloth.settings.fabric;

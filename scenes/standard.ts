@@ -1,77 +1,69 @@
-// Engine-neutral cloth scenes. Metres, seconds, kilograms; Y is up.
-//
-// A scene has:
-//   columns, rows      grid size; vertex index = row * columns + column
-//   positions, indices initial (and rest) shape
-//   vertexMass         the same for every vertex
-//   pinned             vertex indices
-//   pinsAt?(t)         xyz of each pinned vertex, in the order of `pinned`
-//   collidersAt?(t)    [{ a, b, radius }]: capsules of constant length; a sphere has a = b
-//   friction, thickness (the distance vertices should keep from colliders), frames
+// The scenes on which engines are compared.
+import { type Capsule, type GridScene, ball, grid, range } from "./grid.js";
 
-export const GRAVITY = 9.81;
-export const FRAME_TIME = 1 / 60;
-const AREAL_DENSITY = 0.2;
+/** A scene with all that a peer engine needs to run it. */
+export interface StandardScene extends GridScene {
+  /** The same for every vertex. */
+  vertexMass: number;
+  friction: number;
+  thickness: number;
+  frames: number;
+  /** Whether the sheet swings down from a level edge, about the x axis. */
+  measureSwing?: boolean;
+}
 
-const range = (count) => Array.from({ length: count }, (_, i) => i);
+/** The peers have no air, so neither do we. */
+export const SCENE_FABRIC = { density: 0.2, drag: 0, lift: 0 };
 
-function sheet({ columns, rows, width, length, place }) {
-  const positions = new Float32Array(columns * rows * 3);
-  const indices = [];
-  for (let row = 0; row < rows; row++) {
-    for (let column = 0; column < columns; column++) {
-      const v = row * columns + column;
-      positions.set(place((column / (columns - 1) - 0.5) * width, (row / (rows - 1)) * length), v * 3);
-      if (row + 1 < rows && column + 1 < columns) {
-        indices.push(v, v + columns, v + 1, v + 1, v + columns, v + columns + 1);
-      }
-    }
-  }
+/** `place` takes metres across from the middle, and along from the first row. */
+export function sheet(
+  columns: number,
+  rows: number,
+  width: number,
+  length: number,
+  place: (across: number, along: number) => number[],
+): StandardScene {
   return {
-    columns,
-    rows,
-    positions,
-    indices: Uint32Array.from(indices),
-    vertexMass: (AREAL_DENSITY * width * length) / (columns * rows),
-    pinned: [],
+    ...grid(columns, rows, (u, v) => place((u - 0.5) * width, v * length)),
+    vertexMass: (SCENE_FABRIC.density * width * length) / (columns * rows),
     friction: 0.5,
     thickness: 0.005,
     frames: 180,
   };
 }
 
-const horizontalSquare = (n, y = 0, z = 0) =>
-  sheet({ columns: n, rows: n, width: 1, length: 1, place: (across, along) => [across, y, z + along] });
+export const horizontalSquare = (n: number, y = 0, z = 0) =>
+  sheet(n, n, 1, 1, (across, along) => [across, y, z + along]);
 
-const hang = (n) => ({ ...horizontalSquare(n), pinned: [0, n - 1] });
+const hang = (n: number): StandardScene => ({ ...horizontalSquare(n), pinned: [0, n - 1] });
 
-const curtain = (n) => ({ ...horizontalSquare(n), pinned: range(n), measureSwing: true });
+const curtain = (n: number): StandardScene => ({ ...horizontalSquare(n), pinned: range(n), measureSwing: true });
 
-function drape() {
-  const sphere = { a: [0, 0, 0], b: [0, 0, 0], radius: 0.25 };
+function drape(): StandardScene {
+  const sphere = ball(0, 0, 0, 0.25);
   return { ...horizontalSquare(64, sphere.radius + 0.1, -0.5), collidersAt: () => [sphere] };
 }
 
 const RUN = { radius: 2, speed: 5, rampTime: 1, strideLength: 3.5, bob: 0.04 };
 
 /** The runner at time t: `toWorld` maps body space (+Z forward); `swing` in [-1, 1] drives the limbs. */
-function runnerAt(t) {
-  const lodScale = Math.min(t / RUN.rampTime, 1);
-  const distance = RUN.speed * (t < RUN.rampTime ? (lodScale * t) / 2 : t - RUN.rampTime / 2);
+function runnerAt(t: number) {
+  const pace = Math.min(t / RUN.rampTime, 1);
+  const distance = RUN.speed * (t < RUN.rampTime ? (pace * t) / 2 : t - RUN.rampTime / 2);
   const phase = (2 * Math.PI * distance) / RUN.strideLength;
-  const bob = lodScale * RUN.bob * Math.sin(2 * phase);
+  const bob = pace * RUN.bob * Math.sin(2 * phase);
   const cos = Math.cos(distance / RUN.radius);
   const sin = Math.sin(distance / RUN.radius);
   return {
-    swing: lodScale * Math.sin(phase),
-    toWorld: ([x, y, z]) => [(x + RUN.radius) * cos - z * sin, y + bob, (x + RUN.radius) * sin + z * cos],
+    swing: pace * Math.sin(phase),
+    toWorld: ([x, y, z]: number[]) => [(x + RUN.radius) * cos - z * sin, y + bob, (x + RUN.radius) * sin + z * cos],
   };
 }
 
-function bodyCapsulesAt(t) {
+function bodyCapsulesAt(t: number) {
   const { swing, toWorld } = runnerAt(t);
-  const capsule = (a, b, radius) => ({ a: toWorld(a), b: toWorld(b), radius });
-  const limb = (x, y, length, angle, radius) =>
+  const capsule = (a: number[], b: number[], radius: number): Capsule => ({ a: toWorld(a), b: toWorld(b), radius });
+  const limb = (x: number, y: number, length: number, angle: number, radius: number) =>
     capsule([x, y, 0], [x, y - length * Math.cos(angle), length * Math.sin(angle)], radius);
   return [
     capsule([0, 1.35, 0], [0, 1.05, 0], 0.15), // torso
@@ -83,14 +75,14 @@ function bodyCapsulesAt(t) {
   ];
 }
 
-function cape() {
+function cape(): StandardScene {
   const columns = 24;
   const width = 0.6;
-  const onBack = (across, along) => [across, 1.5 - along, -0.18];
+  const onBack = (across: number, along: number) => [across, 1.5 - along, -0.18];
   const atStart = runnerAt(0).toWorld;
   const collar = range(columns).map((column) => onBack((column / (columns - 1) - 0.5) * width, 0));
   return {
-    ...sheet({ columns, rows: 40, width, length: 1, place: (across, along) => atStart(onBack(across, along)) }),
+    ...sheet(columns, 40, width, 1, (across, along) => atStart(onBack(across, along))),
     pinned: range(columns),
     pinsAt: (t) => collar.flatMap(runnerAt(t).toWorld),
     collidersAt: bodyCapsulesAt,
@@ -108,34 +100,5 @@ export const scenes = {
   cape,
 };
 
-/** Vertex pairs that lie the given [columns, rows] offsets apart, flattened, in row order. */
-export function gridPairs({ columns, rows }, offsets) {
-  const pairs = [];
-  for (let row = 0; row < rows; row++) {
-    for (let column = 0; column < columns; column++) {
-      for (const [right, down] of offsets) {
-        if (column + right < 0 || column + right >= columns || row + down >= rows) continue;
-        pairs.push(row * columns + column, (row + down) * columns + column + right);
-      }
-    }
-  }
-  return Uint32Array.from(pairs);
-}
-
-export const WARP_AND_WEFT = [
-  [1, 0],
-  [0, 1],
-];
-
-/** A collider as a rigid body: its centre, half length, and the xyzw rotation taking -Y to its a->b axis. */
-export function colliderPose({ a, b }) {
-  const axis = a.map((value, i) => value - b[i]);
-  const length = Math.hypot(...axis);
-  const rotation = length === 0 ? [0, 0, 0, 1] : [axis[2], 0, -axis[0], length + axis[1]];
-  const norm = Math.hypot(...rotation);
-  return {
-    centre: a.map((value, i) => (value + b[i]) / 2),
-    halfLength: length / 2,
-    rotation: rotation.map((value) => value / norm),
-  };
-}
+export type SceneName = keyof typeof scenes;
+export const SCENE_NAMES = Object.keys(scenes) as SceneName[];

@@ -1,20 +1,21 @@
 // Capes on running characters, whose mode is swapped every 10 frames.
 import { CLIPS, Figure } from "./figure/figure.js";
-import { ClothComponent, createCape } from "../src/index.js";
+import { ClothComponent, type ClothMode, createCape } from "../src/index.js";
 import { MODES } from "../src/simulation/settings.js";
-import { createBabylon, createHost } from "./babylon.js";
-import { FRAME_TIME, GRAVITY, scenes } from "./standard.js";
+import { createBabylon, createHost, worldPositions } from "./babylon.js";
+import { FRAME_TIME, GRAVITY } from "./grid.js";
+import { scenes } from "./standard.js";
 
 const FRAMES = 80;
 
-export const PAIRS = MODES.flatMap((first, i) => MODES.slice(i + 1).map((second) => [first, second]));
+export const PAIRS = MODES.flatMap((first, i) => MODES.slice(i + 1).map((second) => [first, second] as const));
 
-export function benchRunner(mode) {
+export function benchRunner(mode: ClothMode) {
   const { cloth, step, positions, dispose } = createBabylon(scenes.cape(), { mode });
   return { cloth, dispose, advance: () => step(FRAME_TIME), points: () => Float64Array.from(positions()) };
 }
 
-export function sprinter(mode) {
+export function sprinter(mode: ClothMode) {
   const { engine, scene, system } = createHost();
   const figure = new Figure(scene);
   const cape = createCape("cape", { character: figure.root, columns: 11, rows: 15 }, scene);
@@ -23,24 +24,16 @@ export function sprinter(mode) {
   // The jump into the first pose whips the cape, which would hide a jump made by a swap.
   figure.pose("sprint", 0);
   for (let frame = 0; frame < 30; frame++) system.step(FRAME_TIME);
-  const advance = (frame) => {
+  const advance = (frame: number) => {
     figure.pose("sprint", frame * FRAME_TIME);
     figure.root.position.z += Math.min(frame / 30, 1) * CLIPS.sprint.speed * FRAME_TIME;
     system.step(FRAME_TIME);
   };
-  const points = () => {
-    const { m } = cape.computeWorldMatrix(true);
-    const local = cape.getVerticesData("position");
-    return Float64Array.from(local, (_, i) => {
-      const k = i % 3;
-      return local[i - k] * m[k] + local[i - k + 1] * m[4 + k] + local[i - k + 2] * m[8 + k] + m[12 + k];
-    });
-  };
-  return { cloth, advance, points, dispose: () => engine.dispose() };
+  return { cloth, advance, points: () => worldPositions(cape), dispose: () => engine.dispose() };
 }
 
 /** The longest move of a vertex in a frame, and the cloth's energy in J/kg at its highest and on average. */
-export function runSwapping(create, first, second) {
+export function runSwapping(create: typeof sprinter, first: ClothMode, second: ClothMode) {
   const { cloth, advance, points, dispose } = create(first);
   cloth.prepare(second);
   advance(0);

@@ -64,7 +64,10 @@ export async function serve(respond) {
   return { url: `http://127.0.0.1:${server.address().port}/`, close: () => void server.close().closeAllConnections() };
 }
 
-/** A page, and the live list of what it reports as errors, requests to other hosts included. */
+/**
+ * A page, and the live list of what it reports as errors, requests to other hosts included.
+ * @param {import("playwright-core").Browser} browser
+ */
 export async function openPage(browser, url, viewport = { width: 640, height: 480 }) {
   const page = await browser.newPage({ viewport });
   const errors = [];

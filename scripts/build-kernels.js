@@ -54,6 +54,7 @@ function hasDataSection(bytes) {
 /** `k.wasm` and `k.d.ts` for an AssemblyScript file, whose path is relative to `baseDir`. */
 export async function assemble(entry, baseDir) {
   const { default: asc } = await import("assemblyscript/asc");
+  /** @type {Record<string, any>} */
   const files = {};
   const flags =
     "-O3 --enable simd --runtime stub --importMemory --noExportMemory --noAssert --use abort= --bindings raw";

@@ -1,7 +1,9 @@
 // Bullet soft bodies (PBD) through the wasm build of ammo.js.
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { GRAVITY, WARP_AND_WEFT, colliderPose, gridPairs } from "../../scenes/standard.js";
+import { type Capsule, GRAVITY, WARP_AND_WEFT, colliderPose, gridPairs } from "../../scenes/grid.js";
+import type AmmoTypes from "ammojs-typed/wasm";
+import type { StandardScene } from "../../scenes/standard.js";
 
 const require = createRequire(import.meta.url);
 const KINEMATIC_OBJECT = 2,
@@ -15,22 +17,32 @@ const DEFAULTS = {
   unitsPerMetre: 10, // Bullet samples colliders on a fixed 0.25-unit grid, so a larger world collides more exactly
 };
 
+export type Settings = typeof DEFAULTS;
+type AmmoModule = typeof AmmoTypes & { getPointer(object: unknown): number };
+type Scaled = (point: Iterable<number>) => AmmoTypes.btVector3;
+
 export async function load() {
   const wasmBinary = readFileSync(require.resolve("ammojs-typed/ammo.wasm.wasm"));
   const Ammo = await require("ammojs-typed/wasm").call({}, { wasmBinary });
-  return (scene, settings) => create(Ammo, scene, { ...DEFAULTS, ...settings });
+  return (scene: StandardScene, settings?: Partial<Settings>) => create(Ammo, scene, { ...DEFAULTS, ...settings });
 }
 
-function createCloth(Ammo, scene, settings, worldInfo, scaled) {
+function createCloth(
+  Ammo: AmmoModule,
+  scene: StandardScene,
+  settings: Settings,
+  worldInfo: AmmoTypes.btSoftBodyWorldInfo,
+  scaled: Scaled,
+) {
   const pinned = new Set(scene.pinned);
-  const mass = (v) => (pinned.has(v) ? 0 : scene.vertexMass);
-  const point = (v) => scaled(scene.positions.subarray(3 * v, 3 * v + 3));
+  const mass = (v: number) => (pinned.has(v) ? 0 : scene.vertexMass);
+  const point = (v: number) => scaled(scene.positions.subarray(3 * v, 3 * v + 3));
   const cloth = new Ammo.btSoftBody(worldInfo, 1, point(0), [mass(0)]);
   cloth.getCollisionShape().setMargin(scene.thickness * settings.unitsPerMetre);
   for (let v = 1; v < scene.positions.length / 3; v++) cloth.appendNode(point(v), mass(v));
 
   // Warp and weft go last, so that each pass ends by satisfying the edges that are measured.
-  const linkGroups = [
+  const linkGroups: [offsets: number[][], stiffness: number][] = [
     [
       [
         [2, 0],
@@ -49,7 +61,8 @@ function createCloth(Ammo, scene, settings, worldInfo, scaled) {
     for (let i = 0; i < pairs.length; i += 2) cloth.appendLink(pairs[i], pairs[i + 1], material, false);
   }
   const faceMaterial = cloth.get_m_materials().at(0);
-  for (let i = 0; i < scene.indices.length; i += 3) cloth.appendFace(...scene.indices.subarray(i, i + 3), faceMaterial);
+  for (let i = 0; i < scene.indices.length; i += 3)
+    cloth.appendFace(scene.indices[i], scene.indices[i + 1], scene.indices[i + 2], faceMaterial);
 
   const config = cloth.get_m_cfg();
   config.set_piterations(settings.iterations);
@@ -59,14 +72,14 @@ function createCloth(Ammo, scene, settings, worldInfo, scaled) {
   return cloth;
 }
 
-function create(Ammo, scene, settings) {
+function create(Ammo: AmmoModule, scene: StandardScene, settings: Settings) {
   const scale = settings.unitsPerMetre;
-  const owned = [];
-  const own = (object) => (owned.push(object), object);
+  const owned: unknown[] = [];
+  const own = <T>(object: T) => (owned.push(object), object);
   const vector = own(new Ammo.btVector3());
   const rotation = own(new Ammo.btQuaternion(0, 0, 0, 1));
   const transform = own(new Ammo.btTransform());
-  const scaled = ([x, y, z]) => (vector.setValue(x * scale, y * scale, z * scale), vector);
+  const scaled: Scaled = ([x, y, z]) => (vector.setValue(x * scale, y * scale, z * scale), vector);
 
   const configuration = own(new Ammo.btSoftBodyRigidBodyCollisionConfiguration());
   const world = own(
@@ -83,9 +96,9 @@ function create(Ammo, scene, settings) {
   const cloth = own(createCloth(Ammo, scene, settings, world.getWorldInfo(), scaled));
   world.addSoftBody(cloth, 1, -1);
 
-  function loadPose(collider) {
+  function loadPose(collider: Capsule) {
     const pose = colliderPose(collider);
-    rotation.setValue(...pose.rotation);
+    rotation.setValue(...(pose.rotation as [number, number, number, number]));
     transform.setRotation(rotation);
     transform.setOrigin(scaled(pose.centre));
     return pose;
@@ -116,7 +129,7 @@ function create(Ammo, scene, settings) {
   const output = new Float32Array(scene.positions.length);
   let time = 0;
 
-  function drivePins(targets, dt) {
+  function drivePins(targets: number[], dt: number) {
     const heap = Ammo.HEAPF32;
     scene.pinned.forEach((v, k) => {
       for (let c = 0; c < 3; c++) {
@@ -126,7 +139,7 @@ function create(Ammo, scene, settings) {
   }
 
   return {
-    step(frameTime) {
+    step(frameTime: number) {
       const dt = frameTime / settings.steps;
       for (let s = 0; s < settings.steps; s++) {
         time += dt;

@@ -1,27 +1,41 @@
 // Jolt soft bodies (XPBD). One Jolt "iteration" is a substep with a single constraint pass;
 // collision planes are found once per `steps`.
-import { GRAVITY, colliderPose } from "../../scenes/standard.js";
+import { type Capsule, GRAVITY, colliderPose } from "../../scenes/grid.js";
+import type JoltTypes from "jolt-physics";
+import type { StandardScene } from "../../scenes/standard.js";
 
 // Only the multithread build ships with SIMD; it is run here with no worker threads.
 const BUILDS = { simd: "jolt-physics/wasm-multithread", scalar: "jolt-physics/wasm" };
 const CLOTH_LAYER = 0,
   COLLIDER_LAYER = 1;
 
-const DEFAULTS = {
-  steps: 1,
-  iterations: 5,
-  bend: "Distance", // None | Distance | Dihedral
-  bendCompliance: 1,
-  shearCompliance: 0.1, // Jolt's default of 0 is unstable in these scenes
-  tethers: "EuclideanDistance", // None | EuclideanDistance | GeodesicDistance
-};
+type JoltModule = typeof JoltTypes;
+type Own = <T>(object: T) => T;
 
-export async function load(build) {
-  const Jolt = await (await import(BUILDS[build])).default();
-  return (scene, settings) => create(Jolt, scene, { ...DEFAULTS, ...settings });
+export interface Settings {
+  steps: number;
+  iterations: number;
+  bend: "None" | "Distance" | "Dihedral";
+  bendCompliance: number;
+  shearCompliance: number;
+  tethers: "None" | "EuclideanDistance" | "GeodesicDistance";
 }
 
-function createWorld(Jolt) {
+const DEFAULTS: Settings = {
+  steps: 1,
+  iterations: 5,
+  bend: "Distance",
+  bendCompliance: 1,
+  shearCompliance: 0.1, // Jolt's default of 0 is unstable in these scenes
+  tethers: "EuclideanDistance",
+};
+
+export async function load(build: keyof typeof BUILDS) {
+  const Jolt: JoltModule = await (await import(BUILDS[build])).default();
+  return (scene: StandardScene, settings?: Partial<Settings>) => create(Jolt, scene, { ...DEFAULTS, ...settings });
+}
+
+function createWorld(Jolt: JoltModule) {
   const pairs = new Jolt.ObjectLayerPairFilterTable(2);
   pairs.EnableCollision(CLOTH_LAYER, COLLIDER_LAYER);
   const broadPhase = new Jolt.BroadPhaseLayerInterfaceTable(2, 1);
@@ -40,7 +54,7 @@ function createWorld(Jolt) {
   return world;
 }
 
-function createMesh(Jolt, scene, settings, own) {
+function createMesh(Jolt: JoltModule, scene: StandardScene, settings: Settings, own: Own) {
   const mesh = new Jolt.SoftBodySharedSettings();
   const pinned = new Set(scene.pinned);
   const vertex = own(new Jolt.SoftBodySharedSettingsVertex());
@@ -66,9 +80,9 @@ function createMesh(Jolt, scene, settings, own) {
   return mesh;
 }
 
-function create(Jolt, scene, settings) {
-  const owned = [];
-  const own = (object) => (owned.push(object), object);
+function create(Jolt: JoltModule, scene: StandardScene, settings: Settings) {
+  const owned: unknown[] = [];
+  const own: Own = (object) => (owned.push(object), object);
   const world = createWorld(Jolt);
   const system = world.GetPhysicsSystem();
   const bodies = system.GetBodyInterface();
@@ -86,10 +100,10 @@ function create(Jolt, scene, settings) {
   const cloth = bodies.CreateSoftBody(options);
   bodies.AddBody(cloth.GetID(), Jolt.EActivation_Activate);
 
-  function loadPose(collider) {
+  function loadPose(collider: Capsule) {
     const pose = colliderPose(collider);
-    position.Set(...pose.centre);
-    rotation.Set(...pose.rotation);
+    position.Set(...(pose.centre as [number, number, number]));
+    rotation.Set(...(pose.rotation as [number, number, number, number]));
     return pose;
   }
 
@@ -122,7 +136,7 @@ function create(Jolt, scene, settings) {
     return [p.GetX(), p.GetY(), p.GetZ()];
   }
 
-  function drivePins(targets, dt) {
+  function drivePins(targets: number[], dt: number) {
     const heap = Jolt.HEAPF32,
       offset = origin();
     scene.pinned.forEach((v, k) => {
@@ -134,7 +148,7 @@ function create(Jolt, scene, settings) {
   }
 
   return {
-    step(frameTime) {
+    step(frameTime: number) {
       const dt = frameTime / settings.steps;
       for (let s = 0; s < settings.steps; s++) {
         time += dt;

@@ -1,12 +1,16 @@
 // A hundred skinned runners in capes: beside Jolt, within a budget, and what idle cloth costs.
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { Crowd } from "../../scenes/figure/crowd.js";
-import { ClothCharacter, ClothComponent } from "../../src/index.js";
-import { createHost, createMesh } from "../../scenes/babylon.js";
-import { measure, percentile } from "../../scenes/metrics.js";
-import { FRAME_TIME, scenes } from "../../scenes/standard.js";
-import { SCENE_FABRIC } from "../../scenes/simulation.js";
+import { ClothCharacter, ClothComponent, type ClothOptions } from "../../src/index.js";
+import { createHost, createMesh, worldPositions } from "../../scenes/babylon.js";
+import { type Measurement, measure, percentile } from "../../scenes/metrics.js";
+import { FRAME_TIME, range } from "../../scenes/grid.js";
+import { type StandardScene, scenes } from "../../scenes/standard.js";
+import { SCENE_FABRIC } from "../../scenes/standard.js";
 import { LEVELS, cpuMs, peer, percent, table } from "../tools.js";
+import type { Bone } from "@babylonjs/core/Bones/bone.js";
+import type { Scene } from "@babylonjs/core/scene.js";
+import type { Figure } from "../../scenes/figure/figure.js";
 
 const COUNT = 100;
 const FRAMES = 180;
@@ -14,17 +18,8 @@ const IDLE_COUNT = 20;
 /** What Jolt can do too: all of the motion is felt, in no air, and only the capsules hold the cloth back. */
 const LIKE_JOLT = { fabric: SCENE_FABRIC, inertia: 1, maxDistance: null, backstop: null, canSleep: false };
 
-function worldPositions(mesh) {
-  const local = mesh.getVerticesData("position");
-  const { m } = mesh.computeWorldMatrix(true);
-  return local.map((_, i) => {
-    const at = i - (i % 3);
-    return local[at] * m[i % 3] + local[at + 1] * m[4 + (i % 3)] + local[at + 2] * m[8 + (i % 3)] + m[12 + (i % 3)];
-  });
-}
-
 /** A crowd in the form that `measure` takes. It shows the first cape, and lists the time of each of the system's steps. */
-function createCrowd(count, options, times = []) {
+function createCrowd(count: number, options: ClothOptions, times: number[] = []) {
   const host = createHost();
   const crowd = new Crowd(host.scene, count, options);
   let time = 0;
@@ -32,7 +27,7 @@ function createCrowd(count, options, times = []) {
   return {
     ...host,
     ...crowd.runners[0],
-    step(seconds) {
+    step(seconds: number) {
       crowd.move((time += seconds));
       const start = cpuMs();
       host.system.step(seconds);
@@ -43,33 +38,54 @@ function createCrowd(count, options, times = []) {
   };
 }
 
+/** Each of a figure's capsules in world space: an end, its radius, the other end and its radius. */
+function capsulesOf({ root, body }: Figure) {
+  return ClothCharacter.of(root).capsules.flatMap(({ bone, from, to, radius, toRadius }) => {
+    const toWorld = (bone as Bone).getFinalMatrix().multiply(body.getWorldMatrix());
+    const [a, b] = [from, to].map((end) => Vector3.TransformCoordinates(end, toWorld).asArray());
+    return [...a, radius, ...b, toRadius];
+  });
+}
+
 /** The first runner's pins and capsules as an engine-neutral scene. */
 function recordRunner() {
-  const { figure, cape, cloth, step, positions, dispose } = createCrowd(1, LIKE_JOLT);
-  const { pinned, sheet } = cloth._attachment.cloth;
-  const start = positions();
+  const { figure, cape, step, positions, dispose } = createCrowd(1, LIKE_JOLT);
+  const [columns, rows] = [16, 25];
+  const pinned = range(columns);
+  const start = Float32Array.from(positions());
+  const indices = Uint32Array.from(cape.getIndices()!);
+  const corner = (i: number) => Vector3.FromArray(start, 3 * indices[i]);
+  const area = range(indices.length / 3).reduce(
+    (sum, t) =>
+      sum +
+      corner(3 * t + 1)
+        .subtract(corner(3 * t))
+        .cross(corner(3 * t + 2).subtract(corner(3 * t)))
+        .length() /
+        2,
+    0,
+  );
   const frames = Array.from({ length: FRAMES + 2 }, (_, frame) => {
     if (frame > 0) step(FRAME_TIME);
     const now = positions();
-    const capsules = ClothCharacter.of(figure.root)._limbs(1);
     return {
-      pins: [...pinned].flatMap((v) => [...now.subarray(3 * v, 3 * v + 3)]),
-      capsules: capsules.flatMap(({ shape }) => [...shape]),
+      pins: pinned.flatMap((v) => [...now.subarray(3 * v, 3 * v + 3)]),
+      capsules: capsulesOf(figure),
     };
   });
-  const at = (name, time) => {
+  const at = (name: "pins" | "capsules", time: number) => {
     const frame = Math.floor(time / FRAME_TIME + 1e-6);
     const share = time / FRAME_TIME - frame;
     return frames[frame][name].map((value, i) => value + share * (frames[frame + 1][name][i] - value));
   };
-  const scene = {
+  const scene: StandardScene = {
     ...scenes.cape(),
-    columns: 16,
-    rows: 25,
+    columns,
+    rows,
     positions: start,
-    indices: Uint32Array.from(cape.getIndices()),
-    vertexMass: SCENE_FABRIC.density * sheet.spacing ** 2,
-    pinned: [...pinned],
+    indices,
+    vertexMass: (SCENE_FABRIC.density * area) / (columns * rows),
+    pinned,
     pinsAt: (time) => at("pins", time),
     collidersAt(time) {
       const all = at("capsules", time);
@@ -87,11 +103,11 @@ function recordRunner() {
 async function againstJolt() {
   const scene = recordRunner();
   const jolt = await peer("jolt");
-  const runs = [];
-  const runJolt = (level) => (runs[level] ??= measure(jolt.create, scene, jolt.settingsAt(level, scene)));
+  const runs: Measurement[] = [];
+  const runJolt = (level: number) => (runs[level] ??= measure(jolt.create, scene, jolt.settingsAt(level, scene)));
   // The skin stretches the pinned collar by nearly 3%, so no solver gets under that.
-  return ["auto"].map((substeps) => {
-    const times = [];
+  return (["auto"] as const).map((substeps) => {
+    const times: number[] = [];
     const { maxStrain } = measure(() => createCrowd(COUNT, { ...LIKE_JOLT, substeps }, times), scene);
     const ms = percentile(times, 0.5);
     const levels = LEVELS.filter((level) => level >= 8 && level <= 512);
@@ -111,8 +127,8 @@ async function againstJolt() {
   });
 }
 
-function withinBudget(label, levelOfDetail, frameBudget) {
-  const times = [];
+function withinBudget(label: string, levelOfDetail: boolean, frameBudget: number) {
+  const times: number[] = [];
   const { scene, system, camera, step, dispose } = createCrowd(COUNT, {}, times);
   Object.assign(system, { levelOfDetail, frameBudget });
   camera.position.set(0, 5, -24);
@@ -133,12 +149,16 @@ function withinBudget(label, levelOfDetail, frameBudget) {
 }
 
 /** Microseconds a frame for each of some cloths, seen and then unseen or asleep. */
-function idleCost(label, populate, quieten) {
+function idleCost(
+  label: string,
+  populate: (scene: Scene) => ((time: number) => void) | void,
+  quieten: "asleep" | "unseen",
+) {
   const host = createHost();
   const { scene, system, camera } = host;
   const move = populate(scene);
   let time = 0;
-  const cost = (levelOfDetail) => {
+  const cost = (levelOfDetail: boolean) => {
     system.levelOfDetail = levelOfDetail;
     const times = Array.from({ length: 900 }, () => {
       move?.((time += FRAME_TIME));
@@ -166,18 +186,18 @@ function idleCost(label, populate, quieten) {
   };
 }
 
-function curtains(scene) {
+function curtains(scene: Scene) {
   const mesh = createMesh(scene, scenes.curtain32());
   const meshes = Array.from({ length: IDLE_COUNT }, (_, i) => (i ? mesh.clone() : mesh));
   for (const each of meshes) each.addBehavior(new ClothComponent({ pin: scenes.curtain32().pinned }));
 }
 
-function runners(scene) {
+function runners(scene: Scene) {
   const crowd = new Crowd(scene, IDLE_COUNT);
-  return (time) => crowd.move(time);
+  return (time: number) => crowd.move(time);
 }
 
-function standing(scene) {
+function standing(scene: Scene) {
   for (const { figure } of new Crowd(scene, IDLE_COUNT).runners) figure.pose("idle", 0);
 }
 

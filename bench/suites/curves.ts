@@ -3,6 +3,7 @@ import { writeFileSync } from "node:fs";
 import { runOurs } from "../ours.js";
 import { plot } from "../plot.js";
 import { runPeer } from "../tools.js";
+import type { Measurement } from "../../scenes/metrics.js";
 
 const COLOURS = {
   "babylon-cloth, realtime": "#0072b2",
@@ -15,7 +16,7 @@ const AXES = {
   y: { label: "Milliseconds a frame", decades: [-2, 2] },
 };
 
-async function curve(settings, run) {
+async function curve(settings: number[], run: (setting: number) => Measurement | Promise<Measurement>) {
   const points = [];
   for (const setting of settings) {
     const { maxStrain, frameMs, nan } = await run(setting);
@@ -25,9 +26,9 @@ async function curve(settings, run) {
 }
 
 export default async function () {
-  for (let i = 0; i < 5; i++) for (const mode of ["realtime", "inextensible"]) runOurs("cape", { mode });
+  for (let i = 0; i < 5; i++) for (const mode of ["realtime", "inextensible"] as const) runOurs("cape", { mode });
   const panels = [];
-  for (const name of ["curtain32", "hang32", "cape"]) {
+  for (const name of ["curtain32", "hang32", "cape"] as const) {
     const curves = [
       await curve([2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64], (substeps) => runOurs(name, { substeps })),
       await curve([0.1, 0.01, 0.001], (maxStrain) => runOurs(name, { mode: "inextensible", maxStrain })),

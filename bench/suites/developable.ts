@@ -1,13 +1,16 @@
 // The developable mode: the strain that it holds and what that costs, and bending in any direction.
 import { settleConforming } from "../../test/reference/conforming.js";
-import { FRAME_TIME, scenes } from "../../scenes/standard.js";
+import { FRAME_TIME, type GridScene } from "../../scenes/grid.js";
+import { scenes } from "../../scenes/standard.js";
 import { DISCS, DISC_FABRIC, discOnRod, lattice, meanDrop, topSag } from "../../scenes/lattices.js";
-import { SCENE_FABRIC, createSimulation } from "../../scenes/simulation.js";
+import { SCENE_FABRIC } from "../../scenes/standard.js";
+import { createSimulation } from "../../scenes/simulation.js";
 import { cpuMs, table } from "../tools.js";
+import type { FabricOption } from "../../src/index.js";
 
-const square = (n) => lattice(n, n, (u, v) => [u - 0.5, 0, v], { pinned: [0, n - 1] });
+const square = (n: number) => lattice(n, n, (u, v) => [u - 0.5, 0, v], { pinned: [0, n - 1] });
 
-function run(name, scene, maxStrain, frames, fabric = SCENE_FABRIC) {
+function run(name: string, scene: GridScene, maxStrain: number, frames: number, fabric: FabricOption = SCENE_FABRIC) {
   const begun = cpuMs();
   const { cloth, step, positions, dispose } = createSimulation(scene, { mode: "developable", maxStrain, fabric });
   cloth.prepare("developable");
@@ -33,7 +36,7 @@ function run(name, scene, maxStrain, frames, fabric = SCENE_FABRIC) {
   return row;
 }
 
-function droop([degrees, seed]) {
+function droop([degrees, seed]: number[]) {
   const scene = discOnRod(17, degrees, seed);
   const simulation = createSimulation(scene, { mode: "developable", maxStrain: 1e-4, fabric: DISC_FABRIC });
   for (let frame = 0; frame < 120; frame++) simulation.step(FRAME_TIME);

@@ -2,8 +2,9 @@
 import { descend } from "../../src/drape/descent.js";
 import { drapeSimulation } from "../../src/drape/index.js";
 import { planDrape } from "../../src/drape/options.js";
-import { countIntersections } from "../../test/support/intersections.js";
+import { countIntersections } from "../../scenes/intersections.js";
 import {
+  type DrapeScene,
   catenaryError,
   clearance,
   createDrape,
@@ -14,9 +15,11 @@ import {
   separation,
   strip,
 } from "../../scenes/drapes.js";
-import { grid } from "../../scenes/layers.js";
+import { grid } from "../../scenes/grid.js";
 import { percentile } from "../../scenes/metrics.js";
-import { cpuMs, percent, table } from "../tools.js";
+import { type Row, cpuMs, percent, table } from "../tools.js";
+import type { ClothMode } from "../../src/index.js";
+import type { SimulationOptions } from "../../src/simulation/settings.js";
 
 /** The strain that drape() holds by default, and that the simulations are asked for. */
 const STRAIN = 0.005;
@@ -27,20 +30,20 @@ const MAX_SECONDS = 10;
 const PIN_FRAMES = 30;
 const COMPARED = ["two corners", "round table", "skirt, striding"];
 
-async function drape(scene, options, settings) {
+async function drape(scene: DrapeScene, options?: Parameters<typeof drapeSimulation>[1], settings?: SimulationOptions) {
   const simulation = createDrape(scene, settings);
   const start = cpuMs();
   const result = await drapeSimulation(simulation.cloth, options);
   return { ...result, ms: cpuMs() - start, simulation, positions: simulation.positions().slice() };
 }
 
-async function example([name, create]) {
+async function example([name, create]: [string, () => DrapeScene]) {
   const scene = create();
   const [exact, sheared] = [await drape(scene), await drape(scene, { shear: true })];
   const { positions } = exact;
   const { edge, area } = distortion(scene, positions);
   const gap = clearance(scene, positions);
-  const moves = ({ simulation }) => {
+  const moves = ({ simulation }: typeof exact) => {
     const { mean, longest } = drift(simulation, 2);
     simulation.dispose();
     return `${(1000 * mean).toFixed(0)}, ${(1000 * longest).toFixed(0)}`;
@@ -62,7 +65,7 @@ async function example([name, create]) {
 }
 
 /** With self collision, since a drape has no intersections either. */
-function simulateToRest(scene, mode) {
+function simulateToRest(scene: DrapeScene, mode: ClothMode) {
   const start = cpuMs();
   const simulation = createDrape(scene, { mode, maxStrain: STRAIN, selfCollision: true });
   const { positions: rest, pinned, targets } = scene;
@@ -84,12 +87,12 @@ function simulateToRest(scene, mode) {
   return { ms, seconds: frame / 60, atRest: speed <= REST_SPEED, ...distortion(scene, last) };
 }
 
-async function compare(name) {
+async function compare(name: string) {
   const scene = drapeScenes[name]();
   const [exact, sheared] = [await drape(scene), await drape(scene, { shear: true })];
   for (const { simulation } of [exact, sheared]) simulation.dispose();
   // Only the developable mode forbids shear, as a drape does by default. It does so at the middles of edges, not at vertices.
-  return ["developable", "inextensible", "realtime"].map((mode) => {
+  return (["developable", "inextensible", "realtime"] as const).map((mode) => {
     const { ms, seconds, atRest, edge } = simulateToRest(scene, mode);
     return {
       Scene: name,
@@ -105,14 +108,14 @@ async function compare(name) {
   });
 }
 
-async function hang(span) {
+async function hang(span: number) {
   const { simulation, positions, iterations } = await drape(strip(span), {}, { fabric: { bend: 0 } });
   simulation.dispose();
   return { "Span, m": span, Iterations: iterations, "Error, of the sag": percent(catenaryError(span, positions)) };
 }
 
 /** The page gets a turn only between pieces. */
-function scale(side) {
+function scale(side: number) {
   const scene = { ...drapeScenes["round table"](), ...grid(side, side, (u, v) => [u - 0.5, 0.8, v - 0.5]) };
   const simulation = createDrape(scene);
   const work = descend(simulation.cloth, planDrape({}));
@@ -134,7 +137,7 @@ function scale(side) {
   };
 }
 
-async function inTurn(items, measure) {
+async function inTurn<Item>(items: Item[], measure: (item: Item) => Promise<Row | Row[]>) {
   const rows = [];
   for (const item of items) rows.push(await measure(item));
   return rows.flat();

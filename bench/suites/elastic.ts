@@ -1,10 +1,11 @@
 // The elastic mode: Kang and Cho's plausibility test, Hooke's law, and cost against size and against plain TypeScript.
 import { plainWeights } from "../../src/solvers/elastic/passes.js";
-import { FRAME_TIME } from "../../scenes/standard.js";
+import { FRAME_TIME } from "../../scenes/grid.js";
 import { lattice } from "../../scenes/lattices.js";
 import { createSimulation } from "../../scenes/simulation.js";
-import { loadedStrip, plausibility, springPair, worst } from "../../scenes/springs.js";
+import { type Check, loadedStrip, plausibility, springPair, worst } from "../../scenes/springs.js";
 import { medianMs, table } from "../tools.js";
+import type { FabricOption } from "../../src/index.js";
 
 const SURROUNDINGS = {
   "Air and damping": {},
@@ -12,7 +13,7 @@ const SURROUNDINGS = {
   Neither: { damping: 0, drag: 0, lift: 0 },
 };
 
-function plausibilityRow(name, passes, { fine, coarse }) {
+function plausibilityRow(name: string, passes: number | "auto", { fine, coarse }: Record<"fine" | "coarse", Check[]>) {
   return {
     With: name,
     Passes: passes,
@@ -23,11 +24,11 @@ function plausibilityRow(name, passes, { fine, coarse }) {
 }
 
 /** The particles are 3 cm apart at every size, so that each needs the same substeps and passes. */
-function cost(n) {
+function cost(n: number) {
   const pinned = Array.from({ length: n }, (_, v) => v);
   const scene = lattice(n, n, (u, v) => [0.03 * n * u, 0, 0.03 * n * v], { pinned });
   const run = { frames: Math.ceil(6000 / n), warmUp: Math.ceil(1000 / n) };
-  const [simd, plain] = ["kernels", "plain"].map((version) => {
+  const [simd, plain] = (["kernels", "plain"] as const).map((version) => {
     const pair = springPair(scene, { kilograms: 2e-4 * n * n, weights: plainWeights(3) });
     const ms = medianMs(() => pair[version].step(FRAME_TIME / 4), run);
     pair.dispose();
@@ -51,12 +52,12 @@ function cost(n) {
 export default async function () {
   const rows = Object.entries(SURROUNDINGS).flatMap(([name, fabric]) => {
     const measure = plausibility(fabric);
-    return ["auto", 1].map((passes) => plausibilityRow(name, passes, measure(passes)));
+    return (["auto", 1] as const).map((passes) => plausibilityRow(name, passes, measure(passes)));
   });
-  const paper = { fine: [{ error: 0.03951, similarity: 0.991465 }], coarse: [{ similarity: 0.980214 }] };
+  const paper = { fine: [{ error: 0.03951, similarity: 0.991465 }], coarse: [{ error: NaN, similarity: 0.980214 }] };
   table("Elastic: the paper's plausibility test", [...rows, plausibilityRow("The paper's tables", 1, paper)]);
 
-  const loads = [
+  const loads: [FabricOption, number][] = [
     ["jersey", 0],
     ["jersey", 0.02],
     ["jersey", 0.05],

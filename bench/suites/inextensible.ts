@@ -1,27 +1,21 @@
 // The inextensible mode's accuracy: the limit that it holds on every scene, its bending and its time stepping.
-import { ImportMeshAsync } from "@babylonjs/core/Loading/sceneLoader.js";
-import "@babylonjs/loaders/OBJ/index.js";
-import { readFileSync } from "node:fs";
 import { ClothComponent } from "../../src/index.js";
 import { createHost } from "../../scenes/babylon.js";
-import { cpuMs, percentile } from "../../scenes/metrics.js";
+import { type Measurement, cpuMs, percentile } from "../../scenes/metrics.js";
 import { lossAgainstEuler, pendulumError } from "../../scenes/pendulum.js";
 import { runOurs } from "../ours.js";
-import { FRAME_TIME, scenes } from "../../scenes/standard.js";
+import { FRAME_TIME } from "../../scenes/grid.js";
+import { SCENE_NAMES, type SceneName } from "../../scenes/standard.js";
 import { stripDroop } from "../../scenes/cantilever.js";
 import { percent, table } from "../tools.js";
+import { MODELS, NO_MODELS, loadModel } from "../../scenes/models.js";
 
-const run = (name, maxStrain) => runOurs(name, { mode: "inextensible", maxStrain });
+const run = (name: SceneName, maxStrain: number) => runOurs(name, { mode: "inextensible", maxStrain });
 
 async function runSkirt() {
-  const folder = process.env.CLOTH_TEST_MODELS;
-  if (!folder) return { Skipped: "set CLOTH_TEST_MODELS to the folder of test models" };
+  if (!MODELS) return { Skipped: NO_MODELS };
   const { engine, scene, system } = createHost();
-  const source = `data:;base64,${readFileSync(`${folder}/garments/cipc-skirt4K.obj`, "base64")}`;
-  const { meshes } = await ImportMeshAsync(source, scene, {
-    pluginExtension: ".obj",
-    pluginOptions: { obj: { skipMaterials: true } },
-  });
+  const { meshes } = await loadModel(scene, "garments/cipc-skirt4K.obj");
   const cloth = new ClothComponent({
     mode: "inextensible",
     maxStrain: 0.01,
@@ -29,7 +23,7 @@ async function runSkirt() {
     simulationMesh: "exact",
     canSleep: false,
   });
-  meshes.find((mesh) => mesh.getTotalVertices() > 0).addBehavior(cloth, true);
+  meshes.find((mesh) => mesh.getTotalVertices() > 0)!.addBehavior(cloth, true);
   let worst = 0;
   const times = Array.from({ length: 180 }, () => {
     const start = cpuMs();
@@ -43,10 +37,10 @@ async function runSkirt() {
 }
 
 export default async function () {
-  for (const name of ["cape", "hang32"]) run(name, 0.001);
-  const rows = Object.keys(scenes).map((name) => {
+  for (const name of ["cape", "hang32"] as const) run(name, 0.001);
+  const rows = SCENE_NAMES.map((name) => {
     const results = [0.1, 0.01, 0.001].map((limit) => run(name, limit));
-    const cell = ({ maxStrain, frameMs }) => `${percent(maxStrain.worst)}, ${frameMs.toPrecision(2)} ms`;
+    const cell = ({ maxStrain, frameMs }: Measurement) => `${percent(maxStrain.worst)}, ${frameMs.toPrecision(2)} ms`;
     return {
       Scene: name,
       "At 10%": cell(results[0]),

@@ -2,9 +2,11 @@
 import { MODES } from "../../src/simulation/settings.js";
 import { runOurs } from "../ours.js";
 import { table } from "../tools.js";
+import type { SceneName } from "../../scenes/standard.js";
+import type { ClothMode } from "../../src/index.js";
 
 export default async function () {
-  const cost = (name, mode) => runOurs(name, { mode }).frameMs;
+  const cost = (name: SceneName, mode: ClothMode) => runOurs(name, { mode }).frameMs;
   for (const mode of MODES) cost("curtain32", mode);
   table(
     "Milliseconds a frame in each mode",

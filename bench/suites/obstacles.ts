@@ -5,35 +5,20 @@ import { PhysicsImpostor } from "@babylonjs/core/Physics/v1/physicsImpostor.js";
 import { PhysicsShapeType } from "@babylonjs/core/Physics/v2/IPhysicsEnginePlugin.js";
 import { PhysicsAggregate } from "@babylonjs/core/Physics/v2/physicsAggregate.js";
 import { Obstacle } from "../../src/collision/obstacle.js";
-import { ClothComponent } from "../../src/index.js";
-import { norm, pointAt, pointsOf, sub } from "../../test/reference/obstacles.js";
-import { countIntersections } from "../../test/support/intersections.js";
-import { enablePhysics } from "../../test/support/physics.js";
+import { ClothComponent, type ClothOptions } from "../../src/index.js";
+import { countIntersections } from "../../scenes/intersections.js";
+import { enablePhysics } from "../../scenes/physics.js";
 import { createBabylon, createHost, createMesh } from "../../scenes/babylon.js";
 import { arrange, foldedSheet, ribbon } from "../../scenes/layers.js";
-import { percentile } from "../../scenes/metrics.js";
 import { runOurs } from "../ours.js";
-import { FRAME_TIME, scenes } from "../../scenes/standard.js";
-import { SCENE_FABRIC, createSimulation } from "../../scenes/simulation.js";
-import { cpuMs, percent, table } from "../tools.js";
+import { FRAME_TIME, type SheetScene, grid, range } from "../../scenes/grid.js";
+import { scenes } from "../../scenes/standard.js";
+import { SCENE_FABRIC } from "../../scenes/standard.js";
+import { createSimulation } from "../../scenes/simulation.js";
+import { median, percent, table, timeTogether } from "../tools.js";
+import { separation } from "../../scenes/drapes.js";
 
-/** Times `step` of several runs frame by frame in turn, so that all meet the same noise. `before` is not timed. */
-function timeTogether(runs, frames) {
-  const times = runs.map(() => []);
-  for (let frame = 0; frame < frames; frame++) {
-    runs.forEach(({ before, step }, i) => {
-      before?.(frame);
-      const start = cpuMs();
-      step();
-      times[i].push(cpuMs() - start);
-    });
-  }
-  return times;
-}
-
-const median = (times) => percentile(times, 0.5);
-
-function clothIn(description, options) {
+function clothIn(description: SheetScene, options?: ClothOptions) {
   const host = createHost();
   const { pinned, friction } = description;
   const pin = pinned.length > 0 ? pinned : null;
@@ -48,12 +33,12 @@ async function distantBodies() {
     ["havok", 0],
     ["havok", 1],
     ["ammo", 0],
-  ]) {
+  ] as const) {
     const runs = [];
     for (const usePhysics of [false, true]) {
       const run = clothIn(scenes.curtain32());
       await enablePhysics(run, engine);
-      const physics = run.scene.getPhysicsEngine();
+      const physics = run.scene.getPhysicsEngine()!;
       physics.setGravity(run.system.gravity.scale(0));
       run.system.usePhysics = usePhysics;
       run.system.wind.set(3, 0, 3);
@@ -102,12 +87,7 @@ function denseMeshes() {
 
 /** A 400-particle cape in the wind, on a swaying figure of 16 capsules. */
 function capsules() {
-  const cape = { positions: [], indices: [], pinned: [] };
-  for (let i = 0; i < 400; i++) {
-    cape.positions.push(0.04 * ((i % 16) - 7.5), 1.5 - 0.04 * Math.floor(i / 16), -0.17);
-    if (i < 16) cape.pinned.push(i);
-    if (i % 16 < 15 && i < 384) cape.indices.push(i, i + 16, i + 1, i + 1, i + 16, i + 17);
-  }
+  const cape = grid(16, 25, (u, v) => [0.6 * (u - 0.5), 1.5 - 0.96 * v, -0.17], range(16));
   const limbs = [
     [0.26, 1.28, 0.12, 0.05],
     [0.28, 1, 0.11, 0.04],
@@ -124,16 +104,11 @@ function capsules() {
   ];
   const parts = [...trunk, ...limbs, ...limbs.map(([x, ...rest]) => [-x, ...rest])];
   const runs = [[], parts].map((body) => {
-    const description = {
-      ...cape,
-      positions: Float32Array.from(cape.positions),
-      indices: Uint32Array.from(cape.indices),
-    };
-    const { world, dispose } = createSimulation(description, { fabric: "cotton" });
+    const { world, dispose } = createSimulation(cape, { fabric: "cotton" });
     const obstacles = body.map(
       ([, , halfLength, radius]) => new Obstacle({ kind: "capsule", halfLength, radius, topRadius: radius }),
     );
-    const before = (frame) =>
+    const before = (frame: number) =>
       body.forEach(([x, y], i) => obstacles[i].pose.set([x, y, 0.3 * (1.5 - y) * Math.sign(x) * Math.sin(frame / 10)]));
     before(0);
     for (const obstacle of obstacles) world.obstacles.add(obstacle);
@@ -148,20 +123,22 @@ function capsules() {
 }
 
 function contactScenes() {
-  const rows = [
-    ["cape", "auto"],
-    ["cape", 16],
-    ["cape", 32],
-    ["drape", "auto"],
-    ["drape", 16],
-  ].map(([scene, substeps]) => {
+  const rows = (
+    [
+      ["cape", "auto"],
+      ["cape", 16],
+      ["cape", 32],
+      ["drape", "auto"],
+      ["drape", 16],
+    ] as const
+  ).map(([scene, substeps]) => {
     const { frameMs, maxStrain, penetration } = runOurs(scene, { substeps });
     return {
       scene,
       substeps,
       ms: frameMs,
       "worst strain": percent(maxStrain.worst),
-      "deepest vertex, mm": 1000 * penetration,
+      "deepest vertex, mm": 1000 * penetration!,
     };
   });
   table("Strain in contact", rows);
@@ -173,7 +150,7 @@ function selfCollision() {
     return { ...run, step: () => run.step(FRAME_TIME) };
   });
   const [off, on] = timeTogether(runs, 180);
-  const row = (phase, measured) => ({
+  const row = (phase: string, measured: typeof median) => ({
     phase,
     "ms, off": measured(off),
     "ms, on": measured(on),
@@ -188,18 +165,20 @@ function selfCollision() {
 }
 
 function heaps() {
-  const rows = [
-    ["2 m ribbon", ribbon(), 0.005],
-    ["2 m ribbon", ribbon(), 0.03],
-    ["sheet folded over a ball", foldedSheet(), 0.005],
-    ["sheet folded over a ball", foldedSheet(), 0.05],
-  ].map(([name, scene, thickness]) => {
+  const rows = (
+    [
+      ["2 m ribbon", ribbon(), 0.005],
+      ["2 m ribbon", ribbon(), 0.03],
+      ["sheet folded over a ball", foldedSheet(), 0.005],
+      ["sheet folded over a ball", foldedSheet(), 0.05],
+    ] as const
+  ).map(([name, scene, thickness]) => {
     const run = arrange(createSimulation(scene, { fabric: "cotton", selfCollision: true, thickness }), scene);
     const [times] = timeTogether([{ step: () => run.step(FRAME_TIME) }], 360);
     const before = run.positions().slice();
     run.step(FRAME_TIME);
     const after = run.positions();
-    const fastest = Math.max(...pointsOf(after).map((p, i) => norm(sub(p, pointAt(before, i))))) / FRAME_TIME;
+    const fastest = separation(before, after).longest / FRAME_TIME;
     const row = {
       scene: name,
       "edge, mm": 1000 * run.cloth.sheet.spacing,

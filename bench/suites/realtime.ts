@@ -1,19 +1,21 @@
 // The real-time mode's whole frame beside Jolt's, each at its cheapest setting that keeps the worst edge under a limit.
 import { runOurs } from "../ours.js";
-import { scenes } from "../../scenes/standard.js";
+import { SCENE_NAMES } from "../../scenes/standard.js";
 import { LEVELS, cheapestJolt, percent, table } from "../tools.js";
+import type { Measurement } from "../../scenes/metrics.js";
 
-const SHEETS = ["hang32", "hang64", "hang100", "curtain32", "curtain64", "curtain100"];
+const SHEETS = ["hang32", "hang64", "hang100", "curtain32", "curtain64", "curtain100"] as const;
 const CASES = [
-  ...SHEETS.map((name) => [name, 0.01]),
-  ...["cape", "drape"].flatMap((name) => [0.05, 0.01].map((limit) => [name, limit])),
+  ...SHEETS.map((name) => [name, 0.01] as const),
+  ...(["cape", "drape"] as const).flatMap((name) => [0.05, 0.01].map((limit) => [name, limit] as const)),
 ];
 
 export default async function () {
-  for (let i = 0; i < 10; i++) for (const name of ["cape", "curtain32", "hang32"]) runOurs(name, { substeps: 4 });
+  for (let i = 0; i < 10; i++)
+    for (const name of ["cape", "curtain32", "hang32"] as const) runOurs(name, { substeps: 4 });
   const rows = [];
   for (const [name, limit] of CASES) {
-    const passes = (result) => result.maxStrain.worst < limit && !(result.penetration > 0.001);
+    const passes = (result: Measurement) => result.maxStrain.worst < limit && (result.penetration ?? 0) <= 0.001;
     const substeps = LEVELS.find((level) => passes(runOurs(name, { substeps: level })));
     const ours = runOurs(name, { substeps });
     const jolt = await cheapestJolt(name, limit);
@@ -31,7 +33,7 @@ export default async function () {
   table("Real time against Jolt SIMD", rows);
   table(
     "With default settings",
-    Object.keys(scenes).map((name) => {
+    SCENE_NAMES.map((name) => {
       const { maxStrain, meanStrain, frameMs } = runOurs(name, {});
       return { Scene: name, "Worst edge": percent(maxStrain.worst), Mean: percent(meanStrain.worst), ms: frameMs };
     }),

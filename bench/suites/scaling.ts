@@ -3,7 +3,7 @@ import { ClothComponent, createFlag } from "../../src/index.js";
 import { heapBytesInUse, scratch } from "../../src/kernels/heap.js";
 import { createHost } from "../../scenes/babylon.js";
 import { collectGarbage } from "../../scenes/metrics.js";
-import { FRAME_TIME } from "../../scenes/standard.js";
+import { FRAME_TIME } from "../../scenes/grid.js";
 import { medianMs, table } from "../tools.js";
 
 const SUBSTEPS = 8;
@@ -15,9 +15,9 @@ async function bytesInUse() {
   return heapBytesInUse() + heapUsed + arrayBuffers;
 }
 
-async function run(count, side, areClones, passes) {
+async function run(count: number, side: number, areClones: boolean, passes: number | "auto") {
   const { engine, scene, system } = createHost();
-  const create = (i) =>
+  const create = (i: number) =>
     createFlag("flag", { width: side / 20 + i / 100, height: side / 20, columns: side, rows: side }, scene);
   const first = create(0);
   const meshes = Array.from({ length: count }, (_, i) => (i === 0 ? first : areClones ? first.clone() : create(i)));
@@ -33,7 +33,7 @@ async function run(count, side, areClones, passes) {
   return { nanoseconds: (1e6 * ms) / particles / SUBSTEPS, bytes: Math.round(bytes / particles) };
 }
 
-async function row(count, side, areClones = true) {
+async function row(count: number, side: number, areClones = true) {
   const { nanoseconds, bytes } = await run(count, side, areClones, "auto");
   return {
     Cloths: `${count} ${areClones ? "clones" : "unlike"}`,

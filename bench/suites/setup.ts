@@ -1,13 +1,21 @@
 // What it costs to make a mesh cloth, from addBehavior to the end of the first step, and to write it in each frame.
-import { ClothComponent } from "../../src/index.js";
+import { ClothComponent, type ClothOptions, type ClothSystem } from "../../src/index.js";
 import { Figure } from "../../scenes/figure/figure.js";
-import { merge, slab, surface, tube } from "../../test/support/shapes.js";
+import { range, surface } from "../../scenes/grid.js";
+import { type Shape, merge, slab, tube } from "../../scenes/shapes.js";
 import { createHost, createMesh } from "../../scenes/babylon.js";
 import { percentile } from "../../scenes/metrics.js";
-import { cpuMs, medianMs, peer, table } from "../tools.js";
+import { cpuMs, peer, table, timeFrames } from "../tools.js";
+import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
+import type { Scene } from "@babylonjs/core/scene.js";
+import { MODELS, loadModel } from "../../scenes/models.js";
+import { scenes } from "../../scenes/standard.js";
 
-const range = (count) => Array.from({ length: count }, (_, i) => i);
-const skirt = (columns, rows) =>
+type Built = [Mesh, ClothOptions?];
+type Build = (scene: Scene, system: ClothSystem) => Built | Promise<Built>;
+type Work = () => () => void;
+
+const skirt = (columns: number, rows: number) =>
   tube(
     columns,
     rows,
@@ -16,7 +24,7 @@ const skirt = (columns, rows) =>
   );
 
 /** The median of some runs, after one to warm up. `prepare` returns what to time, which returns how to clean up. */
-async function medianOf(runs, prepare) {
+async function medianOf(runs: number, prepare: () => Work | Promise<Work>) {
   const times = [];
   for (let run = 0; run <= runs; run++) {
     const work = await prepare();
@@ -28,9 +36,8 @@ async function medianOf(runs, prepare) {
   return percentile(times.slice(1), 0.5);
 }
 
-/** `build(scene)` returns the mesh and its options. */
-async function ours(build, runs) {
-  const row = {};
+async function ours(build: Build, runs: number) {
+  const row = { ms: 0, vertices: 0, particles: 0 };
   row.ms = await medianOf(runs, async () => {
     const { engine, scene, system } = createHost();
     const [mesh, options] = await build(scene, system);
@@ -53,32 +60,35 @@ async function ours(build, runs) {
   };
 }
 
-async function jolt({ positions, indices }, columns) {
+async function jolt({ positions, indices }: Shape, columns: number) {
   const { create } = await peer("jolt");
   const scene = {
+    ...scenes.curtain32(),
     positions: new Float32Array(positions),
-    indices,
+    indices: Uint32Array.from(indices),
     pinned: range(columns),
     vertexMass: 1e-4,
-    friction: 0.5,
-    thickness: 0.005,
   };
   return medianOf(3, () => () => create(scene, { tethers: "GeodesicDistance" }).dispose);
 }
 
 async function setUp() {
   const shape = skirt(101, 50);
-  const plain = (data, options) => (scene) => [createMesh(scene, data), options];
-  const worn = (isClone) => (scene, system) => {
-    const character = new Figure(scene).root;
-    const mesh = createMesh(scene, shape);
-    if (!isClone) return [mesh, { character }];
-    const [copy, other] = [mesh.clone(), new Figure(scene).root];
-    mesh.addBehavior(new ClothComponent({ pin: "top", character }), true);
-    system.step(1e-4);
-    return [copy, { character: other }];
-  };
-  const cases = [
+  const plain =
+    (data: Shape, options?: ClothOptions): Build =>
+    (scene) => [createMesh(scene, data), options];
+  const worn =
+    (isClone: boolean): Build =>
+    (scene, system) => {
+      const character = new Figure(scene).root;
+      const mesh = createMesh(scene, shape);
+      if (!isClone) return [mesh, { character }];
+      const [copy, other] = [mesh.clone(), new Figure(scene).root];
+      mesh.addBehavior(new ClothComponent({ pin: "top", character }), true);
+      system.step(1e-4);
+      return [copy, { character: other }];
+    };
+  const cases: [string, Build][] = [
     ["skirt", plain(shape)],
     ["skirt on a figure: weights, capsules and limits too", worn(false)],
     ["a clone of that", worn(true)],
@@ -87,7 +97,7 @@ async function setUp() {
     ["denser skirt", plain(skirt(341, 170))],
     ["denser skirt, exact", plain(skirt(341, 170), { simulationMesh: "exact" })],
   ];
-  if (process.env.CLOTH_TEST_MODELS) cases.push(["SheenCloth", loadSheen]);
+  if (MODELS) cases.push(["SheenCloth", loadSheen]);
   // The first rows include the threads on which V8 compiles the set-up code. Jolt's comes compiled.
   cases.push(["skirt again, with the code compiled", plain(shape)], ["on a figure again", worn(false)]);
   const rows = [];
@@ -101,13 +111,12 @@ async function setUp() {
   table("Set-up, median ms of CPU (Jolt: constraints, geodesic tethers and body for the bare skirt)", compared);
 }
 
-async function loadSheen(scene) {
-  const { loadModel } = await import("../../test/support/models.js");
-  return [(await loadModel(scene, "garments/SheenCloth/SheenCloth.gltf")).meshes[1], {}];
+async function loadSheen(scene: Scene): Promise<Built> {
+  return [(await loadModel(scene, "garments/SheenCloth/SheenCloth.gltf")).meshes[1] as Mesh];
 }
 
 function write() {
-  const cases = [
+  const cases: [string, Shape, ClothOptions?][] = [
     ["32 × 32", surface(32, 32)],
     ["100 × 100", surface(100, 100)],
     ["32 × 32, two sides", merge(surface(32, 32), surface(32, 32))],
@@ -120,14 +129,13 @@ function write() {
     const cloth = new ClothComponent({ pin: "top", ...options });
     mesh.addBehavior(cloth, true);
     system.wind.z = 2;
-    for (let frame = 0; frame < 10; frame++) system.step(1 / 60);
-    const { binding, cloth: simulation } = cloth._attachment;
-    const µs = 20 * medianMs(() => range(50).forEach(() => binding.write(simulation)), { frames: 30, warmUp: 60 });
+    const { frame, simulation } = timeFrames(system, cloth, { frames: 200, warmUp: 200 });
+    const µs = 1000 * (frame - simulation);
     const row = { mesh: name, vertices: mesh.getTotalVertices(), particles: cloth.stats.particles, µs };
     engine.dispose();
     return row;
   });
-  table("Writing positions, normals and bounds, median µs of CPU", rows);
+  table("A frame outside the simulation: reading, and writing positions, normals and bounds, mean µs", rows);
 }
 
 export default async function setup() {

@@ -2,20 +2,21 @@
 import { solvers } from "../../src/solvers/registry.js";
 import { ShellSolver } from "../../src/solvers/shell/solver.js";
 import { plainKernels } from "../../test/reference/shell.js";
-import { FRAME_TIME } from "../../scenes/standard.js";
+import { FRAME_TIME, type GridScene } from "../../scenes/grid.js";
 import { createSimulation } from "../../scenes/simulation.js";
 import { countFolds, sleeve, sleeveFabric, TWIST } from "../../scenes/sleeve.js";
 import { cpuMs, table } from "../tools.js";
+import type { FabricOption } from "../../src/index.js";
 
 /** Seconds for a simulated second of the compressed 2,542-vertex sleeve, on a 2.2 GHz Athlon 64 (§5). */
 const PAPER_SECONDS = 245;
-const SIZES = [
+const SIZES: [around: number, rings: number][] = [
   [26, 19],
   [62, 41],
 ];
 
 /** Runs a weightless sleeve for one simulated second. */
-function run(scene, fabric, kernels) {
+function run(scene: GridScene, fabric: FabricOption, kernels?: typeof plainKernels) {
   const product = solvers.shell;
   solvers.shell = (host) => new ShellSolver(host, kernels);
   const begun = cpuMs();
@@ -30,7 +31,7 @@ function run(scene, fabric, kernels) {
   return result;
 }
 
-function compare(size) {
+function compare(size: (typeof SIZES)[number]) {
   const scene = sleeve(...size, { shorten: 0.08 });
   const [simd, plain] = [undefined, plainKernels].map((kernels) => run(scene, sleeveFabric(0.001), kernels));
   return {
@@ -45,7 +46,7 @@ function compare(size) {
   };
 }
 
-function twist(millimetres) {
+function twist(millimetres: number) {
   const runs = SIZES.map((size) => run(sleeve(...size, TWIST), sleeveFabric(millimetres / 1000)));
   return {
     "Thickness, mm": millimetres,

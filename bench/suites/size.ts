@@ -6,7 +6,8 @@ import { table } from "../tools.js";
 const BOTH = "ClothComponent, ClothSystem";
 const REALTIME = `import { ${BOTH} } from "babylon-cloth/realtime";`;
 const ADD_ONS = ["characters", "physics", "self-collision", "ornaments"];
-const withAddOns = (names) => REALTIME + names.map((name) => `import "babylon-cloth/realtime/${name}";`).join("");
+const withAddOns = (names: string[]) =>
+  REALTIME + names.map((name) => `import "babylon-cloth/realtime/${name}";`).join("");
 
 export default async function () {
   execSync("npm run build");

@@ -1,4 +1,5 @@
 // Where a frame goes, from a sampling profile in Node and in Chromium; and the solver beside a bare distance kernel.
+import type { Profiler, Runtime } from "node:inspector";
 import { Session } from "node:inspector/promises";
 import { join } from "node:path";
 import { NO_BROWSER, bundle, findBrowser, launchBrowser, openPage, serve } from "../../scripts/browser.js";
@@ -8,13 +9,14 @@ import { Block, heapMemory, scratch } from "../../src/kernels/heap.js";
 import { colour, inFours } from "../../src/cooking/colouring.js";
 import { threadBundles } from "../../src/cooking/thread-bundles.js";
 import { PROFILED, play } from "../profiled.js";
-import { FRAME_TIME, WARP_AND_WEFT, gridPairs, scenes } from "../../scenes/standard.js";
+import { FRAME_TIME, WARP_AND_WEFT, gridPairs } from "../../scenes/grid.js";
+import { type SceneName, scenes } from "../../scenes/standard.js";
 import { createSimulation } from "../../scenes/simulation.js";
 import { medianMs, table } from "../tools.js";
 
 const ROOT = join(import.meta.dirname, "../..");
 /** A sample belongs to the innermost call on its stack whose "file function" matches. */
-const STAGES = {
+const STAGES: Record<string, RegExp> = {
   "Read, skin": /system\.ts _advance$/,
   Solver: /simulation\/world\.ts/,
   "Air, bend": / holdForces$/,
@@ -23,24 +25,37 @@ const STAGES = {
   Upload: / upload$/,
 };
 
-function shares({ nodes, samples, timeDeltas }, frames, fileOf) {
+const sampled = new Set<string>();
+
+type FileOf = (frame: Runtime.CallFrame) => string;
+type Play = (name: string, milliseconds: number) => number | Promise<number>;
+/** Speaks the DevTools protocol. */
+type Send = (method: string, parameters?: object) => Promise<unknown>;
+
+function shares({ nodes, samples = [], timeDeltas = [] }: Profiler.Profile, frames: number, fileOf: FileOf) {
   const byId = new Map(nodes.map((node) => [node.id, node]));
-  const mark = (node, outer) => {
-    const call = `${fileOf(node.callFrame)} ${node.callFrame.functionName}`;
+  const stageOf = new Map<number, string | undefined>();
+  const mark = ({ id, callFrame, children = [] }: Profiler.ProfileNode, outer?: string) => {
+    const call = `${fileOf(callFrame)} ${callFrame.functionName}`;
     const inFrame = outer || /system\.ts/.test(call);
-    node.stage = (inFrame && Object.keys(STAGES).find((stage) => STAGES[stage].test(call))) || outer;
-    for (const child of node.children ?? []) mark(byId.get(child), node.stage);
+    const stage = (inFrame && Object.keys(STAGES).find((name) => STAGES[name].test(call))) || outer;
+    stageOf.set(id, stage);
+    for (const child of children) mark(byId.get(child)!, stage);
   };
   mark(nodes[0]);
   const times = Object.fromEntries(Object.keys(STAGES).map((stage) => [stage, 0]));
-  samples.forEach((id, i) => byId.get(id).stage && (times[byId.get(id).stage] += timeDeltas[i]));
+  samples.forEach((id, i) => {
+    const stage = stageOf.get(id);
+    if (!stage) return;
+    times[stage] += timeDeltas[i];
+    sampled.add(stage);
+  });
   const total = Object.values(times).reduce((sum, time) => sum + time);
   const cells = Object.entries(times).map(([stage, time]) => [stage, `${Math.round((100 * time) / total)}%`]);
   return { ms: total / 1000 / frames, ...Object.fromEntries(cells) };
 }
 
-/** `send` speaks the DevTools protocol. */
-async function profile(host, send, run, fileOf) {
+async function profile(host: string, send: Send, run: Play, fileOf: FileOf) {
   await send("Profiler.enable");
   await send("Profiler.setSamplingInterval", { interval: 250 });
   const rows = [];
@@ -48,7 +63,8 @@ async function profile(host, send, run, fileOf) {
     await run(name, 500);
     await send("Profiler.start");
     const frames = await run(name, 1000);
-    rows.push({ Scene: name, Host: host, ...shares((await send("Profiler.stop")).profile, frames, fileOf) });
+    const stopped = (await send("Profiler.stop")) as Profiler.StopReturnType;
+    rows.push({ Scene: name, Host: host, ...shares(stopped.profile, frames, fileOf) });
   }
   return rows;
 }
@@ -59,30 +75,31 @@ async function inChromium() {
     window.play = (name, milliseconds) => play(name, milliseconds, () => new Engine(document.createElement("canvas")));`;
   const script = await bundle(undefined, { entryPoints: undefined, stdin: { contents, resolveDir: ROOT } });
   // The bundle names each file in a comment above its code.
-  let file;
+  let file = "";
   const fileByLine = script.split("\n").map((line) => (file = /^\/\/ (\S+)$/.exec(line)?.[1] ?? file));
-  const fileOf = ({ url, lineNumber }) => (url.endsWith("main.js") ? fileByLine[lineNumber] : url);
-  const files = {
+  const fileOf: FileOf = ({ url, lineNumber }) => (url.endsWith("main.js") ? fileByLine[lineNumber] : url);
+  const files: Record<string, { type: string; body: string }> = {
     "/": { type: "text/html", body: '<script type="module" src="main.js"></script>' },
     "/main.js": { type: "text/javascript", body: script },
   };
-  const server = await serve((path) => files[path]);
+  const server = await serve((path: number) => files[path]);
   const browser = await launchBrowser();
   try {
     const { page } = await openPage(browser, server.url);
     const session = await page.context().newCDPSession(page);
-    const run = (...args) => page.evaluate((given) => window.play(...given), args);
-    return await profile("Chromium", (...args) => session.send(...args), run, fileOf);
+    const run = (name: string, milliseconds: number) =>
+      page.evaluate<number>(`play(${JSON.stringify(name)}, ${milliseconds})`);
+    return await profile("Chromium", session.send.bind(session) as Send, run, fileOf);
   } finally {
     await browser.close();
     server.close();
   }
 }
 
-async function againstBareKernel(name) {
+async function againstBareKernel(name: SceneName) {
   const wasm = (await assemble("bench/peers/distance-kernel.ts", ROOT))["k.wasm"];
   const { solveEdges } = new WebAssembly.Instance(new WebAssembly.Module(wasm), { env: { memory: heapMemory() } })
-    .exports;
+    .exports as { solveEdges(groups: number, count: number): void };
   const scene = scenes[name]();
   const substeps = 16;
   const { cloth, step, dispose } = createSimulation(scene, { substeps, passes: 1 });
@@ -98,7 +115,8 @@ async function againstBareKernel(name) {
   });
   const threads = cloth.sheet.derive(threadBundles);
   const work = () => scratch(threads.workBytes).ptr;
-  const nanoseconds = (pass) => (1e6 * medianMs(() => Array.from({ length: 50 }, pass), { frames: 30 })) / 50 / edges;
+  const nanoseconds = (pass: () => void) =>
+    (1e6 * medianMs(() => Array.from({ length: 50 }, pass), { frames: 30 })) / 50 / edges;
   const whole = (1e6 * medianMs(() => step(FRAME_TIME))) / substeps / edges;
   const row = {
     Scene: name,
@@ -116,15 +134,12 @@ async function againstBareKernel(name) {
 export default async function () {
   const session = new Session();
   session.connect();
-  const rows = await profile(
-    "Node",
-    (...args) => session.post(...args),
-    play,
-    ({ url }) => url,
-  );
+  const rows = await profile("Node", session.post.bind(session) as Send, play, ({ url }) => url);
   session.disconnect();
   if (findBrowser()) rows.push(...(await inChromium()));
   else console.log(`Chromium is left out: ${NO_BROWSER}.`);
+  const lost = Object.keys(STAGES).find((stage) => !sampled.has(stage));
+  if (lost) throw new Error(`No sample matches the stage "${lost}". If its code was renamed, update STAGES.`);
   table("Stages of a frame, with default settings", rows);
   table("Nanoseconds an edge", [await againstBareKernel("curtain100")]);
 }

@@ -6,8 +6,8 @@ export default async function () {
   for (const [name, create] of [
     ["the cape scene", benchRunner],
     ["a skinned sprinter", sprinter],
-  ]) {
-    const unswapped = {};
+  ] as const) {
+    const unswapped: Record<string, ReturnType<typeof runSwapping>> = {};
     const rows = PAIRS.map((pair) => {
       const alone = pair.map((mode) => (unswapped[mode] ??= runSwapping(create, mode, mode)));
       const { move, mean } = runSwapping(create, ...pair);

@@ -1,12 +1,12 @@
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { Scene } from "@babylonjs/core/scene.js";
-import { ClothComponent, type ClothOptions, createCape } from "../../src/index.js";
+import * as thisTree from "../../src/index.js";
 import { CLIPS, Figure } from "./figure.js";
 
 export interface Runner {
   figure: Figure;
   cape: Mesh;
-  cloth: ClothComponent;
+  cloth: thisTree.ClothComponent;
 }
 
 /** Runners in each ring, and the gap between rings in metres. */
@@ -17,7 +17,12 @@ const LANE = 1.3;
 export class Crowd {
   readonly runners: Runner[] = [];
 
-  constructor(scene: Scene, count: number, options: ClothOptions = {}) {
+  constructor(
+    scene: Scene,
+    count: number,
+    options: thisTree.ClothOptions = {},
+    { ClothComponent, createCape } = thisTree,
+  ) {
     for (let i = 0; i < count; i++) {
       const figure = new Figure(scene, `runner ${i}`);
       const character = figure.root;

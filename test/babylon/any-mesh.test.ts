@@ -13,7 +13,8 @@ import {
   pointOf,
   worldPositions,
 } from "../support/scene.js";
-import { merge, moved, reversed, slab, stud, surface, tube, unwelded } from "../support/shapes.js";
+import { surface } from "../../scenes/grid.js";
+import { merge, moved, reversed, slab, stud, tube, unwelded } from "../../scenes/shapes.js";
 import { centreOf, range } from "../support/simulation.js";
 import { noise } from "../support/strain.js";
 

@@ -24,7 +24,8 @@ import {
   pointOf,
   worldPositions,
 } from "../support/scene.js";
-import { merge, moved, slab, stud, surface } from "../support/shapes.js";
+import { surface } from "../../scenes/grid.js";
+import { merge, moved, slab, stud } from "../../scenes/shapes.js";
 
 const range = (count) => Array.from({ length: count }, (_, i) => i);
 const gap = (positions, a, b) => Vector3.Distance(pointOf(positions, a), pointOf(positions, b));

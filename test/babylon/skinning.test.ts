@@ -18,7 +18,8 @@ import {
   largestMove,
   worldPositions,
 } from "../support/scene.js";
-import { surface, tube } from "../support/shapes.js";
+import { surface } from "../../scenes/grid.js";
+import { tube } from "../../scenes/shapes.js";
 
 const range = (count) => Array.from({ length: count }, (_, i) => i);
 

@@ -14,7 +14,7 @@ browserTest("the Playground snippets run against the babylonjs package", async (
     "/babylon.js": readFileSync("node_modules/babylonjs/babylon.js"),
     ...Object.fromEntries(snippets.map((code, i) => [`/snippet${i}.js`, code])),
   });
-  await page.route(`**/babylon-cloth@1/${GLOBAL_BUILD}`, (route) => route.fulfill({ path: GLOBAL_BUILD }));
+  await page.route("**/babylon-cloth.global.js", (route) => route.fulfill({ path: GLOBAL_BUILD }));
   await page.evaluate(() => {
     window.engine = new BABYLON.Engine(document.querySelector("canvas"), false, { preserveDrawingBuffer: true });
     engine.getDeltaTime = () => 100;

@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { foldedSheet } from "../../scenes/layers.js";
 import { MODES } from "../../src/simulation/settings.js";
 import { meshDistance, pierces, pointAt, pointsOf, rotate, trianglesOf, turn } from "../reference/obstacles.js";
-import { countIntersections } from "../support/intersections.js";
+import { countIntersections } from "../../scenes/intersections.js";
 import { clearance, curtain, meshShape, place, simulateLayers, square, torus } from "../support/obstacles.js";
 import { VACUUM, grid, largestMove, range, simulate } from "../support/simulation.js";
 

@@ -11,11 +11,12 @@ import {
   separation,
   strip,
 } from "../../scenes/drapes.js";
-import { grid, ribbon } from "../../scenes/layers.js";
+import { grid } from "../../scenes/grid.js";
+import { ribbon } from "../../scenes/layers.js";
 import { ClothWorld } from "../../src/core/index.js";
 import { heapBytesInUse } from "../../src/kernels/heap.js";
 import { drapeSimulation } from "../../src/drape/index.js";
-import { countIntersections, joinMeshes } from "../support/intersections.js";
+import { countIntersections, joinMeshes } from "../../scenes/intersections.js";
 import { range } from "../support/simulation.js";
 import { scatteredGrid } from "../support/strain.js";
 

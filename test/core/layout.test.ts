@@ -8,7 +8,8 @@ import { applyStencil } from "../../src/cooking/stencil.js";
 import { buildSimulationMesh } from "../../src/cooking/simulation-mesh.js";
 import { findWeave } from "../../src/cooking/weave.js";
 import { weld } from "../../src/cooking/weld.js";
-import { merge, moved, pointAt, slab, stud, surface, tube, unwelded } from "../support/shapes.js";
+import { surface } from "../../scenes/grid.js";
+import { merge, moved, pointAt, slab, stud, tube, unwelded } from "../../scenes/shapes.js";
 
 const IDENTITY = Float64Array.of(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1);
 const range = (count, from = 0) => Array.from({ length: count }, (_, i) => from + i);

@@ -3,7 +3,7 @@ import { addLayer, capeOverSkirt, foldedSheet, ribbon, skirt } from "../../scene
 import { heapBytesInUse } from "../../src/kernels/heap.js";
 import { resolveSettings } from "../../src/simulation/settings.js";
 import { pointsOf } from "../reference/obstacles.js";
-import { countIntersections, joinMeshes } from "../support/intersections.js";
+import { countIntersections, joinMeshes } from "../../scenes/intersections.js";
 import { curtain, simulateLayers, speedOver, square } from "../support/obstacles.js";
 import { VACUUM, centreOf, largestMove } from "../support/simulation.js";
 

@@ -6,7 +6,7 @@ import { scratch } from "../../src/kernels/heap.js";
 import * as layout from "../../src/kernels/self/layout.js";
 import { pointsOf } from "../reference/obstacles.js";
 import { nearFeatures, pairKey } from "../reference/self.js";
-import { countIntersections, joinMeshes } from "../support/intersections.js";
+import { countIntersections, joinMeshes } from "../../scenes/intersections.js";
 import { grid } from "../support/simulation.js";
 
 const SEED = 17;

@@ -5,7 +5,8 @@ import { nearestAmong } from "../../src/cooking/nearest.js";
 import { squaredGap } from "../../src/cooking/points.js";
 import { distance, triangleArea } from "../../src/cooking/sheet.js";
 import { MAX_VERTICES, weld } from "../../src/cooking/weld.js";
-import { merge, moved, reversed, surface, tube, unwelded } from "../support/shapes.js";
+import { surface } from "../../scenes/grid.js";
+import { merge, moved, reversed, tube, unwelded } from "../../scenes/shapes.js";
 
 const triples = (list) => Array.from({ length: list.length / 3 }, (_, t) => Array.from(list.slice(3 * t, 3 * t + 3)));
 

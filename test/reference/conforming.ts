@@ -1,11 +1,12 @@
 import { findEdges } from "../../src/cooking/edges.js";
 import { Sheet, distance } from "../../src/cooking/sheet.js";
+import type { discOnRod } from "../../scenes/lattices.js";
 
 /**
  * An ordinary triangle mesh with every edge held to its length and no resistance to bending at all, left to settle on
  * the rod of `discOnRod`. Returns its positions and its largest strain.
  */
-export function settleConforming(scene, seconds, substeps) {
+export function settleConforming(scene: ReturnType<typeof discOnRod>, seconds: number, substeps: number) {
   const sheet = new Sheet(scene.positions, scene.indices);
   const { ends, count } = findEdges(sheet);
   const rest = Float64Array.from({ length: count }, (_, e) => distance(sheet.rest, ends[2 * e], ends[2 * e + 1]));

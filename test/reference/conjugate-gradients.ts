@@ -5,13 +5,13 @@ import { heapMemory } from "../../src/kernels/heap.js";
 const MEMORY = 0.7;
 
 /** out = block · (x, y, z) */
-function multiply(f, block, x, y, z, out) {
+function multiply(f: Float32Array, block: number, x: number, y: number, z: number, out: number) {
   f[out] = f[block] * x + f[block + 4] * y + f[block + 8] * z;
   f[out + 1] = f[block + 1] * x + f[block + 5] * y + f[block + 9] * z;
   f[out + 2] = f[block + 2] * x + f[block + 6] * y + f[block + 10] * z;
 }
 
-function invert(f, block, out) {
+function invert(f: Float32Array, block: number, out: number) {
   for (let c = 0; c < 3; c++) {
     const a = block + 4 * ((c + 1) % 3);
     const b = block + 4 * ((c + 2) % 3);
@@ -22,7 +22,7 @@ function invert(f, block, out) {
   for (let c = 0; c < 3; c++) for (let r = 0; r < 3; r++) f[out + 4 * c + r] *= scale;
 }
 
-function sweepDown(f, u, pattern, matrix, inverse, v) {
+function sweepDown(f: Float32Array, u: Uint32Array, pattern: number, matrix: number, inverse: number, v: number) {
   const start = u[pattern + 1] >> 2;
   const columns = u[pattern + 2] >> 2;
   for (let row = 0; row < u[pattern]; row++) {
@@ -41,7 +41,16 @@ function sweepDown(f, u, pattern, matrix, inverse, v) {
 }
 
 /** t = (D + Lᵀ)⁻¹ p and v = p − D t. */
-function sweepUp(f, u, pattern, matrix, inverse, p, t, v) {
+function sweepUp(
+  f: Float32Array,
+  u: Uint32Array,
+  pattern: number,
+  matrix: number,
+  inverse: number,
+  p: number,
+  t: number,
+  v: number,
+) {
   const start = u[pattern + 3] >> 2;
   const below = u[pattern + 4] >> 2;
   for (let row = u[pattern] - 1; row >= 0; row--) {
@@ -62,7 +71,7 @@ function sweepUp(f, u, pattern, matrix, inverse, p, t, v) {
   }
 }
 
-function dot(f, a, b, rows) {
+function dot(f: Float32Array, a: number, b: number, rows: number) {
   let sum = 0;
   for (let i = 0; i < 4 * rows; i += 4)
     sum += f[a + i] * f[b + i] + f[a + i + 1] * f[b + i + 1] + f[a + i + 2] * f[b + i + 2];
@@ -70,7 +79,7 @@ function dot(f, a, b, rows) {
 }
 
 /** out = a + scale · b */
-function addScaled(f, out, a, scale, b, rows) {
+function addScaled(f: Float32Array, out: number, a: number, scale: number, b: number, rows: number) {
   for (let i = 0; i < 4 * rows; i += 4) {
     f[out + i] = f[a + i] + scale * f[b + i];
     f[out + i + 1] = f[a + i + 1] + scale * f[b + i + 1];
@@ -79,14 +88,14 @@ function addScaled(f, out, a, scale, b, rows) {
 }
 
 /** v = D r */
-function precondition(f, u, pattern, matrix, r, v) {
+function precondition(f: Float32Array, u: Uint32Array, pattern: number, matrix: number, r: number, v: number) {
   for (let row = 0, at = r; row < u[pattern]; row++, at += 4) {
     const block = matrix + 12 * (u[(u[pattern + 1] >> 2) + row + 1] - 1);
     multiply(f, block, f[at], f[at + 1], f[at + 2], v + 4 * row);
   }
 }
 
-export function solveConjugateGradients(...parameters) {
+export function solveConjugateGradients(...parameters: number[]) {
   const { buffer } = heapMemory();
   const [f, u, control] = [
     new Float32Array(buffer),

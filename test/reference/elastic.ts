@@ -1,3 +1,7 @@
+type Network = Record<"positions" | "mass" | "ends" | "lengths" | "taut", ArrayLike<number>> & {
+  compressed?: ArrayLike<number>;
+};
+
 /**
  * Kang and Cho's step as the paper writes it, in float64: the unknown is the change of velocity, and each spring and
  * each particle keeps a symmetric 3×3 block (xx, yy, zz, xy, yz, zx). Points have three floats.
@@ -9,10 +13,25 @@ export class PlainSprings {
   weights = [1, 1];
   gravity = -9.81;
 
+  ends: ArrayLike<number>;
+  lengths: ArrayLike<number>;
+  taut: ArrayLike<number>;
+  compressed: ArrayLike<number>;
+  mass: Float64Array;
+  x: Float64Array;
+  v: Float64Array;
+  impulse: Float64Array;
+  sum: Float64Array;
+  change: Float64Array;
+  earlier: Float64Array;
+  blocks: Float64Array;
+  inverses: Float64Array;
+
   /** `mass` is Infinity for a pin, which keeps its velocity. */
-  constructor({ positions, mass, ends, lengths, taut, compressed = taut }) {
+  constructor({ positions, mass, ends, lengths, taut, compressed = taut }: Network) {
     const vectors = () => new Float64Array(positions.length);
-    Object.assign(this, { ends, lengths, taut, compressed, mass: Float64Array.from(mass) });
+    [this.ends, this.lengths, this.taut, this.compressed] = [ends, lengths, taut, compressed];
+    this.mass = Float64Array.from(mass);
     this.x = Float64Array.from(positions);
     this.v = vectors();
     this.impulse = vectors();
@@ -23,7 +42,7 @@ export class PlainSprings {
     this.inverses = new Float64Array(6 * mass.length);
   }
 
-  step(h) {
+  step(h: number) {
     const { x, v, change } = this;
     this.linearize(h);
     this.invert();
@@ -38,7 +57,7 @@ export class PlainSprings {
   }
 
   /** Table 1, with eq. 22 under compression, and the right-hand side of eq. 27. */
-  linearize(h) {
+  linearize(h: number) {
     const { x, v, ends, lengths, mass, blocks, inverses, impulse } = this;
     inverses.fill(0);
     impulse.fill(0);
@@ -118,7 +137,7 @@ export class PlainSprings {
   }
 
   /** Eq. 19. A weight over 1 carries on from the iterate before the last. */
-  relax(weight) {
+  relax(weight: number) {
     const { mass, inverses: w, sum, change, earlier } = this;
     for (let p = 0, i = 0, at = 0; p < mass.length; p++, i += 3, at += 6) {
       if (mass[p] === Infinity) continue;

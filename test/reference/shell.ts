@@ -18,15 +18,25 @@ const [value, n, r1, r2, stress, moment, stretch, bend, gamma1, gamma2, p] = Arr
 /** The second derivatives 11, 22 and 12, then the tangents. */
 const derivatives = Array.from({ length: 5 }, triple);
 const [along1, along2] = [new Float64Array(9), new Float64Array(9)];
-const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+const dot = (a: Float64Array, b: Float64Array) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 
-function planeStress(out, e11, e22, e12, stiffness, poisson) {
+function planeStress(out: Float64Array, e11: number, e22: number, e12: number, stiffness: number, poisson: number) {
   out[0] = stiffness * (e11 + poisson * e22);
   out[1] = stiffness * (e22 + poisson * e11);
   out[2] = (stiffness * (1 - poisson) * e12) / 2;
 }
 
-function evaluateElements(records, count, controls, material, relaxed, strains, frames, force, energy) {
+function evaluateElements(
+  records: number,
+  count: number,
+  controls: number,
+  material: number,
+  relaxed: number,
+  strains: number,
+  frames: number,
+  force: number,
+  energy: number,
+) {
   const poisson = f[(material >> 2) + 2];
   const f1 = derivatives[3];
   const f2 = derivatives[4];
@@ -110,7 +120,14 @@ function evaluateElements(records, count, controls, material, relaxed, strains, 
   }
 }
 
-function addElementStiffness(records, count, pairs, material, frames, matrix) {
+function addElementStiffness(
+  records: number,
+  count: number,
+  pairs: number,
+  material: number,
+  frames: number,
+  matrix: number,
+) {
   const poisson = f[(material >> 2) + 2];
   for (let e = 0, at = records >> 2, pair = pairs >> 2; e < count; e++, at += 6 + 6 * u[at + 5]) {
     const frame = (frames >> 2) + 24 * e;
@@ -158,24 +175,24 @@ function addElementStiffness(records, count, pairs, material, frames, matrix) {
   }
 }
 
-const after = (sum) => sum + 1 + 2 * u[sum];
+const after = (sum: number) => sum + 1 + 2 * u[sum];
 
 /** Leaves the sum in `value`. */
-function addUp(sum, controls) {
+function addUp(sum: number, controls: number) {
   value[0] = value[1] = value[2] = 0;
   for (let term = sum + 1, end = after(sum); term < end; term += 2) {
     for (let k = 0; k < 3; k++) value[k] += f[term + 1] * f[((controls + u[term]) >> 2) + k];
   }
 }
 
-function interpolate(sums, count, controls, out) {
+function interpolate(sums: number, count: number, controls: number, out: number) {
   for (let i = 0, sum = sums >> 2; i < count; i++, sum = after(sum)) {
     addUp(sum, controls);
     for (let k = 0; k < 3; k++) f[(out >> 2) + 4 * i + k] = value[k];
   }
 }
 
-function fitControls(sums, count, points, controls) {
+function fitControls(sums: number, count: number, points: number, controls: number) {
   f.fill(0, controls >> 2, (controls >> 2) + 4 * count);
   for (let sweep = 0; sweep < 40; sweep++) {
     for (let i = 0, sum = sums >> 2; i < count; i++, sum = after(sum)) {
@@ -186,7 +203,15 @@ function fitControls(sums, count, points, controls) {
   }
 }
 
-function evaluateTies(sums, count, controls, targets, stiffness, force, energy) {
+function evaluateTies(
+  sums: number,
+  count: number,
+  controls: number,
+  targets: number,
+  stiffness: number,
+  force: number,
+  energy: number,
+) {
   for (let i = 0, sum = sums >> 2; i < count; i++, sum = after(sum)) {
     addUp(sum, controls);
     for (let k = 0; k < 3; k++) {
@@ -199,7 +224,7 @@ function evaluateTies(sums, count, controls, targets, stiffness, force, energy) 
   }
 }
 
-function addTieStiffness(sums, count, pairs, stiffness, matrix) {
+function addTieStiffness(sums: number, count: number, pairs: number, stiffness: number, matrix: number) {
   for (let tie = 0, sum = sums >> 2, pair = pairs >> 2; tie < count; tie++, sum = after(sum)) {
     for (let i = sum + 1, end = after(sum); i < end; i += 2) {
       for (let j = sum + 1; j <= i; j += 2) {
@@ -210,29 +235,24 @@ function addTieStiffness(sums, count, pairs, stiffness, matrix) {
   }
 }
 
-function addScaled(out, a, aScale, b, bScale, count) {
+function addScaled(out: number, a: number, aScale: number, b: number, bScale: number, count: number) {
   for (let i = 0; i < 4 * count; i++) f[(out >> 2) + i] = aScale * f[(a >> 2) + i] + bScale * f[(b >> 2) + i];
 }
 
-const kernels = {
-  evaluateElements,
-  addElementStiffness,
-  interpolate,
-  fitControls,
-  evaluateTies,
-  addTieStiffness,
-  addScaled,
-};
+const viewing =
+  (kernel: (...parameters: number[]) => void) =>
+  (...parameters: number[]) => {
+    view();
+    kernel(...parameters);
+  };
 
 export const plainKernels = {
   solveConjugateGradients,
-  ...Object.fromEntries(
-    Object.entries(kernels).map(([name, kernel]) => [
-      name,
-      (...parameters) => {
-        view();
-        kernel(...parameters);
-      },
-    ]),
-  ),
+  evaluateElements: viewing(evaluateElements),
+  addElementStiffness: viewing(addElementStiffness),
+  interpolate: viewing(interpolate),
+  fitControls: viewing(fitControls),
+  evaluateTies: viewing(evaluateTies),
+  addTieStiffness: viewing(addTieStiffness),
+  addScaled: viewing(addScaled),
 };

@@ -1,4 +1,4 @@
-import { grid } from "../../scenes/layers.js";
+import { grid } from "../../scenes/grid.js";
 import { ClothWorld } from "../../src/core/index.js";
 
 /** A hash of every bit of a sheet that is draped over a ball, and how often a timer ran meanwhile. */

@@ -1,38 +1,12 @@
-import { ImportMeshAsync } from "@babylonjs/core/Loading/sceneLoader.js";
-import "@babylonjs/loaders/glTF/index.js";
-import "@babylonjs/loaders/OBJ/index.js";
-import { readFileSync } from "node:fs";
-import { dirname, extname, resolve } from "node:path";
 import { test } from "vitest";
+import { MODELS, NO_MODELS } from "../../scenes/models.js";
 
-/** The folder of third-party models, which are not part of the project. */
-export const MODELS = process.env.CLOTH_TEST_MODELS;
+export { MODELS, loadModel } from "../../scenes/models.js";
 
 /** A test that needs the models, and says that it was skipped without them. */
 export function modelTest(name, body) {
   test(name, (context) => {
-    context.skip(!MODELS, "set CLOTH_TEST_MODELS to the folder of test models");
+    context.skip(!MODELS, NO_MODELS);
     return body(context);
-  });
-}
-
-/** Loads a model, such as "characters/CesiumMan.glb", with no materials and no clip playing. */
-export function loadModel(scene, file) {
-  const path = resolve(MODELS, file);
-  const extension = extname(path).toLowerCase();
-  const bytes = readFileSync(path);
-  let source = extension === ".glb" ? new Uint8Array(bytes) : `data:;base64,${bytes.toString("base64")}`;
-  if (extension === ".gltf") {
-    const json = JSON.parse(bytes.toString());
-    for (const part of [...(json.buffers ?? []), ...(json.images ?? [])]) {
-      if (!part.uri || part.uri.startsWith("data:")) continue;
-      const data = readFileSync(resolve(dirname(path), decodeURIComponent(part.uri)));
-      part.uri = `data:application/octet-stream;base64,${data.toString("base64")}`;
-    }
-    source = `data:${JSON.stringify(json)}`;
-  }
-  return ImportMeshAsync(source, scene, {
-    pluginExtension: extension,
-    pluginOptions: { gltf: { skipMaterials: true, animationStartMode: 0 }, obj: { skipMaterials: true } },
   });
 }

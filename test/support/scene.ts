@@ -8,6 +8,7 @@ import { Scene } from "@babylonjs/core/scene.js";
 import "@babylonjs/core/Materials/standardMaterial.js";
 import { onTestFinished } from "vitest";
 import { ClothComponent, ClothSystem } from "../../src/index.js";
+import { surface } from "../../scenes/grid.js";
 
 Logger.LogLevels = Logger.WarningLogLevel | Logger.ErrorLogLevel;
 
@@ -33,21 +34,8 @@ export function createScene({ rightHanded = false, engineOptions = {} } = {}) {
 
 /** Positions, triangles and UVs of a grid in the xy plane, centred, with row 0 at the top. */
 export function gridData(columns, rows = columns, width = 1, height = 1) {
-  const positions = [],
-    uvs = [],
-    indices = [];
-  for (let row = 0; row < rows; row++) {
-    for (let column = 0; column < columns; column++) {
-      const u = column / (columns - 1),
-        v = row / (rows - 1),
-        i = row * columns + column;
-      positions.push((u - 0.5) * width, (0.5 - v) * height, 0);
-      uvs.push(u, 1 - v);
-      if (row + 1 < rows && column + 1 < columns)
-        indices.push(i, i + columns, i + 1, i + 1, i + columns, i + columns + 1);
-    }
-  }
-  return { positions, uvs, indices };
+  const uvs = surface(columns, rows, (u, v) => [u, 1 - v]).positions;
+  return { ...surface(columns, rows, (u, v) => [(u - 0.5) * width, (0.5 - v) * height, 0]), uvs };
 }
 
 export function createMesh(scene, data, name = "cloth") {
@@ -61,16 +49,7 @@ export function createMesh(scene, data, name = "cloth") {
 export const createGrid = (scene, columns, rows = columns, width = 1, height = 1) =>
   createMesh(scene, gridData(columns, rows, width, height));
 
-/** The vertices that the mesh's buffer holds, in world space. */
-export function worldPositions(mesh) {
-  const local = mesh.getVerticesData("position");
-  const m = mesh.computeWorldMatrix(true).m;
-  return Float64Array.from(local, (_, i) => {
-    const at = i - (i % 3),
-      k = i % 3;
-    return local[at] * m[k] + local[at + 1] * m[4 + k] + local[at + 2] * m[8 + k] + m[12 + k];
-  });
-}
+export { worldPositions } from "../../scenes/babylon.js";
 
 export const pointOf = (positions, vertex) => Vector3.FromArray(positions, 3 * vertex);
 

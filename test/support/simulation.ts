@@ -1,19 +1,10 @@
 import { onTestFinished } from "vitest";
 import { createSimulation } from "../../scenes/simulation.js";
+import { grid, range } from "../../scenes/grid.js";
 
 export const VACUUM = { drag: 0, lift: 0, damping: 0 };
 
-export const range = (count) => Array.from({ length: count }, (_, i) => i);
-
-/** A grid in the form of a bench scene. `place` takes u across and v down, each from 0 to 1. */
-export function grid(columns, rows, place, pinned = []) {
-  const at = (i) => place((i % columns) / (columns - 1), Math.floor(i / columns) / (rows - 1));
-  const indices = range(columns * (rows - 1))
-    .filter((i) => i % columns < columns - 1)
-    .flatMap((i) => [i, i + columns, i + 1, i + 1, i + columns, i + columns + 1]);
-  const positions = Float32Array.from(range(columns * rows).flatMap(at));
-  return { columns, rows, positions, indices: Uint32Array.from(indices), pinned };
-}
+export { grid, range };
 
 /** A 1.5 m by 1 m flag, pinned along x = 0. */
 export const flag = (columns, rows = columns) =>

@@ -1,12 +1,15 @@
 // An exact test for triangles that cut each other. It shares nothing with the product.
 
+type Point = number[];
+
 /** Every float32 over 2⁻⁷⁰ in size is a whole multiple of 2⁻¹⁰⁰. */
-const whole = (value) => BigInt(Math.round(value * 2 ** 100));
+const whole = (value: number) => BigInt(Math.round(value * 2 ** 100));
 
 /** The sign of the volume of the tetrahedron abcd: in doubles where that is certain, and otherwise in integers. */
-function orientation(a, b, c, d) {
-  const volume = (convert) => {
-    const [u, v, w] = [b, c, d].map((p) => [0, 1, 2].map((k) => convert(p[k]) - convert(a[k])));
+function orientation(a: Point, b: Point, c: Point, d: Point) {
+  const volume = <T extends number | bigint>(convert: (value: number) => T) => {
+    // The same operators serve doubles and big integers, which TypeScript cannot say.
+    const [u, v, w] = [b, c, d].map((p) => [0, 1, 2].map((k) => (convert(p[k]) as number) - (convert(a[k]) as number)));
     return u[0] * (v[1] * w[2] - v[2] * w[1]) + u[1] * (v[2] * w[0] - v[0] * w[2]) + u[2] * (v[0] * w[1] - v[1] * w[0]);
   };
   const rough = volume(Number);
@@ -14,27 +17,26 @@ function orientation(a, b, c, d) {
 }
 
 /** Whether the segment pq passes through, or ends on, the triangle abc. One that lies in its plane does neither. */
-function pierces(p, q, a, b, c) {
+function pierces(p: Point, q: Point, [a, b, c]: Point[]) {
   if (orientation(a, b, c, p) === orientation(a, b, c, q)) return false;
   const turns = [orientation(p, q, a, b), orientation(p, q, b, c), orientation(p, q, c, a)];
   return !(turns.includes(1) && turns.includes(-1));
 }
 
 /** The number of triangle pairs in which an edge of one pierces the other, pairs that share a vertex included. */
-export function countIntersections(positions, indices) {
-  const point = (v) => [positions[3 * v], positions[3 * v + 1], positions[3 * v + 2]];
+export function countIntersections(positions: ArrayLike<number>, indices: ArrayLike<number>) {
+  const point = (v: number) => [positions[3 * v], positions[3 * v + 1], positions[3 * v + 2]];
   const triangles = Array.from({ length: indices.length / 3 }, (_, t) => {
     const ids = [indices[3 * t], indices[3 * t + 1], indices[3 * t + 2]];
     const corners = ids.map(point);
-    const bound = (pick) => [0, 1, 2].map((k) => pick(corners[0][k], corners[1][k], corners[2][k]));
+    const bound = (pick: typeof Math.min) => [0, 1, 2].map((k) => pick(corners[0][k], corners[1][k], corners[2][k]));
     return { ids, corners, low: bound(Math.min), high: bound(Math.max) };
   }).sort((s, t) => s.low[0] - t.low[0]);
-  const cuts = (s, t) =>
+  type Triangle = (typeof triangles)[number];
+  const cuts = (s: Triangle, t: Triangle) =>
     [0, 1, 2].some((i) => {
       const j = (i + 1) % 3;
-      return (
-        !t.ids.includes(s.ids[i]) && !t.ids.includes(s.ids[j]) && pierces(s.corners[i], s.corners[j], ...t.corners)
-      );
+      return !t.ids.includes(s.ids[i]) && !t.ids.includes(s.ids[j]) && pierces(s.corners[i], s.corners[j], t.corners);
     });
   let count = 0;
   triangles.forEach((s, i) => {
@@ -48,7 +50,7 @@ export function countIntersections(positions, indices) {
 }
 
 /** Several `{ positions, indices }` as one. */
-export function joinMeshes(...meshes) {
+export function joinMeshes(...meshes: { positions: Iterable<number>; indices: Iterable<number> }[]) {
   const positions = [];
   const indices = [];
   for (const mesh of meshes) {
