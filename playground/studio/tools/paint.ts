@@ -2,7 +2,7 @@ import { Material } from "@babylonjs/core/Materials/material.js";
 import type { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { Attachment } from "../../../src/babylon/attachment.js";
 import { readTriangles } from "../../../src/babylon/read/primitives.js";
-import { Batch } from "../../../src/babylon/debug/debug-mesh.js";
+import { DebugMesh } from "../../../src/babylon/debug/debug-mesh.js";
 import { nextCorner } from "../../../src/cooking/edges.js";
 import { type Icon, find } from "../dom.js";
 import type { Controls } from "../panel/controls.js";
@@ -19,7 +19,7 @@ export class PaintTool implements Tool {
   readonly name: string;
   readonly icon: Icon;
   readonly hint: string;
-  private overlay: { faces: Batch; edges: Batch; dots: Batch } | undefined = undefined;
+  private overlay: { faces: DebugMesh; edges: DebugMesh; dots: DebugMesh } | undefined = undefined;
   private values: Float32Array = new Float32Array();
   private vertices: Vector3[] = [];
   private triangles: number[] = [];
@@ -45,12 +45,12 @@ export class PaintTool implements Tool {
     const attachment = cloth._attachment!;
     if (!this.overlay) {
       const scene = studio.viewer._layer.utilityLayerScene;
-      const faces = new Batch("paint", scene, Material.TriangleFillMode);
-      const edges = new Batch("edges", scene, Material.LineListDrawMode);
+      const faces = new DebugMesh("paint", scene, Material.TriangleFillMode);
+      const edges = new DebugMesh("edges", scene, Material.LineListDrawMode);
       this.overlay = {
         faces,
         edges,
-        dots: new Batch("vertices", scene, Material.PointListDrawMode, 4 * devicePixelRatio),
+        dots: new DebugMesh("vertices", scene, Material.PointListDrawMode, 4 * devicePixelRatio),
       };
       studio.holds++;
     }
@@ -164,7 +164,7 @@ export class PaintTool implements Tool {
     const { faces, edges, dots } = this.overlay!;
     const { layer, values, vertices } = this;
     const colours = Array.from(values, (value) => Array.from(layer.colour(value)));
-    const add = (batch: Batch, v: number, shade: number): void =>
+    const add = (batch: DebugMesh, v: number, shade: number): void =>
       batch.add(
         vertices[v].asArray(),
         0,
