@@ -64,8 +64,10 @@ export async function withBuilds<T>(revision: string, use: (ours: string, baseli
   }
 }
 
-/** This tree's exports and the baseline's. Each has its own state and kernel memory. */
+let copies = 0;
+
+/** This tree's exports and the baseline's. Each call loads new copies, with their own state, memory and compiled code. */
 export function loadBuilds(revision: string) {
-  const load = (file: string): Promise<Plugin> => import(pathToFileURL(file).href);
+  const load = (file: string): Promise<Plugin> => import(`${pathToFileURL(file)}?copy=${copies++}`);
   return withBuilds(revision, async (ours, baseline) => [await load(ours), await load(baseline)]);
 }

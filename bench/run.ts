@@ -6,7 +6,13 @@ import { RELEASE } from "./builds.js";
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { baseline: { type: "string", default: RELEASE } },
+  options: {
+    baseline: { type: "string", default: RELEASE },
+    // The wardrobe's filters.
+    outfit: { type: "string" },
+    clip: { type: "string" },
+    trials: { type: "boolean" },
+  },
 });
 
 /** What each suite is given. */

@@ -91,19 +91,23 @@ export interface Timed {
   step: () => void;
 }
 
-/** The CPU milliseconds of each frame of each run. They take turns, and turns at going first, so all meet the same noise. */
-export function timeTogether(runs: Timed[], frames: number) {
-  const times = runs.map((): number[] => []);
-  for (let frame = 0; frame < frames; frame++) {
-    for (let turn = 0; turn < runs.length; turn++) {
-      const i = (frame + turn) % runs.length;
-      runs[i].before?.(frame);
-      const start = cpuMs();
-      runs[i].step();
-      times[i].push(cpuMs() - start);
-    }
+/** The CPU milliseconds of one frame of each run. They take turns at going first. */
+export function timeFrame(runs: Timed[], frame: number) {
+  const times = runs.map(() => 0);
+  for (let turn = 0; turn < runs.length; turn++) {
+    const i = (frame + turn) % runs.length;
+    runs[i].before?.(frame);
+    const start = cpuMs();
+    runs[i].step();
+    times[i] = cpuMs() - start;
   }
   return times;
+}
+
+/** The CPU milliseconds of each frame of each run. They step in turn, so that all meet the same noise. */
+export function timeTogether(runs: Timed[], frames: number) {
+  const all = Array.from({ length: frames }, (_, frame) => timeFrame(runs, frame));
+  return runs.map((_, i) => all.map((times) => times[i]));
 }
 
 /** The median CPU milliseconds of `frame`, after some calls to warm up. */

@@ -1,5 +1,5 @@
 // Headless Chrome or Chromium, for the browser tests and for screenshots.
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { delimiter, join } from "node:path";
 import { chromium } from "playwright-core";
@@ -62,6 +62,32 @@ export async function serve(respond) {
   });
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
   return { url: `http://127.0.0.1:${server.address().port}/`, close: () => void server.close().closeAllConnections() };
+}
+
+/**
+ * Serves a page that runs a module, whose imports start from the project's root. It can load Havok, and /models/... from
+ * CLOTH_TEST_MODELS.
+ */
+export async function serveModule(contents) {
+  const root = join(import.meta.dirname, "..");
+  const script = await bundle(undefined, {
+    entryPoints: undefined,
+    stdin: { contents, resolveDir: root },
+    nodePaths: [join(root, "node_modules")],
+  });
+  const server = await serve((path) => {
+    if (path === "/") return { type: "text/html", body: '<script type="module" src="main.js"></script>' };
+    if (path === "/main.js") return { type: "text/javascript", body: script };
+    if (path === "/HavokPhysics.wasm")
+      return {
+        type: "application/wasm",
+        body: readFileSync(join(root, "node_modules/@babylonjs/havok/lib/esm", path)),
+      };
+    const model =
+      path.startsWith("/models/") && !path.includes("..") && join(process.env.CLOTH_TEST_MODELS ?? "", path.slice(8));
+    return model && existsSync(model) ? { type: "application/octet-stream", body: readFileSync(model) } : undefined;
+  });
+  return { ...server, script };
 }
 
 /**

@@ -1,10 +1,10 @@
 // Usage: node scripts/screenshot.js SCENE [--at 1,2,3] [--views 0,90] [--size 480x360] [--out FILE]
 // Draws a scene at the given seconds (columns), from the given degrees round its camera (rows), into one PNG.
 // SCENE is a name in scenes/gallery, or the path of a module like those. It can load /models/... from CLOTH_TEST_MODELS.
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { bundle, launchBrowser, openPage, serve } from "./browser.js";
+import { launchBrowser, openPage, serveModule } from "./browser.js";
 import buildKernels from "./build-kernels.js";
 
 const text = (value) => ({ type: "string", default: value });
@@ -21,20 +21,7 @@ await buildKernels();
 const contents = `import definition from ${JSON.stringify(file)};
   import { contactSheet } from "./playground/contact-sheet.ts";
   window.shoot = (options) => contactSheet(definition, options);`;
-const script = await bundle(undefined, {
-  entryPoints: undefined,
-  stdin: { contents, resolveDir: root },
-  nodePaths: [join(root, "node_modules")],
-});
-const server = await serve((path) => {
-  if (path === "/") return { type: "text/html", body: '<script type="module" src="main.js"></script>' };
-  if (path === "/main.js") return { type: "text/javascript", body: script };
-  if (path === "/HavokPhysics.wasm")
-    return { type: "application/wasm", body: readFileSync(join(root, "node_modules/@babylonjs/havok/lib/esm", path)) };
-  const model =
-    path.startsWith("/models/") && !path.includes("..") && join(process.env.CLOTH_TEST_MODELS ?? "", path.slice(8));
-  return model && existsSync(model) ? { type: "application/octet-stream", body: readFileSync(model) } : undefined;
-});
+const server = await serveModule(contents);
 const browser = await launchBrowser();
 try {
   const { page, errors } = await openPage(browser, server.url);

@@ -2,7 +2,7 @@
 import type { Profiler, Runtime } from "node:inspector";
 import { Session } from "node:inspector/promises";
 import { join } from "node:path";
-import { NO_BROWSER, bundle, findBrowser, launchBrowser, openPage, serve } from "../../scripts/browser.js";
+import { NO_BROWSER, findBrowser, launchBrowser, openPage, serveModule } from "../../scripts/browser.js";
 import { assemble } from "../../scripts/build-kernels.js";
 import { realtimeKernels } from "../../src/kernels/generated/realtime.js";
 import { Block, heapMemory, scratch } from "../../src/kernels/heap.js";
@@ -73,16 +73,11 @@ async function inChromium() {
   const contents = `import { Engine } from "@babylonjs/core/Engines/engine.js";
     import { play } from "./bench/profiled.js";
     window.play = (name, milliseconds) => play(name, milliseconds, () => new Engine(document.createElement("canvas")));`;
-  const script = await bundle(undefined, { entryPoints: undefined, stdin: { contents, resolveDir: ROOT } });
+  const server = await serveModule(contents);
   // The bundle names each file in a comment above its code.
   let file = "";
-  const fileByLine = script.split("\n").map((line) => (file = /^\/\/ (\S+)$/.exec(line)?.[1] ?? file));
+  const fileByLine = server.script.split("\n").map((line) => (file = /^\/\/ (\S+)$/.exec(line)?.[1] ?? file));
   const fileOf: FileOf = ({ url, lineNumber }) => (url.endsWith("main.js") ? fileByLine[lineNumber] : url);
-  const files: Record<string, { type: string; body: string }> = {
-    "/": { type: "text/html", body: '<script type="module" src="main.js"></script>' },
-    "/main.js": { type: "text/javascript", body: script },
-  };
-  const server = await serve((path: number) => files[path]);
   const browser = await launchBrowser();
   try {
     const { page } = await openPage(browser, server.url);

@@ -1,11 +1,11 @@
 // Dressed characters with default settings, and how deep their cloth gets into them.
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { CLIPS, Figure } from "../../scenes/figure/figure.js";
+import { MANNEQUIN } from "../../scenes/wardrobe/outfits.js";
 import { ClothComponent, ClothSystem, createCape, createSkirt } from "../../src/index.js";
 import { loadModel } from "./models.js";
 import { deepInside, drawnPositions } from "./penetration.js";
 
-const MANNEQUIN = "characters/quaternius-ual/AnimationLibrary_Godot_Standard.gltf";
 const MANNEQUIN_CLIPS = { idle: "Idle_Loop", walk: "Walk_Loop", run: "Sprint_Loop", jump: "Jump_Start" };
 /** In m/s, for a figure of 1.8 m. */
 const SPEEDS = { idle: 0, walk: 1.4, run: 6, jump: 0 };
