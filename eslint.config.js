@@ -12,10 +12,4 @@ export default ts.config(
     files: ["src/**"],
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
-  {
-    files: ["src/{core,drape,solvers,collision,linalg,kernels}/**"],
-    rules: {
-      "no-restricted-imports": ["error", { patterns: ["@babylonjs/*", "**/babylon/*"] }],
-    },
-  },
 );

@@ -200,7 +200,7 @@ export function soakRound(seed: number, log: (...words: unknown[]) => void = () 
       system.step(seconds);
       if (system.levelOfDetail) scene.render();
       for (const cloth of cloths) check(cloth, heldInPlace.has(cloth) ? Infinity : 2000);
-      for (const cloth of system._world.cloths) simulations.add(cloth);
+      for (const cloth of system._loop.runner.world.cloths) simulations.add(cloth);
     }
   } catch (cause) {
     throw new Error(`Soak round ${seed} failed at ${time.toFixed(2)} s: ${(cause as Error).message}`, { cause });

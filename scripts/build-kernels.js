@@ -66,6 +66,17 @@ export async function assemble(entry, baseDir) {
   return files;
 }
 
+/**
+ * One character for each of the 90 commonest bytes (the SIMD prefix 0xfd, opcodes, small indices), and a prefix before it
+ * for the rest. Bytes stay aligned with characters, so this gzips an eighth smaller than hexadecimal, and base64 is worse.
+ */
+function encode(bytes) {
+  const values = Array.from(bytes, (byte) => (byte + 4) & 255);
+  return values
+    .map((value) => ["", " ", "!"][Math.floor(value / 90)] + String.fromCharCode(35 + (value % 90)))
+    .join("");
+}
+
 async function compile(name) {
   const files = await assemble(`${name}/index.ts`, KERNELS);
   if (hasDataSection(files["k.wasm"])) {
@@ -74,14 +85,13 @@ async function compile(name) {
     );
   }
   const signatures = [...files["k.d.ts"].matchAll(/export function (.*);/g)].map((match) => `  ${match[1]};`);
-  // Hexadecimal keeps bytes aligned with characters, so it gzips far better than base64.
   return `import { lazyKernels } from "../load.js";
 
 export interface Kernels {
 ${signatures.join("\n").replaceAll(": boolean;", ": number;")}
 }
 
-export const ${name}Kernels = /* @__PURE__ */ lazyKernels<Kernels>("${Buffer.from(files["k.wasm"]).toString("hex")}");
+export const ${name}Kernels = /* @__PURE__ */ lazyKernels<Kernels>(${JSON.stringify(encode(files["k.wasm"]))});
 `;
 }
 

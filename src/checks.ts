@@ -57,3 +57,8 @@ export function checkNumbers(name: string, value: ArrayLike<number>, length: num
   if (sound) return value;
   throw badValue(name, value, `${length} finite numbers`);
 }
+
+export function missingFeature(name: string, addOn?: "characters" | "physics" | "self-collision" | "ornaments"): Error {
+  const cure = addOn ? `Add import "babylon-cloth/realtime/${addOn}".` : 'Import from "babylon-cloth" instead.';
+  return new Error(`${name} is not part of "babylon-cloth/realtime". ${cure}`);
+}

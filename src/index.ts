@@ -1,5 +1,10 @@
 export * from "./realtime.js";
 export { ClothComponent } from "./babylon/full-component.js";
-export type { BakeOptions, BakeResult } from "./babylon/authoring/bake/bake.js";
-export type { DrapeOptions, DrapeResult } from "./babylon/authoring/drape.js";
-export * from "./babylon/saving/public.js";
+export type { BakeOptions, BakeResult } from "./babylon/authoring/bake/options.js";
+export { ClothViewer, type ClothViewerOptions } from "./babylon/debug/viewer.js";
+export type { DrapeOptions } from "./babylon/options/drape.js";
+export type { ClothSource, SavedCloth } from "./babylon/saving/format.js";
+export { loadCloth } from "./babylon/saving/load.js";
+export { saveCloth } from "./babylon/saving/save.js";
+export { exportWithCloth } from "./babylon/saving/serializing.js";
+export type { DrapeResult } from "./drape/options.js";

@@ -1,5 +1,5 @@
 // The shell mode on the sleeves of Thomaszewski et al., against the same solver on plain TypeScript kernels.
-import { solvers } from "../../src/solvers/registry.js";
+import { features } from "../../src/simulation/features.js";
 import { ShellSolver } from "../../src/solvers/shell/solver.js";
 import { plainKernels } from "../../test/reference/shell.js";
 import { FRAME_TIME, type GridScene } from "../../scenes/grid.js";
@@ -17,11 +17,11 @@ const SIZES: [around: number, rings: number][] = [
 
 /** Runs a weightless sleeve for one simulated second. */
 function run(scene: GridScene, fabric: FabricOption, kernels?: typeof plainKernels) {
-  const product = solvers.shell;
-  solvers.shell = (host) => new ShellSolver(host, kernels);
+  const product = features.shell;
+  features.shell = (host) => new ShellSolver(host, kernels);
   const begun = cpuMs();
   const simulation = createSimulation(scene, { mode: "shell", fabric });
-  solvers.shell = product;
+  features.shell = product;
   simulation.world.weather.gravity.fill(0);
   const start = cpuMs();
   for (let frame = 0; frame < 60; frame++) simulation.step(FRAME_TIME);

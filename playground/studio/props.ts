@@ -13,13 +13,13 @@ export function propsOf({ stage, source, baseline }: Studio): ClothCollider[] {
   const builtIn = source.model ? 0 : ((baseline.scene!.colliders as unknown[] | undefined)?.length ?? 0);
   const isProp = ({ options }: ClothCollider): boolean =>
     ["sphere", "box", "plane"].includes(options.shape) && !(options as Prop).node;
-  return stage.system._obstacles.colliders.slice(builtIn).filter(isProp);
+  return stage.system._loop.obstacles.colliders.slice(builtIn).filter(isProp);
 }
 
 /** Adds, changes or removes the prop at a place in the list, with undo. */
 export function editProp(studio: Studio, index: number, before?: Prop, after?: Prop): void {
   const { system } = studio.stage;
-  const { colliders } = system._obstacles;
+  const { colliders } = system._loop.obstacles;
   const replace = (present?: Prop, next?: Prop): void => {
     const props = propsOf(studio);
     const place = index < props.length ? colliders.findIndex((each) => each === props[index]) : colliders.length;

@@ -1,4 +1,5 @@
 // Adds `character`, `maxDistance` and `backstop` to "babylon-cloth/realtime".
-import { enableCharacters } from "../babylon/enable-characters.js";
+import { CHARACTERS } from "../babylon/feature-sets.js";
+import { features } from "../babylon/features.js";
 
-enableCharacters();
+Object.assign(features, CHARACTERS);

@@ -1,4 +1,5 @@
 // Adds physics bodies and meshes as obstacles, and `pushBodies`, to "babylon-cloth/realtime".
-import { enablePhysics } from "../babylon/read/obstacles/enable-physics.js";
+import { PHYSICS } from "../babylon/feature-sets.js";
+import { features } from "../babylon/features.js";
 
-enablePhysics();
+Object.assign(features, PHYSICS);

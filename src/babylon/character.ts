@@ -3,18 +3,29 @@ import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import type { Node } from "@babylonjs/core/node.js";
-import { ObstacleSet } from "../collision/obstacle.js";
 import { badValue, checkBoolean, checkKeys, checkNumber } from "../checks.js";
-import { fittedToPose } from "./read/skin-transfer.js";
-import { authoredGeometry } from "./write/dynamic-geometry.js";
-import { ClothSystem } from "./system.js";
-import { beginReading, currentReading, isNode, prepareSkeleton } from "./read/transforms.js";
-import { type FittedCapsule, fitBody } from "./read/body-fit.js";
-import { type BodyMesh, sourceOf, transformPoint } from "./read/body-surface.js";
-import { checkRoot } from "./options/character.js";
-import { type BoneCapsule, PosedCapsule } from "../simulation/character/posed-capsule.js";
 import type { Limb } from "../cooking/garment-analysis.js";
-import type { CharacterBinding } from "./read/character-binding.js";
+import { PosedCapsule } from "../simulation/character/posed-capsule.js";
+import type { CharacterInput } from "../simulation/frame.js";
+import { checkRoot } from "./options/character.js";
+import { type FittedCapsule, fitBody } from "./read/body-fit.js";
+import { type BodyMesh, sourceOf } from "./read/body-surface.js";
+import { fittedToPose } from "./read/skin-transfer.js";
+import { beginReading, currentReading, isNode, prepareSkeleton, worldMatrixOf } from "./read/transforms.js";
+import { authoredGeometry, isCloth } from "./write/dynamic-geometry.js";
+
+/** A tapered capsule that moves with a bone. Its points and radii are in the bone's local space and units. */
+export interface BoneCapsule {
+  /** For a rigid part of a character, its node. */
+  readonly bone: Bone | TransformNode;
+  from: Vector3;
+  to: Vector3;
+  /** At `from`. */
+  radius: number;
+  toRadius: number;
+  /** Whether cloth meets it. */
+  enabled: boolean;
+}
 
 /** A capsule to add. `toRadius` defaults to `radius`. */
 export type BoneCapsuleOptions = Pick<BoneCapsule, "bone" | "from" | "to" | "radius"> & Partial<BoneCapsule>;
@@ -26,9 +37,14 @@ export interface SavedCapsule extends Pick<BoneCapsule, "radius" | "toRadius" | 
   to: number[];
 }
 
-/** A body has this share of its garments' friction. With all of it, swinging limbs wind the cloth round themselves. */
-const GRIP = 0.2;
+/** A capsule, and the mesh that its bone skins or else its own node. */
+interface Mounted {
+  capsule: BoneCapsule;
+  frame: TransformNode;
+}
 
+/** For each mesh of a cloth: 1 for each vertex that is cloth, and so no part of a body. */
+export const clothVertices = new WeakMap<AbstractMesh, Uint8Array>();
 const characters = new WeakMap<Node, ClothCharacter>();
 
 function save({ bone, from, to, radius, toRadius, enabled }: BoneCapsule): SavedCapsule {
@@ -43,20 +59,14 @@ function checkPoint(name: string, value: unknown): Vector3 {
 
 /** A character's body as cloth meets it: capsules on its bones, which all of its garments share. */
 export class ClothCharacter {
-  /** @internal */
-  readonly _obstacles = new ObstacleSet(true);
   /** @internal Whether the body is to be fitted again before it is next used, unless the user has changed it. */
   _stale = true;
-  /** @internal Goes up when capsules come or go. */
-  _version = 0;
-  /** @internal Its garments. The array is replaced when one comes, goes or is surveyed again. */
-  _wearers: readonly CharacterBinding[] = [];
-  private _posed: PosedCapsule[] = [];
+  private readonly _input: CharacterInput;
+  private _mounted: Mounted[] = [];
   private _fitted: FittedCapsule[] | undefined = undefined;
   /** The JSON of the capsules as they were fitted, which tells whether they have been changed. */
   private _untouched: string | undefined = "[]";
   private _excluded: readonly Node[] = [];
-  private _reading = -1;
 
   /** The one for this root node, made on first use. */
   static of(root: TransformNode): ClothCharacter {
@@ -64,25 +74,27 @@ export class ClothCharacter {
     return characters.get(root)!;
   }
 
-  private constructor(readonly root: TransformNode) {}
+  private constructor(readonly root: TransformNode) {
+    this._input = { id: root.uniqueId, version: 0, reading: -1, root: [], shapes: [] };
+  }
 
   /** They are fitted on first use. A change to one applies from the next step. */
   get capsules(): readonly BoneCapsule[] {
     beginReading();
     this._refresh();
-    return this._posed.map((posed) => posed.capsule);
+    return this._mounted.map((mounted) => mounted.capsule);
   }
 
   addCapsule(options: BoneCapsuleOptions): BoneCapsule {
-    const posed = this._create(options);
+    const mounted = this._create(options);
     beginReading();
     this._refresh();
-    this._use([...this._posed, posed]);
-    return posed.capsule;
+    this._use([...this._mounted, mounted]);
+    return mounted.capsule;
   }
 
   removeCapsule(capsule: BoneCapsule): void {
-    this._use(this._posed.filter((posed) => posed.capsule !== capsule));
+    this._use(this._mounted.filter((mounted) => mounted.capsule !== capsule));
   }
 
   /** Fits the capsules afresh, dropping all changes. `exclude` lists meshes and bones to leave out, with all below them. */
@@ -106,7 +118,7 @@ export class ClothCharacter {
     if (!Array.isArray(saved)) throw badValue("The saved capsules", saved, "an array");
     const bones = this._meshes().flatMap((mesh) => mesh.skeleton?.bones ?? []);
     const nodes = [...bones, ...this._meshes(), this.root, ...this.root.getDescendants()];
-    const create = (capsule: SavedCapsule): PosedCapsule => {
+    const create = (capsule: SavedCapsule): Mounted => {
       const bone = nodes.find((node) => node.name === capsule?.bone);
       if (!bone) throw badValue("A saved capsule's bone", capsule?.bone, `the name of one in "${this.root.name}"`);
       return this._create({ ...capsule, bone } as unknown as BoneCapsuleOptions);
@@ -115,40 +127,39 @@ export class ClothCharacter {
     this._untouched = undefined;
   }
 
-  /** @internal Moves the obstacles to this frame's bones, once however many garments ask. */
-  _pose(unitsPerMeter: number): void {
+  /** @internal Reads this frame's bones, once however many garments ask. */
+  _read(): CharacterInput {
     this._refresh();
-    this._obstacles.posed = true;
-    if (this._reading === currentReading()) return;
-    this._reading = currentReading();
-    const { _posed: posed, _wearers: wearers } = this;
-    let friction = 0;
-    for (let i = 0; i < wearers.length; i++)
-      friction += (GRIP * wearers[i].attachment.cloth.settings.friction) / wearers.length;
-    for (let i = 0; i < posed.length; i++) {
-      const { frame, capsule } = posed[i];
-      if (i === 0 || frame !== posed[i - 1].frame) {
+    const { _input: input, _mounted: mounted } = this;
+    if (input.reading === currentReading()) return input;
+    input.reading = currentReading();
+    input.root = worldMatrixOf(this.root).m;
+    for (let i = 0; i < mounted.length; i++) {
+      const { frame, capsule } = mounted[i];
+      const bone = capsule.bone === frame ? undefined : (capsule.bone as Bone);
+      const shape = input.shapes[i];
+      if (i === 0 || frame !== mounted[i - 1].frame) {
         frame.computeWorldMatrix(true);
-        if (capsule.bone !== frame) prepareSkeleton((capsule.bone as Bone).getSkeleton());
+        if (bone) prepareSkeleton(bone.getSkeleton());
       }
-      posed[i].update(unitsPerMeter);
-      if (posed[i].obstacle.friction !== friction) posed[i].obstacle.friction = friction;
+      capsule.from.toArray(shape.capsule);
+      capsule.to.toArray(shape.capsule, 4);
+      shape.capsule[3] = capsule.radius;
+      shape.capsule[7] = capsule.toRadius;
+      shape.enabled = capsule.enabled && (!!bone || frame.isEnabled());
+      shape.bone = bone?.getFinalMatrix().m;
+      shape.mesh = frame._worldMatrix.m;
     }
+    return input;
   }
 
-  /** @internal Every capsule. Each `shape` follows it from frame to frame. */
+  /** @internal Every capsule as it stands now. */
   _limbs(unitsPerMeter: number): Limb[] {
-    this._pose(unitsPerMeter);
-    return this._posed.map(({ capsule: { bone }, frame, world, obstacle }) => {
-      const local = bone === frame ? [0, 0, 0] : (bone as Bone).getFinalMatrix().getTranslation().asArray();
-      const joint = transformPoint(local, frame._worldMatrix).map((value) => value / unitsPerMeter);
-      return { bone, joint, shape: world, obstacle };
-    });
+    return this._read().shapes.map((shape) => new PosedCapsule(shape.lineage).update(shape, unitsPerMeter));
   }
 
-  /** @internal Equal for characters with equal capsules. */
-  _describe(): string {
-    return JSON.stringify(this._posed.map((posed) => save(posed.capsule)));
+  private _describe(): string {
+    return JSON.stringify(this._mounted.map(({ capsule }) => save(capsule)));
   }
 
   private _isChanged(): boolean {
@@ -177,10 +188,10 @@ export class ClothCharacter {
     );
     // A character may be hidden whole while it is dressed.
     const visible = meshes.filter((mesh) => mesh.isVisible && mesh.visibility > 0);
-    const attachments = ClothSystem.of(root.getScene()).cloths.map((cloth) => cloth._attachment!);
     return (visible.length > 0 ? visible : meshes).flatMap((mesh) => {
-      const owner = attachments.find(({ binding }) => (binding.meshes as readonly Node[]).includes(mesh));
-      return owner ? (owner.wearer?.bodyIn(mesh) ?? []) : { mesh };
+      const flags = isCloth(mesh) ? clothVertices.get(mesh) : undefined;
+      if (isCloth(mesh) && !flags?.includes(0)) return [];
+      return { mesh, isCloth: flags?.includes(1) ? flags : undefined };
     });
   }
 
@@ -190,17 +201,17 @@ export class ClothCharacter {
     this._stale = false;
     if (fitted === this._fitted) return;
     this._fitted = fitted;
-    const posed = fitted.map(({ mesh: index, bone: place, shape }) => {
+    const mounted = fitted.map(({ mesh: index, bone: place, shape }) => {
       const { mesh } = meshes[index];
       const bone = mesh.skeleton?.bones[place] ?? mesh;
       const [from, to] = [0, 4].map((at) => Vector3.FromArray(shape, at));
-      return new PosedCapsule({ bone, from, to, radius: shape[3], toRadius: shape[7], enabled: true }, mesh);
+      return { capsule: { bone, from, to, radius: shape[3], toRadius: shape[7], enabled: true }, frame: mesh };
     });
-    this._use(posed);
+    this._use(mounted);
     this._untouched = this._describe();
   }
 
-  private _create(options: BoneCapsuleOptions): PosedCapsule {
+  private _create(options: BoneCapsuleOptions): Mounted {
     checkKeys("a capsule", options, ["bone", "from", "to", "radius", "toRadius", "enabled"]);
     const { bone, radius, toRadius = radius, enabled = true } = options;
     const skeleton = (bone as Bone | undefined)?.getSkeleton?.();
@@ -214,14 +225,21 @@ export class ClothCharacter {
       toRadius: checkNumber("A capsule's toRadius", toRadius, 1e-9, 1e9, "the bone's units"),
       enabled: checkBoolean("A capsule's enabled", enabled),
     };
-    return new PosedCapsule(capsule, frame as TransformNode);
+    return { capsule, frame: frame as TransformNode };
   }
 
-  private _use(posed: PosedCapsule[]): void {
-    for (const old of this._posed) this._obstacles.remove(old.obstacle);
-    for (const { obstacle } of posed) this._obstacles.add(obstacle);
-    this._posed = posed;
-    this._reading = -1;
-    this._version++;
+  private _use(mounted: Mounted[]): void {
+    const { _input: input } = this;
+    const lineageOf = (node: Node | null): number[] => (node ? [node.uniqueId, ...lineageOf(node.parent)] : []);
+    this._mounted = mounted;
+    input.shapes = mounted.map(({ capsule }) => ({
+      lineage: lineageOf(capsule.bone),
+      capsule: new Array(8).fill(0.5),
+      enabled: false,
+      bone: undefined,
+      mesh: [],
+    }));
+    input.reading = -1;
+    input.version++;
   }
 }

@@ -2,19 +2,20 @@ import type { Behavior } from "@babylonjs/core/Behaviors/behavior.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { Logger } from "@babylonjs/core/Misc/logger.js";
 import type { Node } from "@babylonjs/core/node.js";
-import { checkChoice } from "../checks.js";
+import { checkChoice, missingFeature } from "../checks.js";
+import type { DrapeResult } from "../drape/options.js";
 import { MODES, type Settings, resolveSettings } from "../simulation/settings.js";
 import type { ClothStats } from "../simulation/stats.js";
-import { missingFeature } from "../simulation/features.js";
 import type { ClothMode } from "../solvers/solver.js";
 import { Attachment } from "./attachment.js";
-import type { BakeOptions, BakeResult } from "./authoring/bake/bake.js";
-import { MESH_DEFAULTS } from "./options/mesh.js";
-import type { DrapeOptions, DrapeResult } from "./authoring/drape.js";
-import { extensions } from "./extensions.js";
+import type { BakeOptions, BakeResult } from "./authoring/bake/options.js";
+import { features } from "./features.js";
+import { FrameLoop } from "./frame-loop.js";
 import { type ClothOptions, OPTION_NAMES, SCENE_DEFAULTS, checkOptions } from "./options.js";
+import type { DrapeOptions } from "./options/drape.js";
+import { MESH_DEFAULTS } from "./options/mesh.js";
 import { type ClothPin, type PinGroup, type PinRule, pinGroups } from "./options/pins.js";
-import { ClothSystem } from "./system.js";
+import { findPrimitives } from "./read/primitives.js";
 import { beginReading } from "./read/transforms.js";
 
 /** The options that decide which sheet is simulated. */
@@ -71,10 +72,12 @@ export class ClothComponent implements Behavior<TransformNode> {
       if (this.attachedNode) {
         throw new Error(`This component is already on "${this.attachedNode.name}". Make one component for each mesh.`);
       }
-      const system = ClothSystem.of(node.getScene());
-      const attachment = new Attachment(system, node, this._options, this._settings);
-      system._add(this, attachment);
-      this._attachment = attachment;
+      const loop = FrameLoop.of(node.getScene());
+      const meshes = findPrimitives(node);
+      if (loop.cloths.some((other) => other._attachment!.binding.meshes.some((mesh) => meshes.includes(mesh))))
+        throw new Error("The mesh is cloth already. Change that component's options, or dispose of it first.");
+      const attachment = (this._attachment = new Attachment(loop, node, this._options, this._settings));
+      loop.cloths.push(this);
       attachment.binding.takeOver();
     } catch (cause) {
       const error = named(node, cause);
@@ -84,7 +87,7 @@ export class ClothComponent implements Behavior<TransformNode> {
     }
     this.attachedNode = node;
     this.error = null;
-    this._unhook = extensions.attached?.(this);
+    this._unhook = features.attached?.(this);
   }
 
   /** Babylon calls this from `removeBehavior`, and when the mesh is disposed. The mesh is given back as it was. */
@@ -116,12 +119,12 @@ export class ClothComponent implements Behavior<TransformNode> {
       this._rebuild(merged, settings);
     } else if (attachment) {
       beginReading();
-      attachment.cloth.configure(settings);
+      attachment.send({ type: "configure", settings });
       try {
-        attachment.configure(merged, changed);
+        attachment.configure(merged, settings, changed);
       } catch (cause) {
-        attachment.cloth.configure(before.settings);
-        attachment.configure(before.options, changed);
+        attachment.send({ type: "configure", settings: before.settings });
+        attachment.configure(before.options, before.settings, changed);
         throw named(attachment.node, cause);
       }
     }
@@ -138,7 +141,7 @@ export class ClothComponent implements Behavior<TransformNode> {
 
   /** Does a mode's set-up now, so that a later swap to it does not stall a frame. */
   prepare(mode: ClothMode): void {
-    this._attached("prepare").cloth.prepare(checkChoice("mode", mode, MODES));
+    this._attached("prepare").send({ type: "prepare", mode: checkChoice("mode", mode, MODES) });
   }
 
   /** Pins more vertices while running. They follow `node` from where they are, or without one glide to their place on the mesh. */
@@ -147,7 +150,7 @@ export class ClothComponent implements Behavior<TransformNode> {
     this._attached("addPin").pins.add(group);
     this._addedPins.add(group);
     return {
-      moveTo: (position) => this._attachment?.pins.anchorOf(group)?.moveTo(position),
+      moveTo: (position) => this._attachment?.pins.moveTo(group, position),
       release: () => {
         this._addedPins.delete(group);
         this._attachment?.pins.remove(group);
@@ -157,16 +160,16 @@ export class ClothComponent implements Behavior<TransformNode> {
 
   /** Settles the cloth over its pins and obstacles at once, without simulating the fall. */
   async drape(options?: DrapeOptions): Promise<DrapeResult> {
-    if (!extensions.drape) throw missingFeature("drape()");
+    if (!features.drape) throw missingFeature("drape()");
     this._attachment?.detail.restore();
-    return extensions.drape(this, options);
+    return features.drape(this, options);
   }
 
   /** Records the cloth, with the scene's animation, as an animation that plays without a solver. */
   async bake(options: BakeOptions): Promise<BakeResult> {
-    if (!extensions.bake) throw missingFeature("bake()");
+    if (!features.bake) throw missingFeature("bake()");
     this._attachment?.detail.restore();
-    return extensions.bake(this, options);
+    return features.bake(this, options);
   }
 
   /** @internal The attachment, for a method that needs one. */
@@ -178,10 +181,10 @@ export class ClothComponent implements Behavior<TransformNode> {
 
   /** @internal Starts again from the mesh as it was given. If that fails, it goes on with the present options. */
   _rebuild(options = this._options, settings = this._settings): void {
-    const { system, node } = this._attachment!;
+    const { context, node } = this._attachment!;
     const build = (withOptions: Readonly<ClothOptions>, withSettings: Readonly<Settings>): void => {
       this._attachment!.dispose();
-      this._attachment = new Attachment(system, node, withOptions, withSettings);
+      this._attachment = new Attachment(context, node, withOptions, withSettings);
       for (const group of this._addedPins) this._attachment.pins.add(group);
       this._attachment.binding.takeOver();
     };
@@ -204,8 +207,10 @@ export class ClothComponent implements Behavior<TransformNode> {
   private _stop(): void {
     const attachment = this._attachment;
     this._attachment = undefined;
-    attachment?.system._remove(this);
-    attachment?.dispose();
+    if (!attachment) return;
+    const { cloths } = attachment.context as FrameLoop;
+    cloths.splice(cloths.indexOf(this), 1);
+    attachment.dispose();
   }
 }
 

@@ -1,10 +1,11 @@
 import { checkKeys } from "../checks.js";
 import { SETTING_NAMES, type SimulationOptions } from "../simulation/settings.js";
-import { MESH_DEFAULTS, type MeshOptions, checkMeshOptions } from "./options/mesh.js";
+import { features } from "./features.js";
 import { CHARACTER_DEFAULTS, type CharacterOptions, checkCharacterOptions } from "./options/character.js";
 import { DETAIL_DEFAULTS, type DetailOptions, checkDetailOptions } from "./options/detail.js";
+import { MESH_DEFAULTS, type MeshOptions, checkMeshOptions } from "./options/mesh.js";
 import { OBSTACLE_DEFAULTS, type ObstacleOptions, checkObstacleOptions } from "./options/obstacles.js";
-import { ORNAMENT_DEFAULTS, type OrnamentOptions, checkOrnamentOptions } from "./write/ornament-nodes.js";
+import { ORNAMENT_DEFAULTS, type OrnamentOptions, checkOrnamentOptions } from "./options/ornaments.js";
 import { type PinOption, pinGroups } from "./options/pins.js";
 
 /** All that can be set on a cloth. Each option is also a live property of `ClothComponent`. */
@@ -31,7 +32,7 @@ export function checkOptions(options: ClothOptions): void {
   checkKeys("the cloth's options", options, OPTION_NAMES);
   pinGroups(options.pin);
   checkMeshOptions(options);
-  checkCharacterOptions(options);
+  checkCharacterOptions(options, features.checkVertexValues);
   checkObstacleOptions(options);
   checkOrnamentOptions(options);
   checkDetailOptions(options);

@@ -2,14 +2,12 @@ import { selfKernels } from "../kernels/generated/self.js";
 import { Block } from "../kernels/heap.js";
 import type { ClothState, Constraint, Substep } from "./constraint.js";
 import { Pairs } from "./self/pairs.js";
-import type { Layer } from "./self/side.js";
 
 /** A cloth that takes turns with others. */
 export interface Peer extends ClothState {
   /** False while it is paused or asleep, when others meet it as a fixed surface. */
   readonly stepped: boolean;
   readonly pinned: Uint32Array;
-  readonly settings: ClothState["settings"] & Layer["settings"];
   readonly clock: { readonly behind: number; readonly step: Substep };
 }
 

@@ -1,6 +1,7 @@
-import type { Arena, Block } from "../kernels/heap.js";
-import { findEdges, incidence, nextCorner } from "../cooking/edges.js";
+import { findEdges, nextCorner } from "../cooking/edges.js";
 import { type Sheet, distance } from "../cooking/sheet.js";
+import type { Arena, Block } from "../kernels/heap.js";
+import { incidence } from "../linalg/incidence.js";
 
 /** The particles in compact patches of 16, each made of four compact groups of four. */
 export interface Clusters {

@@ -13,7 +13,6 @@ export interface Substep {
 }
 
 export interface ContactSettings {
-  mode: string;
   thickness: number;
   friction: number;
   selfCollision: boolean;
@@ -28,6 +27,8 @@ export interface ClothState {
   readonly particles: Particles;
   /** Replaced whole when a setting changes. */
   readonly settings: Readonly<ContactSettings>;
+  /** Whether its solver lets threads stretch far, as a knit's do. */
+  readonly stretches: boolean;
   /** Each particle's mass in kg, pins included. */
   readonly mass: Float32Array;
   /** The world position of cloth space's origin, in metres. Changes only between frames. */

@@ -37,9 +37,6 @@ const SNAG_TIME = 0.15;
 const SNAG_DEPTH = 0.3;
 const FADE_SPEED = 1;
 
-/** What `enableSolids` adds. */
-export const contactAddOn: { Solids?: typeof Solids } = {};
-
 /** The cloth whose contacts the shared lists hold. */
 let owner = 0;
 
@@ -74,7 +71,10 @@ export class ObstacleContacts implements Constraint {
   /** Whether the solver has been seen to apply contacts more than once in a substep. */
   private repeats = false;
 
-  constructor(readonly cloth: ClothState & { readonly pinned: Uint32Array; readonly overstretch?: number }) {
+  constructor(
+    readonly cloth: ClothState & { readonly pinned: Uint32Array; readonly overstretch?: number },
+    private readonly features: { Solids?: typeof Solids },
+  ) {
     this.neighbourhood = new Neighbourhood(cloth);
     retainLists();
   }
@@ -130,7 +130,7 @@ export class ObstacleContacts implements Constraint {
     job.f32[layout.TO / 4] = step.to;
     job.f32[layout.EASE / 4] = EASE_SPEED * step.seconds;
     // A garment that is too tight for its wearer stretches on purpose.
-    const stretchy = this.cloth.settings.mode === "elastic" || !!this.cloth.overstretch;
+    const stretchy = this.cloth.stretches || !!this.cloth.overstretch;
     job.f32[layout.STRETCH / 4] = stretchy ? ELASTIC_STRETCH : STRETCH;
     this.list(0, 1);
     // A plane stands for a curved or sharp surface only over a short way, so fast motion is taken in slices.
@@ -208,7 +208,7 @@ export class ObstacleContacts implements Constraint {
     if (job.u32[layout.COUNT / 4] === 0) this.setUp();
     job.u32[layout.START / 4] = cloth.particles.previous.ptr;
     if (this.written) return;
-    if (contactAddOn.Solids) this.kernels = (this.solids ??= new contactAddOn.Solids(this)).kernels;
+    if (this.features.Solids) this.kernels = (this.solids ??= new this.features.Solids(this)).kernels;
     const { items, count } = this.neighbourhood;
     const { thickness } = cloth.settings;
     job.f32[layout.THICKNESS / 4] = thickness;
@@ -225,7 +225,7 @@ export class ObstacleContacts implements Constraint {
 
   private setUp(): void {
     const { sheet, particles } = this.cloth;
-    if (!contactAddOn.Solids) this.kernels = contactKernels();
+    if (!this.features.Solids) this.kernels = contactKernels();
     const { members, info, cells } = sheet.derive(findClusters);
     const allowance = this.arena.bytes(4 * particles.padded);
     const pinDepth = this.arena.bytes(4 * particles.padded);
@@ -239,7 +239,7 @@ export class ObstacleContacts implements Constraint {
     words[layout.CELLS / 4] = cells.ptr;
     words[layout.ALLOWANCE / 4] = allowance.ptr;
     words[layout.PIN_DEPTH / 4] = pinDepth.ptr;
-    // Past the zeros in `trappedAt`.
+    // `trappedAt` starts as zeros, which must not look like a recent substep.
     words[layout.CLOCK / 4] = 2;
     words[layout.TRAPPED_AT / 4] = trappedAt.ptr;
   }

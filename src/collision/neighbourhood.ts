@@ -14,8 +14,6 @@ export class Neighbourhood {
   disturbed = false;
   /** How far beyond the cloth's bounds to look, in metres. */
   reach = 0;
-  /** Asked about each near obstacle in each frame. */
-  accepts: ((obstacle: Obstacle) => boolean) | undefined = undefined;
   /** The cloth's bounds in the world: the centre, the half sizes, and the radius. */
   private readonly around = new Float64Array(7);
   /** The result of `measureGap`. */
@@ -41,7 +39,6 @@ export class Neighbourhood {
         this.measureGap(obstacle);
         // An obstacle with NaN in it fails this too.
         if (!(this.gap < thickness + this.reach)) continue;
-        if (this.accepts && !this.accepts(obstacle)) continue;
         const neighbour = this.list(obstacle);
         const close = !neighbour.ignored && this.gap < thickness + WAKING_DISTANCE;
         const unbroken = neighbour.frame + 1 === obstacle.frame;

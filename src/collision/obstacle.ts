@@ -15,8 +15,11 @@ export type Shape =
   /** Cloth behind a solid mesh is brought out. If `solid` is not given, a closed mesh is, unless the cloth starts in it. */
   | { kind: "mesh"; surface: Surface; solid?: boolean };
 
+export type Primitive = Exclude<Shape, { kind: "mesh" }>;
+
 /** A plane is a box this big, in metres. */
 const ENDLESS = 1e9;
+const UNSTRETCHED: Float64Array = Float64Array.of(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1);
 
 /** A rigid solid in world space. Its owner sets `pose`, and may change the shape's sizes, before each step. */
 export class Obstacle {
@@ -34,9 +37,6 @@ export class Obstacle {
   mayEnclose = false;
   /** What it is part of, if cloth can push it. */
   body: RigidBody | undefined = undefined;
-  /** For a cloth's filter: the node that it follows, and the physics body that it stands for. */
-  node: unknown = undefined;
-  source: unknown = undefined;
 
   // The rest is derived by `update`.
   /** `pose` as a map. */
@@ -85,7 +85,8 @@ export class Obstacle {
     this.frame++;
   }
 
-  private measure(): void {
+  /** Brings `box` up to date. */
+  measure(): void {
     const { shape, box } = this;
     if (shape.kind === "mesh") return box.set(shape.surface.box);
     if (shape.kind === "plane") {
@@ -137,5 +138,21 @@ export class ObstacleSet {
   endFrame(): void {
     for (let i = 0; this.posed && i < this.items.length; i++) this.items[i].lastPose.set(this.items[i].pose);
     this.posed = !this.onDemand;
+  }
+}
+
+/** Gives a shape the sizes of `base`, one of its kind, times a triangular map. Round shapes take the largest scale. */
+export function resize(shape: Shape, base: Shape, stretch = UNSTRETCHED): void {
+  const across = Math.max(stretch[0], Math.abs(stretch[10]));
+  if (shape.kind === "box" && base.kind === "box") {
+    shape.halfX = base.halfX * stretch[0];
+    shape.halfY = base.halfY * stretch[5];
+    shape.halfZ = base.halfZ * Math.abs(stretch[10]);
+  } else if ("halfLength" in shape && "halfLength" in base) {
+    shape.halfLength = base.halfLength * stretch[5];
+    shape.radius = base.radius * across;
+    if (shape.kind === "capsule" && base.kind === "capsule") shape.topRadius = base.topRadius * across;
+  } else if (shape.kind === "sphere" && base.kind === "sphere") {
+    shape.radius = base.radius * Math.max(across, stretch[5]);
   }
 }

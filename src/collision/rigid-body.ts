@@ -8,6 +8,16 @@ const ROLLING = 0.2;
 
 const change = new Float64Array(6);
 
+/** What cloth did to a body in a frame. */
+export interface BodyOutput {
+  /** Whether the engine's body needs `applyKick`. */
+  pushed: boolean;
+  /** The change of its velocity. */
+  kick: Float64Array;
+  /** The square of the spin that the load on the cloth can take from it, before `ROLLING`, in rad²/s². */
+  braking: number;
+}
+
 /**
  * A dynamic body of a physics engine, as cloth pushes it. Six numbers are a linear part, then an angular one.
  *
@@ -24,14 +34,13 @@ export class RigidBody {
   readonly axes = new Float64Array(16);
   /** The engine's velocity, if the owner was asked for it. */
   readonly velocity = new Float64Array(6);
-  /** The change of velocity in this frame. After `finish`, what to add to the engine's. */
+  /** The change of velocity in this frame. */
   readonly kick = new Float64Array(6);
   /** Impulse that it has been dealt but not yet given. */
   readonly owed = new Float64Array(6);
   /** The part of this frame's linear `kick` that contacts gave. */
   readonly load = new Float64Array(3);
-  /** Whether the engine's body needs `kick`. */
-  pushed = false;
+  readonly output: BodyOutput = { pushed: false, kick: new Float64Array(6), braking: 0.5 };
   /** At t seconds into the frame the offset is `offset` + (`kick` − `steering`) · t. */
   private readonly offset = new Float64Array(6);
   private readonly steering = new Float64Array(6);
@@ -53,7 +62,6 @@ export class RigidBody {
     for (let k = 0; k < 6; k++) {
       this.kick[k] += by[k];
       this.offset[k] -= by[k] * time;
-      this.pushed ||= by[k] !== 0;
     }
   }
 
@@ -73,9 +81,9 @@ export class RigidBody {
     }
   }
 
-  /** Ends a frame. The owner then applies `kick` if `pushed`, and calls `clear`. */
+  /** Ends a frame, and writes `output`. */
   finish(seconds: number): void {
-    const { offset, steering, kick } = this;
+    const { offset, steering, kick, load, output, inverseInertia } = this;
     let sum = 0;
     for (let k = 0; k < 6; k++) {
       kick[k] -= steering[k];
@@ -84,32 +92,26 @@ export class RigidBody {
       steering[k] = (STEERING * offset[k]) / Math.max(seconds, 1 / 60);
       sum += Math.abs((kick[k] += steering[k]));
     }
-    this.pushed = sum > 0 && sum < 1e6;
-    if (this.pushed) return;
+    const least = Math.min(inverseInertia[0], inverseInertia[1], inverseInertia[2]);
+    output.pushed = sum > 0 && sum < 1e6;
+    output.kick.set(kick);
+    output.braking = 0;
+    for (let k = 0; k < 3; k++) output.braking += (load[k] * load[k] * least) / this.inverseMass;
+    load.fill(0);
+    kick.fill(0);
+    if (output.pushed) return;
     offset.fill(0);
     steering.fill(0);
     this.owed.fill(0);
   }
+}
 
-  /** Adds `kick` to `velocity`. A ball sinks into cloth, and so does not roll far on it. */
-  applyKick(): void {
-    const { velocity, load, inverseInertia } = this;
-    let spin = 1e-30;
-    let force = 0;
-    for (let k = 0; k < 6; k++) velocity[k] += this.kick[k];
-    for (let k = 0; k < 3; k++) {
-      spin += velocity[3 + k] * velocity[3 + k];
-      force +=
-        (load[k] * load[k] * Math.min(inverseInertia[0], inverseInertia[1], inverseInertia[2])) / this.inverseMass;
-    }
-    for (let k = 3; k < 6; k++) velocity[k] *= Math.max(0, 1 - ROLLING * Math.sqrt(force / spin));
-  }
-
-  clear(): void {
-    this.load.fill(0);
-    this.kick.fill(0);
-    this.pushed = false;
-  }
+/** Changes a body's velocity. A ball sinks into cloth, and so does not roll far on it. */
+export function applyKick(velocity: Float64Array, { kick, braking }: BodyOutput): void {
+  let spin = 1e-30;
+  for (let k = 0; k < 6; k++) velocity[k] += kick[k];
+  for (let k = 3; k < 6; k++) spin += velocity[k] * velocity[k];
+  for (let k = 3; k < 6; k++) velocity[k] *= Math.max(0, 1 - ROLLING * Math.sqrt(braking / spin));
 }
 
 /** Writes `arm` × the first three numbers of `impulse` into its last three. */

@@ -1,10 +1,10 @@
 import * as layout from "../kernels/contact/layout.js";
 import { type Kernels, solidsKernels } from "../kernels/generated/solids.js";
 import { Block } from "../kernels/heap.js";
-import type { Substep } from "./constraint.js";
+import type { ClothState, Substep } from "./constraint.js";
 import { lendLists, slices } from "./contact-lists.js";
-import { type ObstacleContacts, contactAddOn } from "./contacts.js";
 import type { Neighbour } from "./neighbour.js";
+import type { Neighbourhood } from "./neighbourhood.js";
 import type { Shape } from "./obstacle.js";
 import { Reactions } from "./reactions.js";
 
@@ -13,9 +13,11 @@ const MESH_THICKNESS = 0.001;
 /** An obstacle encloses a cloth if it holds this share of its particles. */
 const ENCLOSED = 0.6;
 
-/** Turns on mesh obstacles, bodies that yield, and `readPlanes`. */
-export function enableSolids(): void {
-  contactAddOn.Solids = Solids;
+interface Contacts {
+  readonly cloth: ClothState & { readonly pinned: Uint32Array };
+  readonly neighbourhood: Neighbourhood;
+  readonly job: Block;
+  readonly seconds: number;
 }
 
 /** The part of one cloth's contacts that only meshes and physics bodies need. */
@@ -23,7 +25,7 @@ export class Solids {
   readonly kernels: Kernels = solidsKernels();
   readonly reactions: Reactions;
 
-  constructor(private readonly contacts: ObstacleContacts) {
+  constructor(private readonly contacts: Contacts) {
     this.kernels.enableSolids();
     this.reactions = new Reactions(contacts.cloth, contacts.neighbourhood);
     this.reactions.beginFrame(contacts.seconds);

@@ -1,4 +1,4 @@
-import { incidence } from "./edges.js";
+import { incidence } from "../linalg/incidence.js";
 import { countTo, indicesWhere, trianglesWhere } from "./points.js";
 import { type Sheet, cosineAt } from "./sheet.js";
 import { DIAGONAL, findWeave } from "./weave.js";

@@ -1,14 +1,3 @@
-import type { Node } from "@babylonjs/core/node.js";
-import { UNLIMITED } from "../simulation/character/limits.js";
-import type { Obstacle } from "../collision/obstacle.js";
-import { Arena } from "../kernels/heap.js";
-import { computeNormals } from "./cells.js";
-import { nextCorner } from "./edges.js";
-import { type Reach, nearestSources } from "./geodesics.js";
-import { findPieces } from "./pieces.js";
-import { indicesWhere } from "./points.js";
-import type { Attachment } from "../babylon/attachment.js";
-import { readAttribute } from "../babylon/read/primitives.js";
 import {
   type Capsule,
   type Point,
@@ -20,7 +9,14 @@ import {
   offset,
   unit,
 } from "./capsule-fit.js";
+import { nextCorner } from "./edges.js";
+import { type Reach, nearestSources } from "./geodesics.js";
+import { findPieces } from "./pieces.js";
+import { indicesWhere } from "./points.js";
+import type { Sheet } from "./sheet.js";
 
+/** A limit of this many metres or more is none. */
+export const UNLIMITED = 1e6;
 /** Max distance for each metre of cloth from the pins: in a cape, a full skirt, a narrow one, and one over no body. */
 const OPEN_REACH = 1.4;
 const LOOSE_REACH = 0.8;
@@ -40,11 +36,29 @@ const HOLDING = 0.25;
 
 /** One of a character's capsules as it stands, in world metres. */
 export interface Limb {
-  bone: Node;
+  /** The ids of its bone, and of all above that. */
+  lineage: readonly number[];
   /** The bone's origin. */
   joint: Point;
   shape: Capsule;
-  obstacle: Obstacle;
+  obstacle: { enabled: boolean };
+}
+
+/** Whether a limb is on the other's bone, or below it. */
+export const hangsFrom = (limb: Pick<Limb, "lineage">, other: Pick<Limb, "lineage">): boolean =>
+  limb.lineage.includes(other.lineage[0]);
+
+/** A garment with no simulation. */
+export interface GarmentPose {
+  sheet: Sheet;
+  pinned: Uint32Array;
+  /** Each particle's position in world metres, and the sheet's normal there. */
+  points: Point[];
+  normals: Point[];
+  /** The normal that the mesh was given. With no body to face away from, a cloth faces that way. */
+  authoredNormal(particle: number): Point;
+  /** Whether it came with a skin or morphs of its own. */
+  hasOwnSkin: boolean;
 }
 
 /** What can be told about a garment from its unsimulated pose and the body that it is on. Clones share it. */
@@ -74,14 +88,6 @@ const mix = (from: number, to: number, share: number): number => from + share * 
 const ramp = (value: number, from: number, to: number): number =>
   Math.min(1, Math.max(0, (value - from) / (to - from)));
 
-/** With no body to face away from, a cloth faces the way that its mesh's normals do. */
-function meshNormals({ binding }: Attachment): Point[] {
-  const normals = binding.meshes.flatMap((mesh) => Array.from(readAttribute(mesh, "normal") ?? []));
-  const [x, y, z] = [0, 1, 2].map((k) => binding.sample(normals.filter((_, i) => i % 3 === k)));
-  const { m } = binding.meshes[0].getWorldMatrix();
-  return Array.from(x, (_, p) => [0, 1, 2].map((k) => x[p] * m[k] + y[p] * m[4 + k] + z[p] * m[8 + k]));
-}
-
 /** How far a ray goes before it meets the body, or `UNLIMITED` if that is more than `reach`. */
 function castRay(body: readonly Capsule[], from: Point, direction: Point, reach: number): number {
   for (let along = 0; along <= reach;) {
@@ -92,23 +98,8 @@ function castRay(body: readonly Capsule[], from: Point, direction: Point, reach:
   return UNLIMITED;
 }
 
-/** Each particle's unsimulated position, in world metres, and its normal. */
-function readPose({ binding, cloth }: Attachment): Point[][] {
-  const arena = new Arena();
-  const blocks = [0, 1].map(() => arena.vectors(cloth.particles.padded));
-  binding.pose(blocks[0], cloth.origin);
-  computeNormals(cloth.sheet, blocks[0], blocks[1]);
-  const lists = blocks.map(({ f32 }, isNormal) =>
-    Array.from(cloth.mass, (_, p) => offset(f32.subarray(4 * p), cloth.origin, 1 - isNormal)),
-  );
-  arena.dispose();
-  return lists;
-}
-
 /** The pins, and what a flood from them finds inside the capsules that hold pins. */
-function findFixed({ cloth }: Attachment, body: readonly Capsule[], points: Point[], { distance }: Reach): boolean[] {
-  const { sheet, pinned } = cloth;
-  const { triangles } = sheet;
+function findFixed({ sheet, pinned, points }: GarmentPose, body: Capsule[], { distance }: Reach): boolean[] {
   const length = distance.reduce((most, value) => (value < Infinity ? Math.max(most, value) : most), 0);
   const pinsIn = (shape: Capsule): number => pinned.filter((p) => capsuleDistance(shape, points[p]) < 0).length;
   // An arm that happens to lie over a corner of the collar will move on.
@@ -119,7 +110,7 @@ function findFixed({ cloth }: Attachment, body: readonly Capsule[], points: Poin
   const fixed = Array.from(distance, (value) => value === 0);
   for (let grew = true; grew;) {
     grew = false;
-    triangles.forEach((p, i) => {
+    sheet.triangles.forEach((p, i, triangles) => {
       if (isDeep[p] && !fixed[p] && fixed[triangles[nextCorner(i)]]) fixed[p] = grew = true;
     });
   }
@@ -129,28 +120,24 @@ function findFixed({ cloth }: Attachment, body: readonly Capsule[], points: Poin
 /** For each limb, whether it branches off the trunk above a garment's top. */
 function branchesAbove(limbs: readonly Limb[], top: Point, down: Point, length: number): boolean[] {
   const distances = limbs.map(({ shape }) => capsuleDistance(shape, top));
-  const trunk = limbs[distances.indexOf(Math.min(...distances))]?.bone;
+  const trunk = limbs[distances.indexOf(Math.min(...distances))];
   const above = limbs.filter(
-    ({ bone, joint }) =>
-      bone !== trunk && !trunk.isDescendantOf(bone) && dot(offset(top, joint, -1), down) > 0.2 * length,
+    (limb) => !hangsFrom(trunk, limb) && dot(offset(top, limb.joint, -1), down) > 0.2 * length,
   );
-  return limbs.map(({ bone }) => above.some((other) => other.bone === bone || bone.isDescendantOf(other.bone)));
+  return limbs.map((limb) => above.some((other) => hangsFrom(limb, other)));
 }
 
 /** `limbs` may be empty. With `mayTuck`, the limits are measured from the tucked particles as well as the pins. */
-export function analyzeGarment(attachment: Attachment, limbs: readonly Limb[], mayTuck: boolean): GarmentAnalysis {
-  const { sheet, pinned } = attachment.cloth;
+export function analyzeGarment(pose: GarmentPose, limbs: readonly Limb[], mayTuck: boolean): GarmentAnalysis {
+  const { sheet, pinned, points, normals, hasOwnSkin } = pose;
   const { count } = sheet;
-  const hasOwnSkin = attachment.binding.deforms && attachment.binding.skinsItself;
-  const [points, normals] = readPose(attachment);
   const body = limbs.filter(({ obstacle }) => obstacle.enabled).map(({ shape }) => shape);
   const [fromPins] = nearestSources(sheet, pinned);
-  const fixed = findFixed(attachment, mayTuck ? body : [], points, fromPins);
+  const fixed = findFixed(pose, mayTuck ? body : [], fromPins);
   const sources = indicesWhere(count, (p) => fixed[p]);
   const { distance, source } = sources.length > pinned.length ? nearestSources(sheet, sources)[0] : fromPins;
   for (const p of pinned) fixed[p] = false;
-  const ownNormals = body[0] ? undefined : meshNormals(attachment);
-  const away = (p: number): Point => ownNormals?.[p] ?? (bodyDistance(body, points[p]), nearest);
+  const away = (p: number): Point => (body[0] ? (bodyDistance(body, points[p]), nearest) : pose.authoredNormal(p));
   const analysis: GarmentAnalysis = {
     tucked: indicesWhere(count, (p) => fixed[p]),
     side: new Int8Array(count),

@@ -1,5 +1,6 @@
-import { type Incidence, incidence, nextCorner } from "./edges.js";
+import { type Incidence, incidence } from "../linalg/incidence.js";
 import { MinHeap } from "../linalg/min-heap.js";
+import { nextCorner } from "./edges.js";
 import { type Sheet, distance } from "./sheet.js";
 
 export interface Reach {

@@ -1,5 +1,6 @@
-import { type Edges, findEdges, type Incidence, incidence, nextCorner } from "./edges.js";
-import { cosineAt, type Sheet } from "./sheet.js";
+import { type Incidence, incidence } from "../linalg/incidence.js";
+import { type Edges, findEdges, nextCorner } from "./edges.js";
+import { type Sheet, cosineAt } from "./sheet.js";
 
 /** Hears one term of a weighted sum of control points. A point may come more than once. */
 export type Term = (point: number, weight: number) => void;

@@ -114,3 +114,12 @@ export function squaredGap(a: Points, i: number, b: Points, j: number): number {
   const z = a[3 * i + 2] - b[3 * j + 2];
   return x * x + y * y + z * z;
 }
+
+export function concatenate<Out extends Float32Array | Uint32Array>(
+  Type: new (length: number) => Out,
+  lists: ArrayLike<number>[],
+): Out {
+  const out = new Type(lists.reduce((sum, list) => sum + list.length, 0));
+  lists.reduce((at, list) => (out.set(list, at), at + list.length), 0);
+  return out;
+}

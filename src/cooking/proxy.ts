@@ -1,5 +1,5 @@
+import { incidence } from "../linalg/incidence.js";
 import { coarsen } from "./coarsen.js";
-import { incidence } from "./edges.js";
 import { nearestAmong } from "./nearest.js";
 import { type Points, faceNormals, gather, squaredGap, vector } from "./points.js";
 import { Sheet } from "./sheet.js";

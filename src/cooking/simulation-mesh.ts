@@ -1,4 +1,4 @@
-import { incidence } from "./edges.js";
+import { incidence } from "../linalg/incidence.js";
 import { type Layout, SIMULATED, type Triangles, sheetOf } from "./layout.js";
 import { type Points, gather, indicesWhere, mapPoints } from "./points.js";
 import { asProxy, coarseProxy, embedder, suppliedProxy, thinProxy } from "./proxy.js";

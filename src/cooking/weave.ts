@@ -1,4 +1,5 @@
-import { type Edges, findEdges, incidence } from "./edges.js";
+import { incidence } from "../linalg/incidence.js";
+import { type Edges, findEdges } from "./edges.js";
 import { type Sheet, cosineAt } from "./sheet.js";
 
 /** Warp or weft: keeps its length. */

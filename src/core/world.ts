@@ -4,6 +4,9 @@ import { enableAllFeatures } from "../simulation/all-features.js";
 import { type Cloth, type ClothDefinition, CoreCloth } from "./cloth.js";
 import { type Collider, type ColliderDefinition, CoreCollider } from "./collider.js";
 
+// A bundler drops this file, and so the features, from a program that makes no world.
+enableAllFeatures();
+
 /** Cloths, and the air and obstacles that they share. All is in metres, kilograms and seconds. */
 export class ClothWorld {
   /** The wind's velocity: x, y and z, in m/s. */
@@ -18,7 +21,6 @@ export class ClothWorld {
   private readonly cloths: CoreCloth[] = [];
 
   constructor() {
-    enableAllFeatures();
     this.world.onFailure = (simulation, error) =>
       this.cloths.find((cloth) => cloth.simulation === simulation)?.fail(error);
   }

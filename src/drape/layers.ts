@@ -32,7 +32,7 @@ export class Layers extends Pairs {
     // Steps are too uneven to be foreseen, so the search expects no motion.
     const still = new Block(16 * Math.max(sheet.count, peer?.sheet.count ?? 0));
     const asLayer = (of: DrapeState | Simulation): Layer => {
-      return { sheet: of.sheet, pinned: of.pinned, settings: of.settings, bounds, particles: { velocity: still } };
+      return { sheet: of.sheet, pinned: of.pinned, stretches: of.stretches, bounds, particles: { velocity: still } };
     };
     super(peer ? [asLayer(state), asLayer(peer)] : [asLayer(state)]);
     this.still = still;

@@ -7,8 +7,8 @@ import type { AnchorList } from "./anchor-list.js";
 import type { Links } from "./links.js";
 import type { Plates } from "./plates.js";
 import { edgeRows, quadRows } from "./rows.js";
-import { STANDARD_GRAVITY, type DrapeState } from "./state.js";
-import type { Weights } from "./weights.js";
+import { type DrapeState, STANDARD_GRAVITY } from "./state.js";
+import type { Adaptation, Move, Strain, Weights } from "./weights.js";
 
 /** Solves with one factor. The later ones take back the stretch that the first one's turning caused. */
 const MAX_SOLVES = 3;
@@ -23,27 +23,6 @@ const MAX_STIFFENING = 100;
 const LAST_STIFFENING = 3000;
 /** The least brake, as the tension of this many particles. */
 const LEAST_BRAKE = 0.005;
-
-/** The largest change of length among threads and among diagonals, as fractions. */
-export interface Strain {
-  threads: number;
-  diagonals: number;
-}
-
-/** The longest and the mean move of a step, in metres, and whether the step went downhill. */
-export interface Move {
-  longest: number;
-  mean: number;
-  downhill: boolean;
-}
-
-/** The least and the greatest factor for a length row's weight, the turn in radians that raises a brake, and its least factor. */
-export interface Adaptation {
-  easing: number;
-  growth: number;
-  turn: number;
-  release: number;
-}
 
 /** One iteration's overdetermined system (the paper's eq. 11), solved through its normal equations (eq. 12). */
 export class LeastSquares {

@@ -1,6 +1,6 @@
-import { THREAD, findWeave } from "../cooking/weave.js";
 import type { Sheet } from "../cooking/sheet.js";
-import { type Incidence, incidence } from "../cooking/edges.js";
+import { THREAD, findWeave } from "../cooking/weave.js";
+import { type Incidence, incidence } from "../linalg/incidence.js";
 import type { Plates } from "./plates.js";
 
 /** The pairs of particles that the matrix joins: a sheet's edges, the ornaments' braces, each quad's second diagonal, and the ornaments' joins. */

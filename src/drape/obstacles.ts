@@ -23,15 +23,14 @@ export class FrozenObstacles {
     cloth: Simulation,
     private readonly state: DrapeState,
   ) {
-    const { sets, neighbourhood } = cloth.contacts;
-    for (const obstacle of sets.flatMap((set) => set.items)) {
+    for (const obstacle of cloth.contacts.sets.flatMap((set) => set.items)) {
       const { enabled, layers, friction, staticFriction, mayEnclose, shape, pose } = obstacle;
-      if (!enabled || !(layers & cloth.settings.collisionMask) || neighbourhood.accepts?.(obstacle) === false) continue;
+      if (!enabled || !(layers & cloth.settings.collisionMask)) continue;
       const copy = Object.assign(new Obstacle(this.freeze(shape)), { layers, friction, staticFriction, mayEnclose });
       copy.pose.set(pose);
       this.set.add(copy);
     }
-    this.contacts = new ObstacleContacts(state);
+    this.contacts = new ObstacleContacts(state, cloth.world.features);
     this.contacts.sets.push(this.set);
   }
 

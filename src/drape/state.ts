@@ -25,6 +25,7 @@ export class DrapeState implements ClothState {
   readonly particles: Particles;
   /** The cloth's, but with `cushion` taken off the thickness. */
   readonly settings: Settings;
+  readonly stretches: boolean;
   readonly fabric: Fabric;
   readonly mass: Float32Array;
   readonly origin: Float64Array;
@@ -46,6 +47,7 @@ export class DrapeState implements ClothState {
   constructor(cloth: Simulation) {
     const { sheet, settings } = cloth;
     this.sheet = sheet;
+    this.stretches = cloth.stretches;
     this.fabric = settings.fabric;
     this.mass = cloth.mass.slice();
     this.origin = cloth.origin.slice();

@@ -1,6 +1,7 @@
-import { Limits, UNLIMITED } from "../simulation/character/limits.js";
-import type { Block } from "../kernels/heap.js";
+import { UNLIMITED } from "../cooking/garment-analysis.js";
 import { type Reach, nearestSources } from "../cooking/geodesics.js";
+import type { Block } from "../kernels/heap.js";
+import { Limits } from "../simulation/character/limits.js";
 import type { Simulation } from "../simulation/simulation.js";
 import type { AnchorList } from "./anchor-list.js";
 import type { DrapeState } from "./state.js";

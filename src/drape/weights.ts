@@ -1,6 +1,26 @@
-import type { Adaptation, Move, Strain } from "./least-squares.js";
 import type { DrapePlan } from "./options.js";
 import { STANDARD_GRAVITY, type DrapeState } from "./state.js";
+
+/** The largest change of length among threads and among diagonals, as fractions. */
+export interface Strain {
+  threads: number;
+  diagonals: number;
+}
+
+/** The longest and the mean move of a step, in metres, and whether the step went downhill. */
+export interface Move {
+  longest: number;
+  mean: number;
+  downhill: boolean;
+}
+
+/** The least and the greatest factor for a length row's weight, the turn in radians that raises a brake, and its least factor. */
+export interface Adaptation {
+  easing: number;
+  growth: number;
+  turn: number;
+  release: number;
+}
 
 /** The paper's factors for the weights of lengths, anchors and gravity, when that error falls too slowly (§6). */
 const LENGTH_GROWTH = 1.75;

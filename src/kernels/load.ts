@@ -1,8 +1,14 @@
 import { heapMemory } from "./heap.js";
 
-function compile(hex: string): WebAssembly.Module {
-  const bytes = new Uint8Array(hex.length / 2);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = parseInt(hex.slice(2 * i, 2 * i + 2), 16);
+/** `text` is as `encode` in scripts/build-kernels.js writes it. */
+function compile(text: string): WebAssembly.Module {
+  const buffer = new Uint8Array(text.length);
+  let length = 0;
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    buffer[length++] = (code < 35 ? 90 * (code - 31) + text.charCodeAt(++i) : code) - 35 - 4;
+  }
+  const bytes = buffer.subarray(0, length);
   try {
     return new WebAssembly.Module(bytes);
   } catch (cause) {
@@ -15,12 +21,12 @@ function compile(hex: string): WebAssembly.Module {
 }
 
 /** A getter for a kernel module, which is compiled synchronously on first use. */
-export function lazyKernels<Kernels>(hex: string): () => Kernels {
+export function lazyKernels<Kernels>(text: string): () => Kernels {
   let kernels: Kernels | undefined;
   return () => {
     if (!kernels) {
       const env = { memory: heapMemory() };
-      kernels = new WebAssembly.Instance(compile(hex), { env }).exports as Kernels;
+      kernels = new WebAssembly.Instance(compile(text), { env }).exports as Kernels;
     }
     return kernels;
   };

@@ -1,5 +1,5 @@
 import type { Arena, Block } from "../kernels/heap.js";
-import { incidence } from "../cooking/edges.js";
+import { incidence } from "./incidence.js";
 
 /** A 3×3 block is three columns of four floats. */
 export const BLOCK_BYTES = 48;

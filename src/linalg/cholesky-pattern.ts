@@ -1,5 +1,5 @@
 import type { Arena, Block } from "../kernels/heap.js";
-import { incidence } from "../cooking/edges.js";
+import { incidence } from "./incidence.js";
 import { fillReducingOrder } from "./ordering.js";
 
 /** All of a factorisation that depends only on where the matrix has entries. kernels/cholesky describes the layout. */

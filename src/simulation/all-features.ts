@@ -1,20 +1,23 @@
 import { ClothContacts } from "../collision/cloth-contacts.js";
-import { enableSolids } from "../collision/solids.js";
+import { Solids } from "../collision/solids.js";
+import { Ornaments } from "../solvers/common/ornaments.js";
 import { createDevelopableSolver } from "../solvers/developable/index.js";
 import { createElasticSolver } from "../solvers/elastic/index.js";
 import { createInextensibleSolver } from "../solvers/inextensible/index.js";
-import { Ornaments } from "../solvers/common/ornaments.js";
-import { solvers } from "../solvers/registry.js";
 import { createShellSolver } from "../solvers/shell/index.js";
-import { features } from "./features.js";
+import { type Features, features } from "./features.js";
+import { Orientation } from "./orientation.js";
 
-/** Turns on every mode and feature that needs no Babylon. */
+/** Turns on every mode, and all else that typed arrays alone can use. */
 export function enableAllFeatures(): void {
-  solvers.inextensible = createInextensibleSolver;
-  solvers.elastic = createElasticSolver;
-  solvers.developable = createDevelopableSolver;
-  solvers.shell = createShellSolver;
-  enableSolids();
-  features.ClothContacts = ClothContacts;
-  features.Ornaments = Ornaments;
+  Object.assign(features, {
+    inextensible: createInextensibleSolver,
+    elastic: createElasticSolver,
+    developable: createDevelopableSolver,
+    shell: createShellSolver,
+    Orientation,
+    Solids,
+    ClothContacts,
+    Ornaments,
+  } satisfies Features);
 }

@@ -1,10 +1,8 @@
-import type { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
-import type { Node } from "@babylonjs/core/node.js";
+import { invertMap, toClothSpace } from "../collision/pose.js";
 import { baseKernels } from "../kernels/generated/base.js";
 import { Arena, type Block } from "../kernels/heap.js";
-import { badValue } from "../checks.js";
-import type { Attachment } from "../babylon/attachment.js";
-import { invertMap, toClothSpace, worldMatrixOf } from "../babylon/read/transforms.js";
+import type { Simulation } from "./simulation.js";
+import type { SkinnedPose } from "./skinned-pose.js";
 
 /** Pins added while running glide to their place on the mesh at this speed, in m/s. */
 const GLIDE_SPEED = 2;
@@ -23,15 +21,22 @@ export class Anchor {
   /** The longest of the offsets from the mesh's pose, in metres. */
   private gap = 0;
 
+  /** `group` is its place in `ClothInput.pins`, or −1 for pins that the simulation adds. */
   constructor(
-    private readonly attachment: Attachment,
+    private readonly cloth: Simulation,
+    private readonly pose: SkinnedPose,
     readonly particles: Uint32Array,
-    public node: Node | undefined,
+    public group: number,
   ) {
     this.indices = this.arena.copy(particles);
     this.targets = this.arena.vectors(particles.length);
     this.offsets = this.arena.vectors(particles.length);
     this.grab();
+  }
+
+  /** The world matrix of the node that it follows. */
+  get node(): Float64Array | undefined {
+    return this.point || this.group < 0 ? undefined : this.pose.input.pins[this.group].node;
   }
 
   get followsMesh(): boolean {
@@ -40,20 +45,19 @@ export class Anchor {
 
   /** Takes hold of the particles where they are drawn. */
   grab(): void {
-    const { cloth, binding, unitsPerMeter } = this.attachment;
-    const { particles, node } = this;
+    const { cloth, pose, particles, node } = this;
     const offsets = this.offsets.f32;
     for (let i = 0; i < 4 * particles.length; i++) offsets[i] = cloth.drawn.f32[4 * particles[i >> 2] + (i & 3)];
     this.point = undefined;
     this.gap = 0;
     if (node) {
       const toLocal = new Float64Array(16);
-      toClothSpace(worldMatrixOf(node), unitsPerMeter, cloth.origin, toLocal);
+      toClothSpace(node, pose.input.unitsPerMeter, cloth.origin, toLocal);
       invertMap(toLocal);
       this.matrix.f32.set(toLocal);
       baseKernels().transform(this.offsets.ptr, particles.length, this.matrix.ptr, true);
     } else {
-      binding.pose(this.targets, cloth.origin, this.indices, particles.length);
+      pose.write(this.targets.ptr, cloth.origin, this.indices, particles.length);
       for (let i = 0; i < offsets.length; i++) {
         offsets[i] = i % 4 < 3 ? offsets[i] - this.targets.f32[i] : 0;
         this.gap = Math.max(this.gap, Math.abs(offsets[i]));
@@ -62,36 +66,23 @@ export class Anchor {
     this.read(0);
   }
 
-  moveTo(position: Vector3): void {
-    const { unitsPerMeter } = this.attachment;
-    if (!Number.isFinite(position?.x + position?.y + position?.z))
-      throw badValue("A pin's position", position, "a finite Vector3");
-    const point = this.point ?? this.letGo();
-    point[0] = position.x / unitsPerMeter;
-    point[1] = position.y / unitsPerMeter;
-    point[2] = position.z / unitsPerMeter;
+  moveTo(point: Float64Array): void {
+    (this.point ?? this.letGo()).set(point);
   }
 
   read(seconds: number): void {
-    const { cloth, binding, unitsPerMeter } = this.attachment;
-    const { node, point } = this;
+    const { cloth, pose, node, point } = this;
     const count = this.particles.length;
     if (point) {
       const targets = this.targets.f32;
       const offsets = this.offsets.f32;
       for (let i = 0; i < 4 * count; i++) if (i % 4 < 3) targets[i] = offsets[i] + (point[i % 4] - cloth.origin[i % 4]);
     } else if (node) {
-      // A disposed node keeps its last matrix, so its pins stay where they were.
-      toClothSpace(
-        node.isDisposed() ? node.getWorldMatrix() : worldMatrixOf(node),
-        unitsPerMeter,
-        cloth.origin,
-        this.matrix.f32,
-      );
+      toClothSpace(node, pose.input.unitsPerMeter, cloth.origin, this.matrix.f32);
       this.targets.f32.set(this.offsets.f32);
       baseKernels().transform(this.targets.ptr, count, this.matrix.ptr, true);
     } else {
-      binding.pose(this.targets, cloth.origin, this.indices, count);
+      pose.write(this.targets.ptr, cloth.origin, this.indices, count);
       if (this.gap > 0) this.glide(seconds);
     }
   }
@@ -120,7 +111,6 @@ export class Anchor {
     const count = this.particles.length;
     for (let i = 0; i < 4 * count; i++) if (i % 4 < 3) point[i % 4] += targets[i] / count;
     for (let i = 0; i < 4 * count; i++) if (i % 4 < 3) this.offsets.f32[i] = targets[i] - point[i % 4];
-    this.node = undefined;
     return point;
   }
 }

@@ -1,6 +1,5 @@
 import type { Sheet } from "../cooking/sheet.js";
 import { type CloneLanes, cloneLanes, fillLane } from "../solvers/common/lanes.js";
-import { RealtimeSolver } from "../solvers/realtime/solver.js";
 import { solveLanes } from "../solvers/common/threads.js";
 import type { Simulation } from "./simulation.js";
 
@@ -20,9 +19,7 @@ export class Batch {
   /** The batch that a cloth, whose frame has begun, may join. */
   static for(cloth: Simulation): Batch | undefined {
     if (cloth.clock.remaining === 0 || cloth.calming) return undefined;
-    const { solver } = cloth;
-    const batch =
-      solver instanceof RealtimeSolver && solver.canShareLanes ? cloth.sheet.derive(Batch.create) : undefined;
+    const batch = cloth.solver.canShareLanes ? cloth.sheet.derive(Batch.create) : undefined;
     return batch?.size && batch.cloths[0].clock.remaining !== cloth.clock.remaining ? undefined : batch;
   }
 
@@ -42,10 +39,9 @@ export class Batch {
     const { cloths, lanes } = this;
     for (let i = 0; i < LANES; i++) fillLane(lanes, i, cloths[i].particles.position);
     while (cloths[0].clock.remaining > 0) {
-      for (let i = 0; i < LANES; i++) (cloths[i].solver as RealtimeSolver).beginStep(cloths[i].beginSubstep());
+      for (let i = 0; i < LANES; i++) cloths[i].solver.beginStep!(cloths[i].beginSubstep());
       const strained = solveLanes(lanes);
-      for (let i = 0; i < LANES; i++)
-        (cloths[i].solver as RealtimeSolver).endStep(cloths[i].clock.step, (strained & (1 << i)) !== 0);
+      for (let i = 0; i < LANES; i++) cloths[i].solver.endStep!(cloths[i].clock.step, (strained & (1 << i)) !== 0);
     }
   }
 }

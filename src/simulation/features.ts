@@ -1,12 +1,17 @@
-import type { ClothContacts } from "../collision/cloth-contacts.js";
-import type { Ornaments } from "../solvers/common/ornaments.js";
+import type { MeshShape } from "../collision/mesh-shape.js";
+import { RealtimeSolver } from "../solvers/realtime/solver.js";
+import type { Garment } from "./character/garment.js";
+import type { Orientation } from "./orientation.js";
+import type { PushedBodies } from "./pushed-bodies.js";
+import type { StepFeatures } from "./simulation.js";
 
-/** Parts that "babylon-cloth/realtime" leaves out unless a game imports them. */
-export const features: { ClothContacts?: typeof ClothContacts; Ornaments?: typeof Ornaments } = {};
-
-export type AddOn = "characters" | "physics" | "self-collision" | "ornaments";
-
-export function missingFeature(name: string, addOn?: AddOn): Error {
-  const cure = addOn ? `Add import "babylon-cloth/realtime/${addOn}".` : 'Import from "babylon-cloth" instead.';
-  return new Error(`${name} is not part of "babylon-cloth/realtime". ${cure}`);
+/** The parts that "babylon-cloth/realtime" leaves out unless a game imports them. */
+export interface Features extends StepFeatures {
+  Garment?: typeof Garment;
+  Orientation?: typeof Orientation;
+  MeshShape?: typeof MeshShape;
+  PushedBodies?: typeof PushedBodies;
 }
+
+/** The one table of them. Only importing an entry point or an add-on changes it. */
+export const features: Features = { realtime: (host) => new RealtimeSolver(host) };

@@ -1,37 +1,27 @@
 import { Arena, type Block } from "../kernels/heap.js";
-import type { Attachment } from "../babylon/attachment.js";
-import type { ClothOptions } from "../babylon/options.js";
-import type { Part } from "../babylon/part.js";
+import type { Simulation } from "./simulation.js";
+import type { SkinnedPose } from "./skinned-pose.js";
 
 /** Tells the simulation how the mesh is turned. Clamped pins need it: a straight row of them does not show its roll. */
-export class Orientation implements Part {
+export class Orientation {
   private readonly arena = new Arena();
   /** One triangle at the pins: its particles, and their posed places. */
-  private triangle: { corners: Block; pose: Block } | undefined = undefined;
+  private triangle: { pinned: Uint32Array; corners: Block; pose: Block } | undefined = undefined;
   private readonly restFrame = new Float64Array(9);
   private readonly frame = new Float64Array(9);
 
-  constructor(private readonly attachment: Attachment) {}
-
-  configure(options: Readonly<ClothOptions>): void {
-    this.arena.dispose();
-    this.triangle = undefined;
-    if (!options.clampPins) return;
-    const { sheet, pinned } = this.attachment.cloth;
-    const corner = Math.max(0, sheet.triangles.indexOf(pinned[pinned.length >> 1]));
-    const corners = sheet.triangles.slice(corner - (corner % 3), corner - (corner % 3) + 3);
-    const rest = Float32Array.from({ length: 12 }, (_, i) => sheet.rest[3 * corners[i >> 2] + (i & 3)]);
-    writeFrame(rest, this.restFrame);
-    this.triangle = { corners: this.arena.copy(corners), pose: this.arena.vectors(4) };
-    this.read();
-  }
+  constructor(
+    private readonly cloth: Simulation,
+    private readonly pose: SkinnedPose,
+  ) {}
 
   read(): void {
-    const { triangle, frame, restFrame } = this;
-    if (!triangle) return;
-    const { binding, cloth } = this.attachment;
-    binding.pose(triangle.pose, cloth.origin, triangle.corners, 3);
-    if (!writeFrame(triangle.pose.f32, frame)) return;
+    const { cloth, frame, restFrame } = this;
+    if (!cloth.settings.clampPins) return;
+    if (this.triangle?.pinned !== cloth.pinned) this.chooseTriangle();
+    const { pose, corners } = this.triangle!;
+    this.pose.write(pose.ptr, cloth.origin, corners, 3);
+    if (!writeFrame(pose.f32, frame)) return;
     for (let axis = 0; axis < 3; axis++) {
       for (let k = 0; k < 3; k++) {
         cloth.orientation[3 * axis + k] =
@@ -42,6 +32,16 @@ export class Orientation implements Part {
 
   dispose(): void {
     this.arena.dispose();
+  }
+
+  private chooseTriangle(): void {
+    const { sheet, pinned } = this.cloth;
+    const corner = Math.max(0, sheet.triangles.indexOf(pinned[pinned.length >> 1]));
+    const corners = sheet.triangles.slice(corner - (corner % 3), corner - (corner % 3) + 3);
+    const rest = Float32Array.from({ length: 12 }, (_, i) => sheet.rest[3 * corners[i >> 2] + (i & 3)]);
+    writeFrame(rest, this.restFrame);
+    this.arena.dispose();
+    this.triangle = { pinned, corners: this.arena.copy(corners), pose: this.arena.vectors(4) };
   }
 }
 

@@ -1,22 +1,42 @@
+import { missingFeature } from "../checks.js";
 import type { ClothContacts } from "../collision/cloth-contacts.js";
 import type { Constraint, Substep } from "../collision/constraint.js";
 import { ObstacleContacts } from "../collision/contacts.js";
-import { baseKernels } from "../kernels/generated/base.js";
-import { Arena, type Block, scratch } from "../kernels/heap.js";
+import type { ObstacleSet } from "../collision/obstacle.js";
+import type { Solids } from "../collision/solids.js";
 import { Particles } from "../cooking/particles.js";
 import type { Sheet } from "../cooking/sheet.js";
+import { measureThreadStrain, threadBundles } from "../cooking/thread-bundles.js";
+import { baseKernels } from "../kernels/generated/base.js";
+import { Arena, type Block, scratch } from "../kernels/heap.js";
 import type { Ornaments, Patch } from "../solvers/common/ornaments.js";
-import type { ClothMode, Solver, SolverHost } from "../solvers/solver.js";
+import type { ClothMode, Solver, SolverFactory, SolverHost } from "../solvers/solver.js";
 import { Air } from "./air.js";
 import { Clock } from "./clock.js";
-import { features, missingFeature } from "./features.js";
 import { Pins } from "./pins.js";
 import type { Settings } from "./settings.js";
 import { Sleep } from "./sleep.js";
 import { SolverSwitch } from "./solver-switch.js";
 import { ClothSpace } from "./space.js";
-import { type ClothStats, measureStats } from "./stats.js";
-import type { World } from "./world.js";
+import type { ClothStats } from "./stats.js";
+import type { Weather } from "./weather.js";
+
+export interface StepFeatures extends Partial<Record<ClothMode, SolverFactory>> {
+  Solids?: typeof Solids;
+  ClothContacts?: typeof ClothContacts;
+  Ornaments?: typeof Ornaments;
+}
+
+/** What a cloth knows of its world. */
+export interface Surroundings {
+  readonly features: StepFeatures;
+  readonly weather: Weather;
+  readonly obstacles: ObstacleSet;
+  readonly cloths: readonly Simulation[];
+  readonly colliding: readonly Simulation[];
+  remove(cloth: Simulation): void;
+  regroup(): void;
+}
 
 /**
  * One cloth. In each frame its owner calls `space.carry` if it wants to, writes `pins.targets`, steps the world, and
@@ -56,7 +76,7 @@ export class Simulation implements SolverHost {
   private readonly arena = new Arena();
   private readonly kernels = baseKernels();
   private readonly air: Air;
-  private readonly solvers = new SolverSwitch(this);
+  private readonly solvers: SolverSwitch;
   private clothContacts: ClothContacts | undefined = undefined;
   /** Every constraint, in the order of application. */
   private stages: Constraint[] = [];
@@ -64,12 +84,13 @@ export class Simulation implements SolverHost {
 
   /** The cloth starts at its sheet's rest positions. `World.add` makes it. */
   constructor(
-    readonly world: World,
+    readonly world: Surroundings,
     readonly sheet: Sheet,
     public settings: Readonly<Settings>,
     seed: number,
   ) {
     sheet.retain();
+    this.solvers = new SolverSwitch(this, world.features);
     this.particles = new Particles(sheet.count);
     this.drawn = this.arena.vectors(this.particles.padded);
     this.bounds = this.arena.vectors(3);
@@ -77,7 +98,7 @@ export class Simulation implements SolverHost {
     this.space = new ClothSpace(this);
     this.air = new Air(this, world.weather, seed);
     this.pins = new Pins(new Uint32Array(), this.drawn);
-    this.contacts = new ObstacleContacts(this);
+    this.contacts = new ObstacleContacts(this, world.features);
     this.contacts.sets.push(world.obstacles);
     try {
       this.configure(settings);
@@ -108,7 +129,7 @@ export class Simulation implements SolverHost {
     return this.air.speed;
   }
 
-  /** Substeps per 1/60 s at full effort. */
+  /** Substeps per 1/60 s at full detail. */
   get fullSubsteps(): number {
     const { substeps } = this.settings;
     return substeps === "auto" ? this.solver.defaultSubsteps : substeps;
@@ -118,12 +139,31 @@ export class Simulation implements SolverHost {
     return this.solvers.current();
   }
 
+  get stretches(): boolean {
+    return !!this.solvers.traits.stretches;
+  }
+
   get stats(): ClothStats {
-    return measureStats(this, this.solver);
+    const { solver } = this;
+    const strain = new Float64Array(2);
+    const points = solver.present ? this.drawn : this.particles.position;
+    if (solver.measureStrain) solver.measureStrain(strain);
+    else measureThreadStrain(this.sheet.derive(threadBundles), points.f32, strain);
+    return {
+      mode: this.settings.mode,
+      particles: this.sheet.count,
+      substeps: Math.ceil(this.lodScale * this.fullSubsteps),
+      maxStrain: strain[0],
+      meanStrain: strain[1],
+      stepTime: this.stepped ? this.stepTime : 0,
+      asleep: this.paused || (!this.stepped && this.sleep.asleep),
+      limitMet: solver.limitMet ?? true,
+    };
   }
 
   /** If the mode cannot be set up, this throws and nothing changes. */
   configure(settings: Readonly<Settings>): void {
+    const { features } = this.world;
     const before = this.settings;
     const collides = settings.selfCollision || settings.clothCollision;
     if (collides && !features.ClothContacts) throw missingFeature("Collision between cloth", "self-collision");
@@ -159,7 +199,7 @@ export class Simulation implements SolverHost {
   }
 
   setOrnaments(patches: readonly Patch[]): void {
-    const ornaments = patches.length > 0 ? new features.Ornaments!(this, patches) : undefined;
+    const ornaments = patches.length > 0 ? new this.world.features.Ornaments!(this, patches) : undefined;
     this.ornaments?.dispose();
     this.ornaments = ornaments;
     this.updateMasses();

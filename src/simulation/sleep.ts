@@ -1,4 +1,6 @@
-import type { Simulation } from "./simulation.js";
+import type { Pins } from "./pins.js";
+import type { Settings } from "./settings.js";
+import type { Weather } from "./weather.js";
 
 /** Cloth is still while no particle is faster than this, in m/s. */
 const STILL_SPEED = 0.003;
@@ -7,13 +9,20 @@ const STILL_TIME = 0.5;
 /** A pin that has moved this far along an axis since the cloth fell asleep wakes it, in metres. */
 const PIN_SLACK = 5e-5;
 
+interface Sleeper {
+  readonly settings: Settings;
+  readonly world: { weather: Weather };
+  readonly pins: Pins;
+  readonly jumped: boolean;
+}
+
 /** Decides when a cloth may stop simulating, and when it must go on. */
 export class Sleep {
   asleep = false;
   private stillFor = 0;
   private weatherVersion = -1;
 
-  constructor(private readonly cloth: Simulation) {}
+  constructor(private readonly cloth: Sleeper) {}
 
   /** Whether the cloth has moved lately. */
   get restless(): boolean {

@@ -1,7 +1,6 @@
+import { missingFeature } from "../checks.js";
 import type { Block } from "../kernels/heap.js";
-import { solvers } from "../solvers/registry.js";
-import type { ClothMode, Solver, SolverHost } from "../solvers/solver.js";
-import { missingFeature } from "./features.js";
+import type { ClothMode, Solver, SolverFactory, SolverHost, SolverTraits } from "../solvers/solver.js";
 
 /** A cloth's solvers: the one in use, and those kept ready for a swap. */
 export class SolverSwitch {
@@ -11,7 +10,14 @@ export class SolverSwitch {
   private interrupted = true;
   private swapped = false;
 
-  constructor(private readonly host: SolverHost) {}
+  constructor(
+    private readonly host: SolverHost,
+    private readonly factories: Partial<Record<ClothMode, SolverFactory>>,
+  ) {}
+
+  get traits(): SolverTraits {
+    return this.active!;
+  }
 
   prepare(mode: ClothMode): Solver {
     const solver = this.create(mode);
@@ -57,7 +63,7 @@ export class SolverSwitch {
   private create(mode: ClothMode): Solver {
     let solver = this.prepared.get(mode);
     if (!solver) {
-      const factory = solvers[mode];
+      const factory = this.factories[mode];
       if (!factory) throw missingFeature(`The mode "${mode}"`);
       this.prepared.set(mode, (solver = factory(this.host)));
     }

@@ -1,11 +1,18 @@
 import { baseKernels } from "../kernels/generated/base.js";
 import { Block } from "../kernels/heap.js";
-import type { Simulation } from "./simulation.js";
+import type { Pins } from "./pins.js";
 
 const IDENTITY = Float32Array.of(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0);
 const CENTRES = new Float64Array(8);
 /** The origin moves when the cloth's centre is this far from it along an axis, in metres. */
 const MAX_DRIFT = 1;
+
+interface Occupant {
+  readonly pins: Pins;
+  readonly bounds: Block;
+  jumped: boolean;
+  transform(matrix: Block): void;
+}
 
 /** Cloth space: the world's axes about an origin near the cloth, so that float32 is precise far from the world's. */
 export class ClothSpace {
@@ -17,7 +24,7 @@ export class ClothSpace {
   wasCarried = false;
   private readonly matrix = new Block(64);
 
-  constructor(private readonly cloth: Simulation) {
+  constructor(private readonly cloth: Occupant) {
     this.carried.f32.set(IDENTITY);
   }
 

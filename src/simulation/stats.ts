@@ -1,6 +1,4 @@
-import { measureThreadStrain, threadBundles } from "../cooking/thread-bundles.js";
-import type { ClothMode, Solver } from "../solvers/solver.js";
-import type { Simulation } from "./simulation.js";
+import type { ClothMode } from "../solvers/solver.js";
 
 /** A cloth's state and cost. */
 export interface ClothStats {
@@ -18,21 +16,4 @@ export interface ClothStats {
   asleep: boolean;
   /** False while `"inextensible"` or `"developable"` cannot hold `maxStrain`, as when pins are pulled apart. */
   limitMet: boolean;
-}
-
-export function measureStats(cloth: Simulation, solver: Solver): ClothStats {
-  const strain = new Float64Array(2);
-  const points = solver.present ? cloth.drawn : cloth.particles.position;
-  if (solver.measureStrain) solver.measureStrain(strain);
-  else measureThreadStrain(cloth.sheet.derive(threadBundles), points.f32, strain);
-  return {
-    mode: cloth.settings.mode,
-    particles: cloth.sheet.count,
-    substeps: Math.ceil(cloth.lodScale * cloth.fullSubsteps),
-    maxStrain: strain[0],
-    meanStrain: strain[1],
-    stepTime: cloth.stepped ? cloth.stepTime : 0,
-    asleep: cloth.paused || (!cloth.stepped && cloth.sleep.asleep),
-    limitMet: solver.limitMet ?? true,
-  };
 }

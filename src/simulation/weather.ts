@@ -15,6 +15,13 @@ export class Weather {
     return this.gusts + this.turbulence > 0 && Math.abs(wind[0]) + Math.abs(wind[1]) + Math.abs(wind[2]) > 0.01;
   }
 
+  load({ gravity, wind, gusts, turbulence }: Pick<Weather, "gravity" | "wind" | "gusts" | "turbulence">): void {
+    this.gravity.set(gravity);
+    this.wind.set(wind);
+    this.gusts = gusts;
+    this.turbulence = turbulence;
+  }
+
   beginFrame(): void {
     const { last, wind, gravity } = this;
     let same = last[6] === this.gusts && last[7] === this.turbulence;

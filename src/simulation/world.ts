@@ -2,12 +2,14 @@ import { ObstacleSet } from "../collision/obstacle.js";
 import type { Sheet } from "../cooking/sheet.js";
 import { Batch, LANES } from "./batch.js";
 import { MAX_FRAME } from "./clock.js";
+import { features } from "./features.js";
 import type { Settings } from "./settings.js";
 import { Simulation } from "./simulation.js";
 import { Weather } from "./weather.js";
 
 /** Cloths, and the air and obstacles that they share. */
 export class World {
+  readonly features = features;
   readonly weather = new Weather();
   readonly obstacles = new ObstacleSet();
   /** Every set whose frames the world begins and ends: its own, and any that only some cloths meet. */
@@ -126,7 +128,7 @@ export class World {
     }
   }
 
-  private fail(cloth: Simulation, error: unknown): void {
+  fail(cloth: Simulation, error: unknown): void {
     cloth.paused = true;
     this.onFailure(cloth, error);
   }

@@ -64,11 +64,19 @@ export interface SolverHost extends ClothState {
   updateVelocities(step: Substep): void;
 }
 
-export interface Solver {
+/** What code outside a solver may know of it, in place of its mode. */
+export interface SolverTraits {
+  /** Threads stretch far, as a knit's do. */
+  readonly stretches?: boolean;
+  /** Its cost is in proportion to particles times substeps. */
+  readonly linearCost?: boolean;
+  /** Frames are drawn between two solved states, which adds no stretch, and not ahead of the last one. */
+  readonly interpolates?: boolean;
+}
+
+export interface Solver extends SolverTraits {
   /** Substeps per 1/60 s when the user sets none. Read after `refresh`. */
   readonly defaultSubsteps: number;
-  /** True if frames are drawn between two solved states, which adds no stretch, and not ahead of the last one. */
-  readonly interpolates?: boolean;
   /** False if the latest substep ended over `maxStrain`. */
   readonly limitMet?: boolean;
   /** Settings, pins or masses changed. Also called before the first step. */
@@ -79,6 +87,10 @@ export interface Solver {
   takeOver?(): void;
   /** Advances the shared `previous`, `position` and `velocity`. */
   step(step: Substep): void;
+  /** Whether clones may share this frame's first pass over the threads, between `beginStep` and `endStep`. */
+  readonly canShareLanes?: boolean;
+  beginStep?(step: Substep): void;
+  endStep?(step: Substep, withThreads: boolean): void;
   /** Corrects the frame about to be drawn, whose pins are in place. */
   present?(drawn: Block): void;
   /** Moves private state by a rigid transform, laid out as `ClothState.carried`. */

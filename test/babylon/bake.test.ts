@@ -5,7 +5,7 @@ import { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import "@babylonjs/loaders/glTF/index.js";
 import { GLTF2Export } from "@babylonjs/serializers/glTF/2.0/glTFSerializer.js";
 import { expect, test } from "vitest";
-import { ClothComponent } from "../../src/index.js";
+import { ClothComponent, ClothSystem } from "../../src/index.js";
 import { heapBytesInUse } from "../../src/kernels/heap.js";
 import { drawnNormals, drawnPositions, snapshot } from "../support/drawn.js";
 import { loadModel, modelTest } from "../support/models.js";
@@ -151,9 +151,9 @@ modelTest("a skinned skirt of two primitives keeps its skin, and plays the same 
   const parts = [0, 2].map((i) => scene.getMeshByName(`Witch_Legs_primitive${i}`));
   const cloth = addCloth(parts[0].parent, { pin: "top", character: meshes[0] });
   const seen = [];
-  const write = cloth._attachment.system.step.bind(cloth._attachment.system);
-  cloth._attachment.system.step = (seconds) =>
-    void (write(seconds), seen.push(parts.flatMap((part) => [...worldPositions(part)])));
+  const system = ClothSystem.of(scene);
+  const write = system.step.bind(system);
+  system.step = (seconds) => void (write(seconds), seen.push(parts.flatMap((part) => [...worldPositions(part)])));
   const baked = await cloth.bake({ seconds: 0.5 });
   run.dispose();
   expect(baked.meshes.map((mesh) => [mesh.name, mesh.numBoneInfluencers >= 4])).toEqual(
@@ -216,7 +216,7 @@ test("a cloth that is removed in mid-bake gives its mesh back", async () => {
   await expect(cloth.bake({ seconds: 1, onProgress: (fraction) => fraction > 0.5 && cloth.dispose() })).rejects.toThrow(
     /removed/,
   );
-  expect([snapshot(mesh), system._world.cloths.length, scene.geometries.length]).toEqual([before, 0, 1]);
+  expect([snapshot(mesh), system._loop.runner.world.cloths.length, scene.geometries.length]).toEqual([before, 0, 1]);
 });
 
 test("bad options are refused", async () => {

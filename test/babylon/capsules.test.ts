@@ -109,7 +109,7 @@ test("garments share one set, clones share the fit, and all is freed", () => {
   step(2);
   const others = dress(second);
   step(2);
-  expect(system._world.obstacleSets).toHaveLength(3);
+  expect(system._loop.runner.world.obstacleSets).toHaveLength(3);
   expect(cloths[0]._attachment.cloth.contacts.sets[1].items[0]).toBe(
     cloths[1]._attachment.cloth.contacts.sets[1].items[0],
   );
@@ -117,7 +117,7 @@ test("garments share one set, clones share the fit, and all is freed", () => {
   second.dispose();
   step(2);
   expect(others.map((cloth) => cloth.attachedNode)).toEqual([null, null]);
-  expect(system._world.obstacleSets).toHaveLength(2);
+  expect(system._loop.runner.world.obstacleSets).toHaveLength(2);
   first.dispose();
   step();
   const alone = heapBytesInUse();

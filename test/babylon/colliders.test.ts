@@ -85,11 +85,11 @@ describe("addCollider", () => {
     });
     const { top } = dropCloth(scene, 0.1, {}, { count: 5 });
     render(2);
-    expect(system._world.obstacles.items).toHaveLength(0);
+    expect(system._loop.runner.world.obstacles.items).toHaveLength(0);
     boxes[250].position.x = 0;
     render(30);
     expect(top()).toBeCloseTo(0.005, 4);
-    expect(system._world.obstacles.items).toHaveLength(1);
+    expect(system._loop.runner.world.obstacles.items).toHaveLength(1);
   });
 
   it.each([
@@ -107,7 +107,7 @@ describe("addCollider", () => {
   ])("refuses %j", (options, message) => {
     const { system } = createScene();
     expect(() => system.addCollider(options)).toThrow(message);
-    expect(system._obstacles.colliders).toEqual([]);
+    expect(system._loop.obstacles.colliders).toEqual([]);
   });
 });
 

@@ -166,7 +166,7 @@ test("a limb that is through a cape lets it go, and holds it again afterwards", 
     to: new Vector3(0, 1.2, -0.7),
     radius: 0.03,
   });
-  const { obstacles } = cloths[0]._attachment.wearer.filter;
+  const { obstacles } = cloths[0]._attachment.actor.garment.filter;
   step(60);
   const held = obstacles.items.length;
   pole.from.z = 0;

@@ -148,7 +148,7 @@ describe("glTF", () => {
 
     const second = createScene({ rightHanded: to });
     await importGltf(second.scene, glb);
-    expect([second.system.cloths.length, second.system._obstacles.colliders.length]).toEqual([2, 1]);
+    expect([second.system.cloths.length, second.system._loop.obstacles.colliders.length]).toEqual([2, 1]);
     for (const cloth of first.system.cloths) cloth.reset();
     [first, second].forEach(({ step }) => step(20));
     for (const name of ["cape", "flag"]) {
@@ -169,7 +169,7 @@ describe("glTF", () => {
     system.step(1 / 60);
     const names = system.cloths.map((cloth) => `${cloth.character.name} ${cloth.attachedNode.name}`);
     expect(names.sort()).toEqual(["a-hero a-cape", "b-hero b-cape", "hero cape"]);
-    expect(system._obstacles.colliders.map(({ options }) => options.node.name).sort()).toEqual([
+    expect(system._loop.obstacles.colliders.map(({ options }) => options.node.name).sort()).toEqual([
       "a-spine",
       "b-spine",
       "spine",

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
-import { Limits, UNLIMITED } from "../../src/simulation/character/limits.js";
+import { UNLIMITED } from "../../src/cooking/garment-analysis.js";
+import { Limits } from "../../src/simulation/character/limits.js";
 import { limitsKernels } from "../../src/kernels/generated/limits.js";
 import { Arena } from "../../src/kernels/heap.js";
 import { Sheet } from "../../src/cooking/sheet.js";

@@ -89,7 +89,7 @@ export function freePoints(cloth) {
   const { binding, cloth: simulation } = cloth._attachment;
   const positions = binding.meshes.flatMap((mesh) => Array.from(drawnPositions(mesh)));
   const pinned = new Set(simulation.pinned);
-  return Array.from(binding.cut.layout.ownerOf).flatMap((p, v) =>
+  return Array.from(binding.asset.ownerOf).flatMap((p, v) =>
     p < 0 || pinned.has(p) ? [] : [Vector3.FromArray(positions, 3 * v)],
   );
 }

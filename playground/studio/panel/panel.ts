@@ -31,8 +31,8 @@ export function addPanel(studio: Studio, toolbar: Toolbar): void {
     waiting = false;
     const { stage, cloth } = studio;
     const { tool } = toolbar;
-    const { cloths, _obstacles } = stage.system;
-    const now = [tool, tool.subject, stage, cloth, cloth?.mode, cloths.length, _obstacles.colliders.length];
+    const { cloths, obstacles } = stage.system._loop;
+    const now = [tool, tool.subject, stage, cloth, cloth?.mode, cloths.length, obstacles.colliders.length];
     if (now.some((each, i) => each !== listed[i])) build();
     else new Controls(pane!).refresh();
     listed = now;

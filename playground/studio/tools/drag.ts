@@ -8,7 +8,7 @@ import type { Tool } from "./tool.js";
 const LEASH_PASSES = 8;
 
 /** Returns a function that brings a world point to where a particle can go without stretching the cloth from its pins. */
-function leash({ cloth, unitsPerMeter }: Attachment, particle: number): (point: Vector3) => Vector3 {
+function leash({ cloth, input: { unitsPerMeter } }: Attachment, particle: number): (point: Vector3) => Vector3 {
   const [{ distance }] = nearestSources(cloth.sheet, [particle]);
   const pinned = cloth.pinned.filter((pin) => pin !== particle);
   return (point) => {

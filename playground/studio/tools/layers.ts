@@ -2,8 +2,9 @@ import { readVertexValues } from "../../../src/babylon/read/vertex-values.js";
 import type { Colour } from "../../../src/babylon/debug/debug-mesh.js";
 import { heatColour } from "../../../src/babylon/debug/strain.js";
 import { pinGroups } from "../../../src/babylon/options/pins.js";
-import { ownersOf, verticesAt } from "../../../src/babylon/saving/vertex-fields.js";
-import { UNLIMITED } from "../../../src/simulation/character/limits.js";
+import { verticesAt } from "../../../src/babylon/saving/vertex-fields.js";
+import { ClothSystem } from "../../../src/babylon/system.js";
+import { UNLIMITED } from "../../../src/cooking/garment-analysis.js";
 import type { ClothComponent } from "../../../src/index.js";
 import { nearestSources } from "../../../src/cooking/geodesics.js";
 import type { Icon } from "../dom.js";
@@ -61,14 +62,14 @@ function distances(
     range,
     blank: Infinity,
     read(cloth) {
-      const { binding, wearer, system } = cloth._attachment!;
+      const { binding, actor, context } = cloth._attachment!;
       const given = cloth._options[option] ?? "auto";
       const values = given === "auto" ? undefined : readVertexValues(binding, given, option);
       if (values) return values;
       // Painting starts from the automatic values, which are worked out at a step.
-      system.step(0);
-      const automatic = wearer.limits?.values[option];
-      const owners = ownersOf(cloth._attachment!);
+      ClothSystem.of(context.scene).step(0);
+      const automatic = actor.garment?.limits?.values[option];
+      const { owners } = binding;
       const pinned = pins.read(cloth);
       const [fromPins] = nearestSources(
         cloth._attachment!.cloth.sheet,

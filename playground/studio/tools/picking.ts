@@ -16,7 +16,7 @@ export function pick({ stage }: Studio, { x, y }: Pointer, meshes: readonly Abst
 
 /** The world position of each of a cloth's authored vertices. Those that refinement adds come after them in a mesh. */
 export function verticesOf(cloth: ClothComponent): Vector3[] {
-  const starts = cloth._attachment!.binding.cut.authoredStarts;
+  const starts = cloth._attachment!.binding.asset.authoredStarts;
   return meshesOf(cloth).flatMap((mesh, i) => {
     const positions = mesh.getPositionData(mesh.numBoneInfluencers > 0)!;
     const world = mesh.computeWorldMatrix(true);

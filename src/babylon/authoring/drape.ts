@@ -1,18 +1,12 @@
 import { checkBoolean } from "../../checks.js";
-import { runLongTask } from "../../simulation/long-task.js";
-import { type DrapeResult, type DrapeSettings, drapeWhile } from "../../drape/index.js";
+import { type DrapeResult, drapeWhile } from "../../drape/index.js";
 import { type DrapePlan, planDrape } from "../../drape/options.js";
+import { runLongTask } from "../../simulation/long-task.js";
 import type { Attachment } from "../attachment.js";
 import type { ClothComponent } from "../component.js";
+import { FrameLoop } from "../frame-loop.js";
+import type { DrapeOptions } from "../options/drape.js";
 import { beginReading } from "../read/transforms.js";
-
-export type { DrapeResult };
-
-/** How to drape a cloth, and what becomes of it. */
-export interface DrapeOptions extends DrapeSettings {
-  /** Leaves the mesh in the draped shape as a static prop, and removes the component. Default false. */
-  freeze?: boolean;
-}
 
 /** Cloth with no pins finds obstacles this far below it, in metres. */
 const MAX_DROP = 5;
@@ -49,23 +43,21 @@ function* work(component: ClothComponent, plan: DrapePlan, freeze: boolean): Gen
 
 /** Does for one cloth what the system does before a step, since no frame need have been rendered yet. */
 function readScene(component: ClothComponent): Attachment {
-  let attachment = component._attachment!;
-  const { system } = attachment;
+  const loop = FrameLoop.of(component.attachedNode!.getScene());
+  const { runner, gravity, obstacles } = loop;
   beginReading();
-  attachment.binding.read();
-  if (attachment.unitsPerMeter !== system.unitsPerMeter || attachment.binding.rescaled) {
-    component._rebuild();
-    attachment = component._attachment!;
-  }
-  attachment.detail.restore();
-  if (!attachment.started) {
-    attachment.reset();
-    attachment.pins.grab();
-  }
-  attachment.read(0);
-  const { x, y, z } = system.gravity;
-  if (Number.isFinite(x + y + z)) system._world.weather.gravity.set([x, y, z]);
-  system._obstacles.read(system.unitsPerMeter, reachOf(attachment));
+  component._attachment!.detail.restore();
+  const { started } = component._attachment!;
+  const attachment = loop.readCloth(component);
+  const { actor, input } = attachment;
+  attachment.started &&= started;
+  actor.beginFrame(input, 0);
+  actor.publish();
+  if (Number.isFinite(gravity.lengthSquared())) runner.world.weather.gravity.set(gravity.asArray());
+  obstacles.read(loop.unitsPerMeter, false, reachOf(attachment));
+  obstacles.choose(attachment);
+  runner.scenery.load(loop.input);
+  runner.scenery.choose(input.obstacles, actor.cloth, actor.obstacles);
   return attachment;
 }
 

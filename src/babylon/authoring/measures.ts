@@ -1,12 +1,12 @@
 import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
-import type { Node } from "@babylonjs/core/node.js";
 import type { Scene } from "@babylonjs/core/scene.js";
-import { ClothSystem } from "../system.js";
-import { beginReading } from "../read/transforms.js";
-import { transformPoint } from "../read/body-surface.js";
 import { type Capsule, type Point, norm, offset, unit } from "../../cooking/capsule-fit.js";
+import { hangsFrom } from "../../cooking/garment-analysis.js";
 import { ClothCharacter } from "../character.js";
+import { transformPoint } from "../read/body-surface.js";
+import { beginReading } from "../read/transforms.js";
+import { ClothSystem } from "../system.js";
 
 /** A standing body in scene units, with y up from its feet and z to its front. */
 export interface Measures {
@@ -54,8 +54,8 @@ export function takeMeasures(character: TransformNode | undefined, scene: Scene)
   const feet = Math.min(...placed.map(({ shape }) => lowest(shape)));
   const toWorld = Matrix.FromValues(z, 0, -x, 0, 0, 1, 0, 0, x, 0, z, 0, m[12], feet, m[14], 1);
   const fromWorld = Matrix.Invert(toWorld);
-  const parts = placed.map(({ bone, joint, shape }) => ({
-    bone,
+  const parts = placed.map(({ lineage, joint, shape }) => ({
+    lineage,
     joint: transformPoint(joint, fromWorld),
     shape: [0, 4].flatMap((at) => [...transformPoint(shape.slice(at), fromWorld), shape[at + 3]]),
   }));
@@ -64,23 +64,23 @@ export function takeMeasures(character: TransformNode | undefined, scene: Scene)
   // An arm starts high up and off the middle. With a large head, "high" is far below the top.
   const neck = Math.max(...parts.map(({ joint }) => (Math.abs(joint[0] - centre) < 0.07 * height ? joint[1] : 0)));
   const sockets = parts.filter(({ joint }) => joint[1] > 0.72 * neck && Math.abs(joint[0] - centre) > 0.06 * neck);
-  const hangsFrom = (bone: Node, socket: Node): boolean => bone === socket || bone.isDescendantOf(socket);
-  const isArm = (bone: Node): boolean => sockets.some((socket) => hangsFrom(bone, socket.bone));
-  const bulk = (socket: Node): number =>
-    parts.reduce((sum, { bone, shape }) => sum + (hangsFrom(bone, socket) ? girthTimesLength(shape) : 0), 0);
+  type Part = (typeof parts)[0];
+  const isArm = (part: Part): boolean => sockets.some((socket) => hangsFrom(part, socket));
+  const bulk = (socket: Part): number =>
+    parts.reduce((sum, part) => sum + (hangsFrom(part, socket) ? girthTimesLength(part.shape) : 0), 0);
   // Pauldrons, ears and plaits start there too, but carry less.
   const upperArms = [-1, 1].flatMap((side) =>
     sockets
       .filter(({ joint }) => side * (joint[0] - centre) > 0)
-      .sort((a, b) => bulk(b.bone) - bulk(a.bone))
+      .sort((a, b) => bulk(b) - bulk(a))
       .slice(0, 1),
   );
-  const mean = (valueOf: (arm: (typeof parts)[0]) => number): number =>
+  const mean = (valueOf: (arm: Part) => number): number =>
     upperArms.reduce((sum, arm) => sum + valueOf(arm), 0) / upperArms.length;
   const shoulders = mean(({ joint }) => joint[1]) || 0.8 * height;
   const collar = 1.045 * shoulders;
   const body = parts
-    .filter(({ bone, shape }) => !isArm(bone) && middle(shape, 1) < 1.1 * shoulders)
+    .filter((part) => !isArm(part) && middle(part.shape, 1) < 1.1 * shoulders)
     .map(({ shape }) => shape);
   for (const { joint, shape } of upperArms) {
     const ball = [...joint, Math.max(shape[3], shape[7])];

@@ -1,5 +1,7 @@
 import type { Obstacle } from "../../collision/obstacle.js";
-import type { DebugMesh, Colour } from "./debug-mesh.js";
+import { rotate } from "../../collision/pose.js";
+import { addScaled } from "../../cooking/points.js";
+import type { Colour, DebugMesh } from "./debug-mesh.js";
 
 const SEGMENTS = 24;
 /** A plane is drawn as a grid that reaches this many metres each way. */
@@ -83,12 +85,11 @@ export class Outlines {
   /** Adds a point that is given in the obstacle's space. */
   private add(x: number, y: number, z: number): void {
     const { pose, point } = this;
-    const tx = 2 * (pose[4] * z - pose[5] * y);
-    const ty = 2 * (pose[5] * x - pose[3] * z);
-    const tz = 2 * (pose[3] * y - pose[4] * x);
-    point[0] = pose[0] + x + pose[6] * tx + pose[4] * tz - pose[5] * ty;
-    point[1] = pose[1] + y + pose[6] * ty + pose[5] * tx - pose[3] * tz;
-    point[2] = pose[2] + z + pose[6] * tz + pose[3] * ty - pose[4] * tx;
+    point[0] = x;
+    point[1] = y;
+    point[2] = z;
+    rotate(point, pose, point);
+    addScaled(point, 0, pose, 0, 1);
     this.lines.add(point, 0, this.colour);
   }
 }

@@ -1,11 +1,12 @@
 import { Material } from "@babylonjs/core/Materials/material.js";
 import { UtilityLayerRenderer } from "@babylonjs/core/Rendering/utilityLayerRenderer.js";
 import type { Scene } from "@babylonjs/core/scene.js";
-import { type Limits, UNLIMITED } from "../../simulation/character/limits.js";
 import { checkBoolean, checkKeys, checkNumber } from "../../checks.js";
+import { UNLIMITED } from "../../cooking/garment-analysis.js";
+import type { Limits } from "../../simulation/character/limits.js";
 import type { Simulation } from "../../simulation/simulation.js";
 import type { Attachment } from "../attachment.js";
-import { ClothSystem } from "../system.js";
+import { FrameLoop } from "../frame-loop.js";
 import { DebugMesh } from "./debug-mesh.js";
 import { Outlines } from "./outlines.js";
 import { findYarn, heatColour, strainOf } from "./strain.js";
@@ -96,12 +97,12 @@ export class ClothViewer implements Required<ClothViewerOptions> {
   }
 
   private _draw(): void {
-    const { cloths, unitsPerMeter, _world } = ClothSystem.of(this.scene);
+    const { cloths, unitsPerMeter, runner } = FrameLoop.of(this.scene);
     if (cloths.length > 0) this._origin.set(cloths[0]._attachment!.cloth.origin);
     for (let i = 0; i < cloths.length; i++) this._drawCloth(cloths[i]._attachment!);
     for (let k = 0; k < 3; k++) this._lines.shift[k] = -this._origin[k];
-    for (let s = 0; this.obstacles && s < _world.obstacleSets.length; s++) {
-      const { items } = _world.obstacleSets[s];
+    for (let s = 0; this.obstacles && s < runner.world.obstacleSets.length; s++) {
+      const { items } = runner.world.obstacleSets[s];
       for (let i = 0; i < items.length; i++) if (items[i].enabled) this._outlines.draw(items[i]);
     }
     for (let i = 0; i < this._batches.length; i++) {
@@ -112,13 +113,14 @@ export class ClothViewer implements Required<ClothViewerOptions> {
     }
   }
 
-  private _drawCloth({ cloth, wearer }: Attachment): void {
+  private _drawCloth({ cloth, actor }: Attachment): void {
+    const limits = actor.garment?.limits;
     for (let i = 0; i < this._batches.length; i++) {
       for (let k = 0; k < 3; k++) this._batches[i].shift[k] = cloth.origin[k] - this._origin[k];
     }
     if (this.strain) this._drawStrain(cloth);
     if (this.threads) this._drawThreads(cloth);
-    if (this.limits && wearer.limits) this._drawLimits(cloth, wearer.limits);
+    if (this.limits && limits) this._drawLimits(cloth, limits);
     const points = cloth.drawn.f32;
     for (let p = 0; this.particles && p < cloth.sheet.count; p++) {
       this._dots.add(points, 4 * p, cloth.sleep.asleep ? GREY : WHITE);

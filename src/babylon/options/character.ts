@@ -1,23 +1,8 @@
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
-import { badValue, checkKeys, checkNumber } from "../../checks.js";
-import { missingFeature } from "../../simulation/features.js";
+import { badValue, checkKeys, checkNumber, missingFeature } from "../../checks.js";
+import type { Inertia } from "../../simulation/frame.js";
 import { isNode } from "../read/transforms.js";
 import type { VertexValues, checkVertexValues } from "../read/vertex-values.js";
-import type { CharacterBinding } from "../read/character-binding.js";
-
-/** How much of its carrier's motion a cloth feels, as inertia and as wind. The rest moves it rigidly. */
-export interface Inertia {
-  /** The share of travel that is felt, from 0 to 1. */
-  linear?: number;
-  /** The share of turning that is felt, from 0 to 1. */
-  angular?: number;
-  /** In m/s. A cap calms a sprint and, unlike a share, leaves a walk as lively as it was. */
-  maxSpeed?: number;
-  /** In m/s². It softens instant starts and stops, and cuts between clips. */
-  maxAcceleration?: number;
-  /** In rad/s. */
-  maxTurnRate?: number;
-}
 
 export interface CharacterOptions {
   /** A character's root node. Its bones become obstacles, and the cloth follows its motion. */
@@ -53,10 +38,6 @@ export const CHARACTER_DEFAULTS = {
   backstop: "auto",
 } as const satisfies CharacterOptions;
 
-/** What characters and limits need, kept apart so that a game of flags need not ship it. `enableCharacters` fills it. */
-export const dressing: { CharacterBinding?: typeof CharacterBinding; checkVertexValues?: typeof checkVertexValues } =
-  {};
-
 const EXACT = { linear: 1, angular: 1, maxSpeed: Infinity, maxAcceleration: Infinity, maxTurnRate: Infinity };
 const WORN = { linear: 1, angular: 1, maxSpeed: 3, maxAcceleration: 15, maxTurnRate: 6 };
 
@@ -77,15 +58,15 @@ export function checkRoot(root: TransformNode): TransformNode {
   throw badValue("character", root, "the node above the character's meshes, such as meshes[0] of a loaded glTF file");
 }
 
-export function checkCharacterOptions(options: CharacterOptions): void {
+export function checkCharacterOptions(options: CharacterOptions, checkValues?: typeof checkVertexValues): void {
   const { teleportDistance = 1 } = options;
   resolveInertia(options);
   checkNumber("teleportDistance", teleportDistance, 0.001, Infinity, "metres");
   for (const name of ["character", "maxDistance", "backstop"] as const) {
     const value = options[name] ?? undefined;
     if (value === CHARACTER_DEFAULTS[name] || value === undefined) continue;
-    if (!dressing.checkVertexValues) throw missingFeature(name, "characters");
+    if (!checkValues) throw missingFeature(name, "characters");
     if (name === "character") checkRoot(value as TransformNode);
-    else dressing.checkVertexValues(name, value as VertexValues);
+    else checkValues(name, value as VertexValues);
   }
 }

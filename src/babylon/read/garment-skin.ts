@@ -1,18 +1,18 @@
 import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { Node } from "@babylonjs/core/node.js";
+import { rankIndices } from "../../cooking/asset.js";
 import type { Triangles } from "../../cooking/layout.js";
 import { transferSkin } from "../../cooking/skin-transfer.js";
-import { worldMatrixOf } from "./transforms.js";
-import { rankIndices } from "../../cooking/asset.js";
-import { type Joint, jointMatrix, restMatrix } from "./joints.js";
-import { type SkinTransfer, fitSkinTransfer, stillFits } from "./skin-transfer.js";
-import { isSkinned } from "./primitives.js";
-import type { TransferredSkin, Dressing } from "./tailoring.js";
 import { isCloth } from "../write/dynamic-geometry.js";
+import { type Joint, jointMatrix, restMatrix } from "./joints.js";
+import type { GarmentSkin, TransferredSkin } from "./mesh-pose.js";
+import { isSkinned } from "./primitives.js";
+import { type SkinTransfer, fitSkinTransfer, stillFits } from "./skin-transfer.js";
+import { worldMatrixOf } from "./transforms.js";
 
 /** A garment that hangs from one of the character's bones stays rigid. Any other borrows the body's skin, if it has one. */
-export function dress(garment: Mesh, shape: Triangles, character: Node): Dressing {
+export function dress(garment: Mesh, shape: Triangles, character: Node): GarmentSkin {
   const meshes = [character, ...character.getChildMeshes()] as Mesh[];
   const body = meshes.filter((mesh) => mesh.geometry && !mesh.isAnInstance && !isCloth(mesh) && isSkinned(mesh));
   const hanger = findHanger(garment, body);

@@ -1,7 +1,6 @@
 import type { Bone } from "@babylonjs/core/Bones/bone.js";
 import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
-import { Block } from "../../kernels/heap.js";
 import { prepareSkeleton } from "./transforms.js";
 
 /** One of the matrices that skin a mesh. A garment that borrows it goes into that mesh's space `before`, and back `after`. */
@@ -39,13 +38,13 @@ function wrap({ before, after }: Joint, matrix: Matrix): Matrix {
   return before ? before.multiplyToRef(matrix, matrix).multiplyToRef(after!, matrix) : matrix;
 }
 
-/** The matrices of some joints, in kernel memory. With no joints it holds one identity. */
+/** The matrices of some joints. With no joints it holds one identity. */
 export class Palette {
-  readonly matrices: Block;
+  readonly matrices: Float32Array;
 
   constructor(readonly joints: readonly Joint[]) {
-    this.matrices = new Block(64 * Math.max(joints.length, 1));
-    for (let at = 0; at < this.matrices.f32.length; at += 16) this.matrices.f32.set(Matrix.IdentityReadOnly.m, at);
+    this.matrices = new Float32Array(16 * Math.max(joints.length, 1));
+    for (let at = 0; at < this.matrices.length; at += 16) this.matrices.set(Matrix.IdentityReadOnly.m, at);
   }
 
   /** Returns whether any changed. A matrix that is not finite keeps its last value. */
@@ -53,7 +52,7 @@ export class Palette {
     let changed = false;
     for (let j = 0; j < this.joints.length; j++) {
       const { m } = jointMatrix(this.joints[j], (temporary ??= new Matrix()));
-      const out = this.matrices.f32;
+      const out = this.matrices;
       let change = 0;
       for (let i = 0; i < 16; i++) change += Math.abs(Math.fround(m[i]) - out[16 * j + i]);
       if (!(change > 0 && change < 1e12)) continue;

@@ -1,18 +1,43 @@
 import { Matrix, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { Node } from "@babylonjs/core/node.js";
+import { rankIndices } from "../../cooking/asset.js";
 import type { Triangles } from "../../cooking/layout.js";
 import { type Stencil, addRow, buildStencil } from "../../cooking/stencil.js";
-import { worldMatrixOf } from "./transforms.js";
-import { rankIndices } from "../../cooking/asset.js";
+import type { Block } from "../../kernels/heap.js";
 import { type Joint, jointMatrix, restMatrix } from "./joints.js";
 import { Placement, splitScale } from "./placement.js";
 import { isSkinned, readSkin } from "./primitives.js";
-import { type TransferredSkin, type Dressing, tailoring } from "./tailoring.js";
+import { worldMatrixOf } from "./transforms.js";
+
+/** The skin that a garment with none has taken from a body. */
+export interface TransferredSkin {
+  /** Equal for garments that take the same weights. */
+  readonly id: number;
+  /** The index of the joint that counts most. */
+  readonly main: number;
+  /** The joints of points in the garment's local space. */
+  weigh(points: Float32Array): Stencil;
+  joint(index: number): Joint;
+  /** The world matrix that the garment would have as the body's child. */
+  readCarrier(): Matrix;
+  stillFits(): boolean;
+  /** Writes matrices that end in the carrier's space as ones that end in the garment's own, from float `at` of `out`. */
+  localize(matrices: Block, carrier: Matrix, own: Matrix, out: Block, at: number): void;
+}
+
+/** How a garment with no skin is tied to a character. */
+export interface GarmentSkin {
+  transferred?: TransferredSkin;
+  /** For the rigid child of a bone: what its world matrix would be in the skeleton's rest pose. */
+  atRest?(world: Matrix): Matrix;
+}
+
+export type Dress = (garment: Mesh, shape: Triangles, character: Node) => GarmentSkin;
 
 /** How a mesh hangs in the world: by its transform, by its own skin, or by a skin that it borrows from a body. */
 export class MeshPose {
-  /** Each vertex's slots in its own skeleton. Not kept, since the cut has what is needed of it. */
+  /** Each vertex's slots in its own skeleton. Not kept, since the asset has what is needed of it. */
   skin: Stencil | undefined;
   readonly transferred: TransferredSkin | undefined;
   /** Takes the mesh's local space to the world. */
@@ -27,9 +52,9 @@ export class MeshPose {
   private readonly skeleton: Mesh["skeleton"];
   /** The joint that moves the mesh most, if it has any. */
   readonly main: Joint | undefined;
-  private readonly dressing: Dressing | undefined;
+  private readonly dressing: GarmentSkin | undefined;
 
-  constructor(meshes: readonly Mesh[], shape: Triangles, character: Node | null | undefined) {
+  constructor(meshes: readonly Mesh[], shape: Triangles, character: Node | null | undefined, dress: Dress | undefined) {
     const mesh = (this.mesh = meshes[0]);
     this.skeleton = mesh.skeleton;
     this.own = this.carrier = new Placement(worldMatrixOf(mesh));
@@ -41,7 +66,7 @@ export class MeshPose {
         addRow(skins[i], v - shape.vertexStarts[i], add);
       });
       this.main = this.joint(rankIndices(this.skin)[0]);
-    } else if (character) this.dressing = tailoring.dress?.(mesh, shape, character);
+    } else if (character) this.dressing = dress?.(mesh, shape, character);
     const transferred = (this.transferred = this.dressing?.transferred);
     if (transferred) {
       this.main = transferred.joint(transferred.main);

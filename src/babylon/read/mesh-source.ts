@@ -1,15 +1,28 @@
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
-import { type Triangles, layOut } from "../../cooking/layout.js";
-import { missingFeature } from "../../simulation/features.js";
-import type { ClothOptions } from "../options.js";
+import { missingFeature } from "../../checks.js";
 import type { MeshSource } from "../../cooking/asset.js";
-import type { MeshPose } from "./mesh-pose.js";
+import { type Triangles, layOut } from "../../cooking/layout.js";
+import { concatenate } from "../../cooking/points.js";
+import type { CharacterOptions } from "../options/character.js";
+import type { MeshOptions } from "../options/mesh.js";
+import type { Dress, MeshPose } from "./mesh-pose.js";
 import type { Morphs } from "./morphs.js";
-import { concatenate, faceWiseNormals, readAttribute } from "./primitives.js";
-import { tailoring } from "./tailoring.js";
+import { faceWiseNormals, readAttribute } from "./primitives.js";
 
-interface Source {
+/** What garments need and flags do not. */
+export interface GarmentFeatures {
+  dress?: Dress;
+  chooseSimulationMesh?(
+    source: MeshSource,
+    node: TransformNode,
+    meshes: readonly Mesh[],
+    options: MeshOptions & CharacterOptions,
+  ): void;
+}
+
+interface Parts {
+  features: GarmentFeatures;
   node: TransformNode;
   meshes: readonly Mesh[];
   shape: Triangles;
@@ -18,8 +31,12 @@ interface Source {
 }
 
 /** Gathers all that decides how a mesh becomes cloth. */
-export function readMeshSource(parts: Source, options: Readonly<ClothOptions>, unitsPerMeter: number): MeshSource {
-  const { meshes, shape, meshPose, morphs } = parts;
+export function readMeshSource(
+  parts: Parts,
+  options: MeshOptions & CharacterOptions,
+  unitsPerMeter: number,
+): MeshSource {
+  const { meshes, shape, meshPose, morphs, features } = parts;
   const { part = "auto", simulationMesh = "auto" } = options;
   const toMetres = Float64Array.from(meshPose.stretch.m, (value) => value / unitsPerMeter);
 
@@ -48,7 +65,7 @@ export function readMeshSource(parts: Source, options: Readonly<ClothOptions>, u
     layOut: () => layOut(source, toMetres),
     choices: [],
   };
-  if (tailoring.chooseSimulationMesh) tailoring.chooseSimulationMesh(source, parts.node, meshes, options);
+  if (features.chooseSimulationMesh) features.chooseSimulationMesh(source, parts.node, meshes, options);
   else if (typeof part !== "string" || typeof simulationMesh !== "string")
     throw missingFeature("Choosing a part or a simulation mesh", "characters");
   return source;

@@ -56,7 +56,8 @@ export function splitScale({ m }: Matrix, stretch: Matrix, motion: Matrix): bool
 export class Placement {
   readonly matrix = Matrix.Identity();
   moved = true;
-  private readonly seen = new Float64Array(16).fill(NaN);
+  /** The world matrix as it was last read. */
+  readonly seen = new Float64Array(16).fill(NaN);
   private readonly built = Matrix.Identity();
   private readonly stretch = Matrix.Identity();
   private readonly lastStretch = Matrix.Identity();

@@ -3,11 +3,18 @@ import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import { VertexData } from "@babylonjs/core/Meshes/mesh.vertexData.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import type { Triangles } from "../../cooking/layout.js";
+import { concatenate } from "../../cooking/points.js";
 import { type Stencil, buildStencil } from "../../cooking/stencil.js";
 import { checkMesh } from "../../cooking/weld.js";
-import { worldMatrixOf } from "./transforms.js";
-import { isNear } from "./placement.js";
 import { authoredGeometry } from "../write/dynamic-geometry.js";
+import { isNear } from "./placement.js";
+import { worldMatrixOf } from "./transforms.js";
+
+/** The vertices of some primitives, as authored. */
+export interface Vertices {
+  vertexCount: number;
+  vertexPositions: Float32Array;
+}
 
 export const hasVertices = (node: TransformNode): node is Mesh => (node as AbstractMesh).getTotalVertices?.() > 0;
 
@@ -88,15 +95,6 @@ export function readTriangles(meshes: readonly Mesh[]): Triangles {
     ),
     vertexStarts,
   };
-}
-
-export function concatenate<Out extends Float32Array | Uint32Array>(
-  Type: new (length: number) => Out,
-  lists: ArrayLike<number>[],
-): Out {
-  const out = new Type(lists.reduce((sum, list) => sum + list.length, 0));
-  lists.reduce((at, list) => (out.set(list, at), at + list.length), 0);
-  return out;
 }
 
 /** Normals worked out from the triangles, facing as Babylon would take them to. */

@@ -1,14 +1,14 @@
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { checkIndices } from "../../checks.js";
-import type { Attachment } from "../attachment.js";
+import type { ClothHost } from "../host.js";
 import { type PinRule, isList } from "../options/pins.js";
+import type { Vertices } from "./primitives.js";
 
 export function selectVertices(
-  { binding }: { binding: Pick<Attachment["binding"], "vertexCount" | "vertexPositions"> },
+  { vertexCount, vertexPositions }: Vertices,
   rule: Exclude<PinRule, string>,
   name: string,
 ): ArrayLike<number> {
-  const { vertexCount, vertexPositions } = binding;
   if (isList(rule)) {
     checkIndices(name, rule, vertexCount);
     return rule;
@@ -28,13 +28,16 @@ export function selectVertices(
 }
 
 /** The particles that a rule chooses. `name` is the option's, for errors. */
-export function selectParticles(attachment: Attachment, rule: PinRule, name: string): Uint32Array {
-  const { binding, system } = attachment;
-  const up = system.gravity.lengthSquared() > 0 ? system.gravity.normalizeToNew().scale(-1) : Vector3.Up();
+export function selectParticles(
+  { binding, context: { gravity } }: ClothHost,
+  rule: PinRule,
+  name: string,
+): Uint32Array {
+  const up = gravity.lengthSquared() > 0 ? gravity.normalizeToNew().scale(-1) : Vector3.Up();
   const particles =
     typeof rule === "string"
       ? binding.particlesAtSide(rule, up.asArray())
-      : binding.particlesOf(selectVertices(attachment, rule, name));
+      : binding.particlesOf(selectVertices(binding, rule, name));
   if (particles.length === 0) {
     throw new Error(
       `${name} matches no vertex of the cloth. Use a side such as "top", or check the rule: it sees local positions.`,

@@ -1,23 +1,24 @@
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
+import { invertMap } from "../../collision/pose.js";
+import type { MeshSource } from "../../cooking/asset.js";
 import type { Triangles } from "../../cooking/layout.js";
-import { mapPoints } from "../../cooking/points.js";
+import { concatenate, mapPoints } from "../../cooking/points.js";
 import { buildSimulationMesh } from "../../cooking/simulation-mesh.js";
-import type { ClothOptions } from "../options.js";
-import { selectVertices } from "./select.js";
-import { invertMap } from "./transforms.js";
-import { type MeshSource, hashOf } from "../../cooking/asset.js";
-import { relativeMatrix } from "./skin-transfer.js";
-import type { ClothPart } from "../options/mesh.js";
-import { concatenate, hasVertices, isSameBody, readAttribute, readTriangles } from "./primitives.js";
+import type { CharacterOptions } from "../options/character.js";
+import type { ClothPart, MeshOptions } from "../options/mesh.js";
 import { authoredGeometry } from "../write/dynamic-geometry.js";
+import { hasVertices, isSameBody, readAttribute, readTriangles } from "./primitives.js";
+import { selectVertices } from "./select.js";
+import { hashOf } from "./shared-asset.js";
+import { relativeMatrix } from "./skin-transfer.js";
 
-/** Applies the `part` and `simulationMesh` options to a source. */
+/** Applies the `part` and `simulationMesh` options to a mesh that is about to be cooked. */
 export function chooseSimulationMesh(
   source: MeshSource,
   node: TransformNode,
   meshes: readonly Mesh[],
-  options: Readonly<ClothOptions>,
+  options: MeshOptions & CharacterOptions,
 ): void {
   const { part = "auto", simulationMesh = "auto" } = options;
   const { indices, vertexStarts, toMetres, skin } = source;
@@ -71,8 +72,8 @@ function choose(part: Exclude<ClothPart, string>, { positions, vertexStarts }: T
       chosen.fill(1, vertexStarts[i], vertexStarts[i + 1]);
     }
   } else {
-    const binding = { vertexCount: chosen.length, vertexPositions: positions };
-    for (const v of Array.from(selectVertices({ binding }, part, "part"))) chosen[v] = 1;
+    const mesh = { vertexCount: chosen.length, vertexPositions: positions };
+    for (const v of Array.from(selectVertices(mesh, part, "part"))) chosen[v] = 1;
   }
   if (!chosen.includes(1)) throw new Error("part matches no vertex. Check the rule: it sees local positions.");
   return chosen;

@@ -3,14 +3,14 @@ import type { Geometry } from "@babylonjs/core/Meshes/geometry.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { Node } from "@babylonjs/core/node.js";
 import type { Triangles } from "../../cooking/layout.js";
-import { dot, gather, squaredGap } from "../../cooking/points.js";
+import { concatenate, dot, gather, squaredGap } from "../../cooking/points.js";
 import { type Samples, keepWorn, matchProbes, scatter } from "../../cooking/skin-transfer.js";
 import { type Stencil, addRow, applyStencil, buildStencil } from "../../cooking/stencil.js";
-import { worldMatrixOf } from "./transforms.js";
+import { authoredGeometry } from "../write/dynamic-geometry.js";
 import { type Joint, boneOf, jointMatrix, restMatrix } from "./joints.js";
 import { isNear } from "./placement.js";
-import { concatenate, readSkin, readTriangles } from "./primitives.js";
-import { authoredGeometry } from "../write/dynamic-geometry.js";
+import { readSkin, readTriangles } from "./primitives.js";
+import { worldMatrixOf } from "./transforms.js";
 
 const BODY_SAMPLES = 1500;
 const PROBES = 240;

@@ -2,10 +2,9 @@ import type { BaseTexture } from "@babylonjs/core/Materials/Textures/baseTexture
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import { badValue, checkChoice, checkKeys, checkNumber } from "../../checks.js";
-import type { MeshBinding } from "../mesh-binding.js";
-import { readAttribute } from "./primitives.js";
-import { authoredGeometry } from "../write/dynamic-geometry.js";
 import { isList } from "../options/pins.js";
+import { authoredGeometry } from "../write/dynamic-geometry.js";
+import { type Vertices, readAttribute } from "./primitives.js";
 
 /** Values painted on a mesh. */
 export interface PaintedValues {
@@ -78,8 +77,11 @@ function readTexture(mesh: Mesh, texture: BaseTexture, channel: number, name: st
 }
 
 /** A value for each vertex, checked, or undefined if they are in a texture that needs `loadPixels`. */
-export function readVertexValues(binding: MeshBinding, values: VertexValues, name: string): Float32Array | undefined {
-  const { vertexCount, vertexPositions, meshes } = binding;
+export function readVertexValues(
+  { vertexCount, vertexPositions, meshes }: Vertices & { meshes: readonly Mesh[] },
+  values: VertexValues,
+  name: string,
+): Float32Array | undefined {
   const position = new Vector3();
   let list: ArrayLike<number>;
   if (isList(values)) list = values;

@@ -72,7 +72,7 @@ export function applyScene(system: ClothSystem, { colliders = [], ...values }: S
       undo.push(() => Object.assign(system, { [name]: before }));
     }
   }
-  const known = new Set(system._obstacles.colliders.map(({ options }) => keyOf(options)));
+  const known = new Set(system._loop.obstacles.colliders.map(({ options }) => keyOf(options)));
   for (const { enabled = true, ...options } of colliders) {
     if (known.has(keyOf(options))) continue;
     const collider = Object.assign(system.addCollider(options), { enabled });

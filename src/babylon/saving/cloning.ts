@@ -3,12 +3,12 @@ import { Logger } from "@babylonjs/core/Misc/logger.js";
 import type { Node } from "@babylonjs/core/node.js";
 import type { Scene } from "@babylonjs/core/scene.js";
 import type { ClothComponent } from "../component.js";
+import { FrameLoop } from "../frame-loop.js";
 import type { ClothOptions } from "../options.js";
 import { showAuthored } from "./authored.js";
-import { beforeStep } from "./before-step.js";
 import { type Route, routeOptions } from "./counterparts.js";
-import { type ClothSnapshot, snapshotOf, setCapsules } from "./snapshot.js";
 import { clothOf } from "./references.js";
+import { type ClothSnapshot, setCapsules, snapshotOf } from "./snapshot.js";
 import { wrap } from "./wrap.js";
 
 /** Clones that get their cloth at the next step, when the rest of their hierarchy has been cloned too. */
@@ -33,7 +33,7 @@ function dressLater(copy: Node, create: () => ClothComponent): void {
   const scene = copy.getScene();
   if (!waiting.has(scene)) {
     waiting.set(scene, new Map());
-    beforeStep(scene, () => dressWaitingClones(scene));
+    FrameLoop.of(scene).tasks.push(() => dressWaitingClones(scene));
   }
   waiting.get(scene)!.set(copy, create);
 }

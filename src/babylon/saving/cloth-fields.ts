@@ -1,12 +1,12 @@
 // How each of a cloth's options is saved.
 import type { Node } from "@babylonjs/core/node.js";
 import { FABRICS } from "../../simulation/fabrics.js";
+import type { Inertia } from "../../simulation/frame.js";
 import { MODES } from "../../simulation/settings.js";
-import type { Inertia } from "../options/character.js";
-import type { BoneCapsule } from "../../simulation/character/posed-capsule.js";
-import { type PaintedValues, type VertexValues, readVertexValues } from "../read/vertex-values.js";
+import type { BoneCapsule } from "../character.js";
 import type { ClothOptions } from "../options.js";
-import type { ClothOrnament } from "../write/ornament-nodes.js";
+import type { ClothOrnament } from "../options/ornaments.js";
+import { type PaintedValues, type VertexValues, readVertexValues } from "../read/vertex-values.js";
 import {
   type Field,
   type FieldsOf,

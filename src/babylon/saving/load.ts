@@ -39,10 +39,10 @@ export function loadCloth(target: Scene | Node, settings?: ClothSource): ClothCo
   const nodes = cloths.map(({ node }) => nodeFor(node as NodeReference | undefined, target, cloths.length === 1));
   const repeated = nodes.find((node, i) => nodes.indexOf(node) < i);
   if (repeated) throw new Error(`${clothOn(repeated.name)}: the settings list it twice. Remove one.`);
-  const outfits = nodes.map((node, i) => about(clothOn(node.name), () => resolveCloth(cloths[i], node)));
+  const snapshots = nodes.map((node, i) => about(clothOn(node.name), () => resolveCloth(cloths[i], node)));
   const values = resolveScene(shared, scene, "parent" in target ? NodeFinder.around(target) : NodeFinder.inside(scene));
   return allOrNothing((undo) => {
     applyScene(ClothSystem.of(scene), values, undo);
-    return nodes.map((node, i) => about(clothOn(node.name), () => applyCloth(node, outfits[i], undo)));
+    return nodes.map((node, i) => about(clothOn(node.name), () => applyCloth(node, snapshots[i], undo)));
   });
 }

@@ -41,10 +41,10 @@ function saveOptions(component: ClothComponent, asGltf = false): JsonObject {
 }
 
 function saveScene(system: ClothSystem, nodes: NodeFinder): JsonObject {
-  const { scene, _obstacles } = system;
+  const { scene, obstacles } = system._loop;
   const values = {
     ...Object.fromEntries(Object.keys(SYSTEM_FIELDS).map((name) => [name, system[name as "wind"]])),
-    colliders: _obstacles.colliders.length > 0 ? _obstacles.colliders : undefined,
+    colliders: obstacles.colliders.length > 0 ? obstacles.colliders : undefined,
     handedness: handednessOf(scene),
   };
   const saver = { scene, nodes, oriented() {} } as Saver;
@@ -60,8 +60,8 @@ export function saveChangedScene(system: ClothSystem, nodes = NodeFinder.inside(
 
 /** A cloth's settings as its node carries them. */
 export function saveCarried(component: ClothComponent, asGltf = false): JsonObject {
-  const { system, node } = component._attachment!;
-  const scene = saveChangedScene(system, NodeFinder.around(node));
+  const { node } = component._attachment!;
+  const scene = saveChangedScene(ClothSystem.of(node.getScene()), NodeFinder.around(node));
   return { version: VERSION, ...saveOptions(component, asGltf), ...(scene.handedness && { scene }) };
 }
 

@@ -1,7 +1,6 @@
 // Capsules belong to a character, and travel with each cloth that it wears.
 import type { Node } from "@babylonjs/core/node.js";
-import { ClothCharacter } from "../character.js";
-import type { BoneCapsule } from "../../simulation/character/posed-capsule.js";
+import { type BoneCapsule, ClothCharacter } from "../character.js";
 import type { ClothOptions } from "../options.js";
 
 export type Capsules = readonly (Omit<BoneCapsule, "bone"> & { bone: Node })[];

@@ -67,7 +67,7 @@ const sideOrVertices = wordOr(SIDES, {
   save: (live: Exclude<PinRule, string>, saver, name) =>
     "weights" in live
       ? weights.save(live as never, saver, name)
-      : Array.from(selectVertices(saver.painted(), live, name)),
+      : Array.from(selectVertices(saver.painted().binding, live, name)),
   load: (saved: number[] | JsonObject, loader, name) =>
     Array.isArray(saved) ? loader.vertices().indices(saved, name) : weights.load(saved as never, loader, name),
 }) as FullField;
@@ -82,15 +82,10 @@ export const vertexRule: FullField = {
   },
 };
 
-/** The particle that stands for each authored vertex, or −1. */
-export function ownersOf({ binding }: Attachment): Float32Array {
-  return binding["authoredOnly"](binding.cut.layout.ownerOf);
-}
-
 /** The vertices whose particles a rule chooses. */
 export function verticesAt(attachment: Attachment, rule: PinRule, name: string): number[] {
   const chosen = new Set(selectParticles(attachment, rule, name));
-  const owners = ownersOf(attachment);
+  const { owners } = attachment.binding;
   return [...owners.keys()].filter((vertex) => chosen.has(owners[vertex]));
 }
 

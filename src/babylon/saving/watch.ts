@@ -4,9 +4,9 @@ import { Logger } from "@babylonjs/core/Misc/logger.js";
 import type { Observable } from "@babylonjs/core/Misc/observable.js";
 import type { Node } from "@babylonjs/core/node.js";
 import type { Scene } from "@babylonjs/core/scene.js";
+import { FrameLoop } from "../frame-loop.js";
 import { allOrNothing } from "./apply.js";
 import { hasGeometryLoaded } from "./authored.js";
-import { beforeStep } from "./before-step.js";
 import { isDressable, revive } from "./carried.js";
 import { carriesCloth } from "./extras.js";
 import { type Gltf, placeExtras, prepareGltf } from "./gltf.js";
@@ -25,7 +25,7 @@ class SceneWatch {
 
   constructor(private readonly scene: Scene) {
     // Babylon announces new meshes from a timer, which would be a frame late. They are always added at the end.
-    beforeStep(scene, () => {
+    FrameLoop.of(scene).tasks.push(() => {
       const { meshes } = scene;
       const last = meshes.length > 0 ? meshes[meshes.length - 1].uniqueId : -1;
       if (this.unfinished || meshes.length !== this.meshCount || last !== this.lastMesh) this.scan();

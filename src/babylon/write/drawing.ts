@@ -1,15 +1,13 @@
-import { baseKernels } from "../../kernels/generated/base.js";
-import { meshKernels } from "../../kernels/generated/mesh.js";
-import { Arena, type Block } from "../../kernels/heap.js";
 import { cells } from "../../cooking/cells.js";
 import { nextCorner } from "../../cooking/edges.js";
 import type { Layout } from "../../cooking/layout.js";
+import { type PackedStencil, packStencil } from "../../cooking/packed-stencil.js";
 import { dot, gather, normalizeAll } from "../../cooking/points.js";
 import { type Sheet, distance } from "../../cooking/sheet.js";
-import { type Stencil, applyStencil, buildStencil } from "../../cooking/stencil.js";
-
-/** A stencil in kernel memory, as three addresses. */
-export type PackedStencil = Record<keyof Stencil, number>;
+import { applyStencil, buildStencil } from "../../cooking/stencil.js";
+import { baseKernels } from "../../kernels/generated/base.js";
+import { meshKernels } from "../../kernels/generated/mesh.js";
+import { Arena, type Block } from "../../kernels/heap.js";
 
 /** The authored normals and tangents of the drawn vertices. */
 export interface Shading {
@@ -33,10 +31,6 @@ export interface Embedded {
 }
 
 export type Drawing = Owned | Embedded;
-
-export function packStencil(arena: Arena, { start, index, weight }: Stencil): PackedStencil {
-  return { start: arena.copy(start).ptr, index: arena.copy(index).ptr, weight: arena.copy(weight).ptr };
-}
 
 /** Adds the cells' normals to `normal`, which starts at 0, and makes them unit. Both are padded as in `Particles`. */
 export function finishNormals(sheet: Sheet, position: number, normal: number): void {

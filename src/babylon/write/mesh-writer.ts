@@ -1,11 +1,13 @@
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
+import { invertMap, toClothSpace } from "../../collision/pose.js";
 import { meshKernels } from "../../kernels/generated/mesh.js";
 import { type Block, scratch } from "../../kernels/heap.js";
-import type { Cut } from "../../cooking/asset.js";
-import { finishNormals } from "./drawing.js";
+import type { ClothOutput } from "../../simulation/frame.js";
+import type { SkinnedPose } from "../../simulation/skinned-pose.js";
 import type { MeshPose } from "../read/mesh-pose.js";
 import { faceWiseNormals, readTriangles } from "../read/primitives.js";
+import { type Drawing, finishNormals } from "./drawing.js";
 import { DynamicGeometry } from "./dynamic-geometry.js";
 
 /** A primitive that has cloth in it. */
@@ -22,14 +24,16 @@ interface Target {
 
 /** Byte offsets into working memory: the map to local space, the bounds, and the particles. */
 const BOUNDS = 64;
-export const PARTICLES = 96;
+const PARTICLES = 96;
 
+const toLocal = /* @__PURE__ */ new Float64Array(16);
 let temporaries: { min: Vector3; max: Vector3 } | undefined;
 
 /** Writes the vertex buffers and bounds of a cloth's primitives from its particles. */
 export class MeshWriter {
   readonly targets: Target[] = [];
   /** More offsets into working memory, and its size. */
+  private readonly drawn: number;
   private readonly normals: number;
   private readonly matrices: number;
   private readonly output: number;
@@ -37,18 +41,17 @@ export class MeshWriter {
 
   constructor(
     meshes: readonly Mesh[],
-    private readonly cut: Cut,
+    private readonly drawing: Drawing,
     private readonly meshPose: MeshPose,
-    private readonly palette: Block,
+    private readonly pose: SkinnedPose,
   ) {
-    const { sheet, vertexStarts, roles, posed } = cut.layout;
+    const { sheet } = pose.loaded;
+    const { vertexStarts, roles, posed, refinements } = pose.asset;
     meshes.forEach((mesh, i) => {
       const [first, end] = vertexStarts.slice(i);
       if (!roles.subarray(first, end).some(Boolean)) return;
       const [firstPosed, endPosed] = [first, end].map((limit) => posed.filter((v) => v < limit).length);
-      const dynamic = new DynamicGeometry(mesh, cut.layout.refinements?.[i], () =>
-        faceWiseNormals(mesh, readTriangles([mesh])),
-      );
+      const dynamic = new DynamicGeometry(mesh, refinements?.[i], () => faceWiseNormals(mesh, readTriangles([mesh])));
       this.targets.push({
         dynamic,
         first,
@@ -58,33 +61,34 @@ export class MeshWriter {
         views: [],
       });
     });
-    this.normals = PARTICLES + 16 * (sheet.count + 4);
+    this.drawn = PARTICLES + 16 * (sheet.count + 4);
+    this.normals = this.drawn + 16 * (sheet.count + 4);
     this.matrices = this.normals + 16 * (sheet.count + 4);
-    this.output = this.matrices + ("owners" in cut.drawing ? 0 : 64 * (sheet.count + posed.length) + palette.bytes);
+    this.output = this.matrices + ("owners" in drawing ? 0 : 64 * (sheet.count + posed.length) + pose.joints.bytes);
     this.bytes =
-      this.output + ("owners" in cut.drawing ? 24 : 40) * (Math.max(...this.targets.map((target) => target.count)) + 1);
+      this.output + ("owners" in drawing ? 24 : 40) * (Math.max(...this.targets.map((target) => target.count)) + 1);
   }
 
-  /** Working memory. Its first 64 bytes are for the map from cloth space to local space. */
-  begin(): Block {
-    return scratch(this.bytes);
-  }
-
-  /** With `blend` under 1, the plain pose must be at `PARTICLES` in `work`. `records` replaces the drawing's own. */
-  paint(work: Block, drawn: Block, blend: number, records: Block | undefined): void {
+  /** `blend` is the share of the shape that is simulated. `records` replaces the drawing's own. */
+  write({ positions, origin }: ClothOutput, blend: number, records: Block | undefined): void {
     const kernels = meshKernels();
-    const { drawing, skin, layout } = this.cut;
-    const { count } = layout.sheet;
-    const { min, max } = (temporaries ??= {
-      min: new Vector3(),
-      max: new Vector3(),
-    });
+    const { drawing, pose } = this;
+    const { sheet, skin } = pose.loaded;
+    const { count } = sheet;
+    const { min, max } = (temporaries ??= { min: new Vector3(), max: new Vector3() });
+    if (blend < 1 || pose.asset.posed.length > 0) pose.load(pose.input);
+    const work = scratch(this.bytes);
+    if (blend < 1) pose.write(work.ptr + PARTICLES, origin);
+    toClothSpace(this.meshPose.own.matrix.m, pose.input.unitsPerMeter, origin, toLocal);
+    invertMap(toLocal);
+    work.f32.set(toLocal);
+    work.f32.set(positions, this.drawn / 4);
     const position = work.ptr + PARTICLES;
     const normal = work.ptr + this.normals;
     const matrices = work.ptr + this.matrices;
     const bounds = work.ptr + BOUNDS;
-    kernels.placePoints(position, normal, drawn.ptr, count, work.ptr, blend);
-    finishNormals(layout.sheet, position, normal);
+    kernels.placePoints(position, normal, work.ptr + this.drawn, count, work.ptr, blend);
+    finishNormals(sheet, position, normal);
     if ("guides" in drawing) {
       kernels.turnFrames(
         matrices,
@@ -148,7 +152,7 @@ export class MeshWriter {
 
   /** The address of the joints' matrices, ending in the mesh's local space. */
   private localPalette(work: Block): number {
-    const { palette } = this;
+    const palette = this.pose.joints;
     const { transferred, carrier, own } = this.meshPose;
     if (!transferred) return palette.ptr;
     const at = this.output - palette.bytes;

@@ -1,45 +1,11 @@
 import { Matrix, Quaternion, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { scratch } from "../../kernels/heap.js";
-import { badValue, checkKeys, checkNumber } from "../../checks.js";
-import type { Attachment } from "../attachment.js";
-import type { ClothOptions } from "../options.js";
-import type { Part } from "../part.js";
-import { type PinRule, checkRule } from "../options/pins.js";
+import type { Simulation } from "../../simulation/simulation.js";
+import type { ClothHost } from "../host.js";
+import type { OrnamentOptions } from "../options/ornaments.js";
 import { selectParticles } from "../read/select.js";
 import { worldMatrixOf } from "../read/transforms.js";
-
-/** A rigid patch of the cloth, such as a buckle, a badge or a plate. */
-export interface ClothOrnament {
-  /** Chosen as pins are. Ornaments that share a vertex move as one. */
-  vertices: PinRule;
-  /** Rides on the patch. Place it on the mesh as modelled, or leave it at the origin to have it put at the patch's centre. */
-  node?: TransformNode | null;
-  /** In kg, on top of the cloth's own. Default 0. */
-  mass?: number;
-}
-
-export interface OrnamentOptions {
-  /** Rigid patches, each of which may carry a node. By default there are none. */
-  ornaments?: readonly ClothOrnament[];
-}
-
-/** Every option is listed, even where its default is undefined. */
-export const ORNAMENT_DEFAULTS: Readonly<OrnamentOptions> = { ornaments: [] };
-
-export function checkOrnamentOptions({ ornaments = [] }: OrnamentOptions): void {
-  if (!Array.isArray(ornaments)) throw badValue("ornaments", ornaments, "an array of { vertices, node?, mass? }");
-  ornaments.forEach((ornament: ClothOrnament, i) => {
-    const name = `ornaments[${i}]`;
-    checkKeys(name, ornament, ["vertices", "node", "mass"]);
-    const { vertices, node, mass = 0 } = ornament;
-    checkRule(vertices, `${name}.vertices`);
-    checkNumber(`${name}.mass`, mass, 0, 1e4, "kg");
-    if (node && !node.setAbsolutePosition) throw badValue(`${name}.node`, node, "a Babylon mesh or transform node");
-    if (node && ornaments.findIndex((other) => other.node === node) < i)
-      throw new Error(`${name}.node is already on another ornament. Give each its own node.`);
-  });
-}
 
 let matrices: Matrix[] | undefined;
 
@@ -52,24 +18,26 @@ interface Rider {
 }
 
 /** Turns the ornaments option into patches, and moves their nodes. */
-export class OrnamentNodes implements Part {
+export class OrnamentNodes {
   private riders: Rider[] = [];
 
-  constructor(private readonly attachment: Attachment) {}
+  constructor(private readonly host: ClothHost & { cloth: Simulation }) {}
 
-  configure({ ornaments = [] }: Readonly<ClothOptions>, changed: ReadonlySet<string>): void {
-    const { attachment } = this;
-    const { cloth } = attachment;
+  configure({ ornaments = [] }: OrnamentOptions, changed: ReadonlySet<string>): void {
+    const { host } = this;
+    const { cloth } = host;
     if (!changed.has("ornaments") || (ornaments.length === 0 && !cloth.ornaments)) return;
     const patches = ornaments.map(({ vertices, node, mass = 0 }, i) => {
-      if (node && attachment.binding.meshes.some((mesh) => mesh === node || mesh.isDescendantOf(node)))
+      if (node && host.binding.meshes.some((mesh) => mesh === node || mesh.isDescendantOf(node)))
         throw new Error(`ornaments[${i}].node is the cloth's own mesh or a parent of it. Use a separate node.`);
-      return { node, mass, particles: selectParticles(attachment, vertices, `ornaments[${i}].vertices`) };
+      return { node, mass, particles: selectParticles(host, vertices, `ornaments[${i}].vertices`) };
     });
     this.dispose();
-    cloth.setOrnaments(patches);
-    // A patch laid over a fold snaps flat.
-    cloth.calming ||= attachment.started && patches.length > 0;
+    host.send({
+      type: "ornaments",
+      patches: patches.map(({ mass, particles }) => ({ mass, particles })),
+      started: host.started,
+    });
     for (const { node, particles } of patches) {
       const body = cloth.ornaments!.bodies.findIndex((candidate) => candidate.particles.includes(particles[0]));
       if (node) this.riders.push({ node, particles, body });
@@ -78,7 +46,7 @@ export class OrnamentNodes implements Part {
 
   write(): void {
     const { riders } = this;
-    const { binding, cloth } = this.attachment;
+    const { binding, cloth } = this.host;
     if (riders.length === 0) return;
     for (let i = 0; i < riders.length; i++) riders[i].seat ??= this.findSeat(riders[i]);
     const points = binding.blend < 1 ? this.pose() : cloth.drawn.f32;
@@ -89,7 +57,7 @@ export class OrnamentNodes implements Part {
 
   /** Puts the nodes back on the mesh as modelled, until the next write. */
   giveBack(): void {
-    const { binding, node: root } = this.attachment;
+    const { binding, node: root } = this.host;
     for (const rider of this.riders) {
       const { node, seat } = rider;
       if (!seat) continue;
@@ -108,14 +76,14 @@ export class OrnamentNodes implements Part {
 
   /** Where the particles would be with no simulation. */
   private pose(): Float32Array {
-    const { binding, cloth } = this.attachment;
+    const { binding, cloth } = this.host;
     const pose = scratch(16 * cloth.particles.padded);
     binding.pose(pose, cloth.origin);
     return pose.f32;
   }
 
   private findSeat({ node, particles, body }: Rider): Rider["seat"] {
-    const { cloth, unitsPerMeter, node: root } = this.attachment;
+    const { cloth, input, node: root } = this.host;
     const points = this.pose();
     const world = worldMatrixOf(node).clone();
     const { min, max } = node.getHierarchyBoundingVectors();
@@ -125,7 +93,7 @@ export class OrnamentNodes implements Part {
       min.x <= max.x && Vector3.Distance(origin, Vector3.Center(min, max)) > Vector3.Distance(min, max) / 2;
     if (node.position.lengthSquared() === 0 && (node.parent ?? root) === root && !modelledInPlace) {
       const centre = (k: number): number =>
-        unitsPerMeter * particles.reduce((sum, p) => sum + points[4 * p + k] / particles.length, cloth.origin[k]);
+        input.unitsPerMeter * particles.reduce((sum, p) => sum + points[4 * p + k] / particles.length, cloth.origin[k]);
       world.setTranslationFromFloats(centre(0), centre(1), centre(2));
     }
     const offset = world.multiply(this.frameOf(body, points).invert());
@@ -139,14 +107,14 @@ export class OrnamentNodes implements Part {
 
   /** A patch's world matrix. Valid until the next call. */
   private frameOf(body: number, points: Float32Array): Matrix {
-    const { cloth, unitsPerMeter } = this.attachment;
+    const { cloth, input } = this.host;
     const { frame } = cloth.ornaments!.fit(body, points);
     const matrix = (matrices ??= [new Matrix(), new Matrix()])[0];
     const m = matrix.asArray();
     for (let k = 0; k < 3; k++) {
       for (let axis = 0; axis < 3; axis++) m[4 * axis + k] = frame[3 * axis + k];
       m[4 * k + 3] = 0;
-      m[12 + k] = unitsPerMeter * (frame[9 + k] + cloth.origin[k]);
+      m[12 + k] = input.unitsPerMeter * (frame[9 + k] + cloth.origin[k]);
     }
     m[15] = 1;
     matrix.markAsUpdated();

@@ -5,8 +5,7 @@ import type { ClothState } from "../constraint.js";
 import { type Tree, patchTree } from "./tree.js";
 
 /** What pairs need to know of a cloth. */
-export interface Layer extends Pick<ClothState, "sheet" | "bounds"> {
-  readonly settings: { readonly mode: string };
+export interface Layer extends Pick<ClothState, "sheet" | "bounds" | "stretches"> {
   readonly particles: { readonly velocity: Block };
   /** Replaced whole when the pins change. */
   readonly pinned: Uint32Array;
@@ -35,7 +34,7 @@ export class Side {
 
   /** The length, as a multiple of the rest length, at which a cell counts as snagged. */
   get snagged(): number {
-    return this.layer.settings.mode === "elastic" ? 4 : 1.5;
+    return this.layer.stretches ? 4 : 1.5;
   }
 
   /** Tells untangling the way to the hem. Only tangled cloth pays for it. */

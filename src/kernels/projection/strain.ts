@@ -7,7 +7,7 @@ function largest(v: v128): f32 {
 
 /**
  * Writes three floats: the largest strain of the edges that can move, the largest of all, and the sum of the squares of
- * the movable edges' strain beyond `target`. `bundles` is laid out by mesh/thread-bundles.ts.
+ * the movable edges' strain beyond `target`. `bundles` is laid out by cooking/thread-bundles.ts.
  */
 export function measureStrain(out: usize, position: usize, bundles: usize, count: u32, target: f32): void {
   const zero = splat(0);

@@ -1,11 +1,12 @@
 import { ObstacleSet } from "../../collision/obstacle.js";
+import type { Capsule } from "../../cooking/capsule-fit.js";
+import { nextCorner } from "../../cooking/edges.js";
+import type { GarmentAnalysis } from "../../cooking/garment-analysis.js";
+import { type Sheet, distance } from "../../cooking/sheet.js";
 import { limitsKernels } from "../../kernels/generated/limits.js";
 import { type Arena, type Block, scratch } from "../../kernels/heap.js";
-import { nextCorner } from "../../cooking/edges.js";
-import { type Sheet, distance } from "../../cooking/sheet.js";
 import type { Simulation } from "../simulation.js";
-import type { Capsule } from "../../cooking/capsule-fit.js";
-import type { Limb, GarmentAnalysis } from "../../cooking/garment-analysis.js";
+import type { PosedCapsule } from "./posed-capsule.js";
 
 /** Edges of the pose that are measured in each frame. */
 const GAUGES = 96;
@@ -32,7 +33,7 @@ export class LimbFilter {
   readonly obstacles = new ObstacleSet();
   /** Absent while the cloth is not worn. */
   analysis: GarmentAnalysis | undefined = undefined;
-  limbs: readonly Limb[] = [];
+  limbs: readonly PosedCapsule[] = [];
   /** The sheet's side that faces the limbs outside it. */
   private side = 1;
   private released: boolean[] = [];
@@ -45,7 +46,7 @@ export class LimbFilter {
   }
 
   /** With no analysis the cloth is not worn, and the limbs are plain obstacles. */
-  use(limbs: readonly Limb[], analysis: GarmentAnalysis | undefined): void {
+  use(limbs: readonly PosedCapsule[], analysis: GarmentAnalysis | undefined): void {
     this.limbs = limbs;
     this.analysis = analysis;
     this.side = Math.sign(analysis?.side.reduce((sum, side) => sum + side, 0) ?? 1);

@@ -1,11 +1,10 @@
+import type { ClothState, Constraint, Substep } from "../../collision/constraint.js";
+import { computeNormals } from "../../cooking/cells.js";
+import { UNLIMITED } from "../../cooking/garment-analysis.js";
 import { baseKernels } from "../../kernels/generated/base.js";
 import { limitsKernels } from "../../kernels/generated/limits.js";
 import { Arena, type Block } from "../../kernels/heap.js";
-import { computeNormals } from "../../cooking/cells.js";
-import type { ClothState, Constraint, Substep } from "../../collision/constraint.js";
 
-/** A limit of this many metres or more is none. */
-export const UNLIMITED = 1e6;
 /** The backstop is a sphere of this radius, in metres. A plane would also stop cloth that has swung well aside. */
 const BACKSTOP_RADIUS = 0.4;
 /** New limits close in on moving cloth at this speed, in m/s. */

@@ -1,6 +1,6 @@
-import { Matrix, Quaternion, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
+import { invertMap, mapToPose } from "../../collision/pose.js";
+import { norm } from "../../cooking/points.js";
 import type { Simulation } from "../simulation.js";
-import { invertMap } from "../../babylon/read/transforms.js";
 
 /** At most about this many pins are looked at. */
 const MOST_PINS = 24;
@@ -10,17 +10,18 @@ const NODE_WEIGHT = 1e-3;
 /** The rigid motion that best matches what a cloth's pins did in this frame. */
 export class RigidMotion {
   /** The point that it turns about, where it was in the last frame, in cloth space. */
-  readonly centre = new Vector3();
+  readonly centre = new Float64Array(3);
   /** How far the centre moved, in metres. */
-  readonly shift = new Vector3();
-  readonly turn = new Quaternion();
+  readonly shift = new Float64Array(3);
+  /** A pose that only turns. Its w is not negative. */
+  readonly turn = new Float64Array(7);
   /** The least that any pin moved, in metres. */
   least = 0.5;
   private readonly means = Array.from({ length: 6 }, () => 0.5);
-  /** Σ last ⊗ next, laid out as a Babylon matrix. Its polar factor is the best rotation (Kabsch). */
+  /** Σ last ⊗ next, laid out as a map. Its polar factor is the best rotation (Kabsch). */
   private readonly moments = new Float64Array(16);
   private readonly inverse = new Float64Array(16);
-  private readonly matrix = new Matrix();
+  private readonly matrix = new Float32Array(16);
 
   /** `lastWorld` and `world` are the matrices of a node that decides whatever the pins leave open. */
   measure(cloth: Simulation, lastWorld: Float64Array, world: Float64Array, unitsPerMeter: number): void {
@@ -48,12 +49,14 @@ export class RigidMotion {
       means[3 + k] = (world[12 + k] - lastWorld[12 + k]) / unitsPerMeter;
     }
     this.least = Math.sqrt(least);
-    this.centre.fromArray(means);
-    this.shift.fromArray(means, 3);
-    this.turn.set(0, 0, 0, 1);
+    for (let k = 0; k < 3; k++) {
+      this.centre[k] = means[k];
+      this.shift[k] = means[3 + k];
+    }
+    this.turn.fill(0)[6] = 1;
     let turned = false;
     for (let i = 0; i < 11; i++) turned ||= world[i] !== lastWorld[i];
-    if (!turned && this.shift.lengthSquared() === 0 && !cloth.pins.moved(0)) return;
+    if (!turned && norm(this.shift) === 0 && !cloth.pins.moved(0)) return;
 
     for (let i = 0; i < 4 * count; i += 4 * stride) {
       for (let j = 0; j < 3; j++) {
@@ -69,8 +72,9 @@ export class RigidMotion {
         for (let k = 0; k < 3; k++) moments[4 * j + k] += weight * lastWorld[i + j] * world[i + k];
     }
     if (!this.findPolarFactor()) return;
-    Quaternion.FromRotationMatrixToRef(Matrix.FromArrayToRef(moments, 0, this.matrix), this.turn);
-    this.turn.scaleInPlace(this.turn.w < 0 ? -1 : 1).normalize();
+    this.matrix.set(moments);
+    mapToPose(this.matrix, this.turn);
+    for (let k = 3; k < 7; k++) this.turn[k] *= this.turn[6] < 0 ? -1 : 1;
   }
 
   /** Higham's scaled Newton iteration. False if the motion mirrors or flattens the pins, and so is no turn. */

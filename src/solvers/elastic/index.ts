@@ -22,6 +22,7 @@ const NEIGHBOURS = 8;
 
 /** Kang and Cho's implicit springs, solved by block Jacobi passes. */
 class ElasticSolver implements Solver {
+  readonly stretches = true;
   private readonly springs: Springs;
   private readonly hinges: Groups;
   private readonly network: SpringNetwork;

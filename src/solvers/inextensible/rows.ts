@@ -1,8 +1,8 @@
-import type { Arena, Block } from "../../kernels/heap.js";
-import { type CholeskyPattern, analyse } from "../../linalg/cholesky.js";
-import { incidence } from "../../cooking/edges.js";
 import type { Sheet } from "../../cooking/sheet.js";
 import { threadBundles } from "../../cooking/thread-bundles.js";
+import type { Arena, Block } from "../../kernels/heap.js";
+import { type CholeskyPattern, analyse } from "../../linalg/cholesky.js";
+import { incidence } from "../../linalg/incidence.js";
 import { forEachEdge } from "../common/rest-length-blend.js";
 
 /** The edges that the projection holds, and which of them meet. kernels/projection/layout.ts gives the layout. */

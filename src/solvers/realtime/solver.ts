@@ -13,6 +13,7 @@ const MAX_AIR_TRAVEL = 1.5;
 
 /** Small steps with tethers, and fast projection thread by thread. */
 export class RealtimeSolver implements Solver {
+  readonly linearCost = true;
   defaultSubsteps = 0;
   private readonly kernels = realtimeKernels();
   private readonly threads: Threads;

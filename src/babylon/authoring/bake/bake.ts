@@ -10,8 +10,6 @@ import { type BakeOptions, type BakePlan, type BakeResult, planBake } from "./op
 import { Timeline } from "./timeline.js";
 import { BakeSession } from "./session.js";
 
-export type { BakeOptions, BakeResult };
-
 const MAX_BYTES = 2 ** 30;
 /** The share of the progress that is simulation. */
 const SIMULATING = 0.95;
@@ -21,7 +19,7 @@ const running = new WeakMap<Scene, Promise<BakeResult>>();
 
 export async function bake(component: ClothComponent, options: BakeOptions): Promise<BakeResult> {
   const plan = planBake(options);
-  const { scene } = component._attached("bake").system;
+  const { scene } = component._attached("bake").context;
   const start = (): Promise<BakeResult> => runLongTask(work(component, options, plan), options);
   const task = running.get(scene)?.then(start, start) ?? start();
   running.set(scene, task);
@@ -34,9 +32,10 @@ export async function bake(component: ClothComponent, options: BakeOptions): Pro
 
 function* work(component: ClothComponent, options: BakeOptions, plan: BakePlan): Generator<number, BakeResult, void> {
   const session = new BakeSession(component);
-  const { system, node, binding } = session.attachment;
-  const timeline = new Timeline(system.scene);
-  const nodes = plan.recordNodes ? new NodeRecording(system.scene, timeline.targets) : undefined;
+  const { node, binding } = session.attachment;
+  const scene = node.getScene();
+  const timeline = new Timeline(scene);
+  const nodes = plan.recordNodes ? new NodeRecording(scene, timeline.targets) : undefined;
   let recordings: MeshRecording[];
   let keys: number[];
   try {
@@ -69,7 +68,7 @@ function* work(component: ClothComponent, options: BakeOptions, plan: BakePlan):
     throw error;
   }
   session.finish();
-  const animationGroup = new AnimationGroup(options.name ?? `${node.name} cloth`, system.scene);
+  const animationGroup = new AnimationGroup(options.name ?? `${node.name} cloth`, scene);
   for (const recording of recordings) recording.addTo(animationGroup, keys, plan);
   nodes?.addTo(animationGroup, plan.framesPerSecond, plan.overlap);
   return { animationGroup, meshes: recordings.map(({ mesh }) => mesh) };

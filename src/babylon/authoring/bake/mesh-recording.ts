@@ -4,11 +4,11 @@ import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import { MorphTarget } from "@babylonjs/core/Morph/morphTarget.js";
 import { MorphTargetManager } from "@babylonjs/core/Morph/morphTargetManager.js";
+import { invertMap } from "../../../collision/pose.js";
 import { normalizeAll } from "../../../cooking/points.js";
 import { type Stencil, applyStencil, buildStencil, chainStencils } from "../../../cooking/stencil.js";
 import { readSkin } from "../../read/primitives.js";
 import type { DynamicGeometry } from "../../write/dynamic-geometry.js";
-import { invertMap } from "../../read/transforms.js";
 import { closeLoop } from "./frames.js";
 import type { BakePlan } from "./options.js";
 

@@ -1,7 +1,9 @@
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { Attachment } from "../../attachment.js";
 import type { ClothComponent } from "../../component.js";
+import { FrameLoop } from "../../frame-loop.js";
 import type { ClothOptions } from "../../options.js";
+import { ClothSystem } from "../../system.js";
 
 /**
  * A second simulation that stands in for a component's own while it is baked, starting from the same shape. The first,
@@ -16,15 +18,17 @@ export class BakeSession {
 
   constructor(private readonly component: ClothComponent) {
     const live = (this.live = component._attached("bake"));
-    const { system, node } = live;
+    const { context, node } = live;
+    const { world } = context.runner;
     if (live.busy) throw new Error("bake() cannot start while the cloth is being draped. Await that first.");
     this.options = component._options;
-    this.place = system._world.cloths.indexOf(live.cloth);
-    system._world.remove(live.cloth);
+    this.place = world.cloths.indexOf(live.cloth);
+    world.remove(live.cloth);
+    live.input.paused = true;
     live.binding.giveBack();
     try {
       this.attachment = new Attachment(
-        system,
+        context,
         node,
         { ...this.options, levelOfDetail: false, closeUp: false },
         component._settings,
@@ -34,7 +38,9 @@ export class BakeSession {
       throw error;
     }
     component._attachment = this.attachment;
-    this.waiting = system.cloths.map((cloth) => cloth._attachment!).filter((attachment) => !attachment.busy);
+    this.waiting = FrameLoop.of(context.scene)
+      .cloths.map((cloth) => cloth._attachment!)
+      .filter((attachment) => !attachment.busy);
     for (const attachment of this.waiting) attachment.busy = true;
     this.attachment.binding.takeOver();
     this.copyState();
@@ -57,7 +63,7 @@ export class BakeSession {
   step(seconds: number): void {
     this.check();
     this.attachment.busy = false;
-    this.attachment.system.step(seconds);
+    ClothSystem.of(this.live.context.scene).step(seconds);
     this.attachment.busy = true;
     this.check();
   }
@@ -87,31 +93,33 @@ export class BakeSession {
 
   private bringBackLive(): void {
     const { live } = this;
-    live.system._world.cloths.splice(this.place, 0, live.cloth);
-    live.system._world.regroup();
+    const { world } = live.context.runner;
+    world.cloths.splice(this.place, 0, live.cloth);
+    world.regroup();
     live.binding.takeOver();
     if (live.started) live.write();
   }
 
   private copyState(): void {
     const { live, attachment } = this;
-    const { cloth, pins } = attachment;
+    const { cloth, pins, actor } = attachment;
     if (live.started && live.binding.blend > 0 && live.cloth.sheet.count === cloth.sheet.count) {
       cloth.origin.set(live.cloth.origin);
       cloth.reset(live.cloth.drawn.f32, 4);
       cloth.particles.velocity.f32.set(live.cloth.particles.velocity.f32);
       attachment.started = true;
-      pins.grab();
+      actor.pins.grab();
+      actor.publish();
     }
     for (const group of this.component["_addedPins"]) {
-      const anchor = live.pins.anchorOf(group)!;
+      const anchor = live.actor.pins.groups[live.pins.indexOf(group)];
       pins.add(group);
       if (anchor.node || anchor.followsMesh) continue;
       // It was moved to a point in the world.
       const centre = new Vector3();
       anchor.particles.forEach((_, i) => centre.addInPlace(Vector3.FromArray(anchor.targets.f32, 4 * i)));
       centre.scaleInPlace(1 / anchor.particles.length).addInPlace(Vector3.FromArray(live.cloth.origin));
-      pins.anchorOf(group)!.moveTo(centre.scaleInPlace(live.unitsPerMeter));
+      pins.moveTo(group, centre.scaleInPlace(live.input.unitsPerMeter));
     }
   }
 }

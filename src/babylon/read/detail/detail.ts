@@ -1,6 +1,7 @@
-import type { Attachment } from "../../attachment.js";
-import type { ClothOptions } from "../../options.js";
-import type { Part } from "../../part.js";
+import type { Settings } from "../../../simulation/settings.js";
+import type { ClothHost } from "../../host.js";
+import type { CharacterOptions } from "../../options/character.js";
+import type { DetailOptions } from "../../options/detail.js";
 import { Visibility } from "./visibility.js";
 
 /** The time in which a garment blends to or from plain skinning, in seconds. */
@@ -14,8 +15,18 @@ const MAX_POSE_PERIOD = 5;
 const CLOSE = 0.5;
 const NO_LONGER_CLOSE = 0.35;
 
-/** One cloth's level of detail: it carries out the effort that the planner gives it, and stops and starts it calmly. */
-export class Detail implements Part {
+interface Host extends ClothHost {
+  readonly settings: Settings;
+  stale: boolean;
+  readPose(): void;
+  reset(): void;
+  resume(): void;
+}
+
+const FOLLOW = { type: "follow" } as const;
+
+/** One cloth's level of detail: it carries out the `lodScale` that the planner gives it, and stops and starts it calmly. */
+export class Detail {
   /** The share of its substeps that the cloth should take. At 0 it stops. */
   lodScale = 1;
   stopped = false;
@@ -29,37 +40,40 @@ export class Detail implements Part {
   private rides = false;
   private untilFollow: number;
 
-  constructor(private readonly attachment: Attachment) {
-    const { binding, unitsPerMeter, system } = attachment;
+  /** `turn` spreads the cloths' rare work over frames. */
+  constructor(
+    readonly host: Host,
+    turn: number,
+  ) {
+    const { binding, input } = host;
     const area = binding.sheet.area.reduce((sum, share) => sum + share);
-    this.visibility = new Visibility(binding.meshes, area * unitsPerMeter * unitsPerMeter);
-    this.untilFollow = system.cloths.length % FOLLOW_PERIOD;
+    this.visibility = new Visibility(binding.meshes, area * input.unitsPerMeter * input.unitsPerMeter);
+    this.untilFollow = turn % FOLLOW_PERIOD;
   }
 
   /** Whether the mesh's own pose is a fair stand-in for the cloth, as it is for a garment and is not for a tablecloth. */
   get fades(): boolean {
-    return (this.hasCharacter || this.attachment.binding.deforms) && this.attachment.pins.followMesh;
+    return (this.hasCharacter || this.host.binding.deforms) && this.host.output.followsMesh;
   }
 
-  configure(options: Readonly<ClothOptions>): void {
-    if (options.closeUp && !this.closeUp) this.attachment.cloth.prepare("inextensible");
+  configure(options: DetailOptions & CharacterOptions): void {
+    if (options.closeUp && !this.closeUp) this.host.send({ type: "prepare", mode: "inextensible" });
     this.closeUp = options.closeUp ?? false;
     this.allowed = options.levelOfDetail ?? true;
     this.hasCharacter = !!options.character;
-    this.rides = this.hasCharacter && this.attachment.node.isDescendantOf(options.character!);
+    this.rides = this.hasCharacter && this.host.node.isDescendantOf(options.character!);
     // The component has just given the cloth the user's mode again.
     this.swapped = false;
   }
 
   /** Returns whether the cloth is to be read and stepped in this frame. */
   beginFrame(seconds: number): boolean {
-    const { attachment } = this;
-    const { binding, cloth } = attachment;
+    const { binding, input } = this.host;
     if (this.lodScale > 0) {
       if (this.stopped) this.start();
       if (binding.blend < 1) this.fade(seconds);
       if (this.closeUp) this.chooseMode();
-      cloth.lodScale = this.lodScale;
+      input.lodScale = this.lodScale;
     } else if (!this.stopped) {
       if (binding.blend > 0 && this.visibility.size > 0 && this.fades) this.fade(-seconds);
       else this.stopped = true;
@@ -71,8 +85,7 @@ export class Detail implements Part {
   /** Brings the cloth to full quality at once, for work that drives it directly. */
   restore(): void {
     if (this.stopped) this.start();
-    this.attachment.binding.blend = this.attachment.cloth.lodScale = this.lodScale = 1;
-    this.attachment.cloth.paused = false;
+    this.host.binding.blend = this.host.input.lodScale = this.lodScale = 1;
   }
 
   dispose(): void {
@@ -80,24 +93,24 @@ export class Detail implements Part {
   }
 
   private fade(seconds: number): void {
-    const { binding } = this.attachment;
+    const { binding } = this.host;
     binding.blend = Math.min(Math.max(binding.blend + seconds / FADE, 0), 1);
-    this.attachment.stale = true;
+    this.host.stale = true;
   }
 
   private chooseMode(): void {
-    const { cloth } = this.attachment;
+    const { settings } = this.host;
     const { size } = this.visibility;
     const close = size < Infinity && size > (this.swapped ? NO_LONGER_CLOSE : CLOSE);
-    if (close === this.swapped || (close && cloth.settings.mode !== "realtime")) return;
+    if (close === this.swapped || (close && settings.mode !== "realtime")) return;
     this.swapped = close;
-    cloth.configure({ ...cloth.settings, mode: close ? "inextensible" : "realtime" });
+    this.host.send({ type: "configure", settings: close ? { ...settings, mode: "inextensible" } : settings });
   }
 
   /** Keeps stopped cloth where it belongs. A rigid mesh that holds its own pins needs nothing: it rides on its node. */
   private idle(): void {
-    const { attachment } = this;
-    const { binding, pins, cloth } = attachment;
+    const { host } = this;
+    const { binding, output } = host;
     const seen = this.visibility.size > 0;
     const due = --this.untilFollow < 0;
     if (due) this.untilFollow = FOLLOW_PERIOD;
@@ -107,18 +120,16 @@ export class Detail implements Part {
       if (binding.blend === 0 && !(binding.deforms && (due || isTurn))) return;
       binding.blend = 0;
       binding.read();
-      attachment.stale = true;
-    } else if ((seen || due) && (binding.deforms || !pins.followMesh)) {
-      binding.read();
-      pins.read(0);
-      attachment.stale ||= binding.moved;
-      if (cloth.pins.moved(1e-3)) cloth.space.catchUp();
+      host.stale = true;
+    } else if ((seen || due) && (binding.deforms || !output.followsMesh)) {
+      host.readPose();
+      host.send(FOLLOW);
     }
   }
 
   private start(): void {
     this.stopped = false;
-    if (this.attachment.binding.blend === 0) this.attachment.reset();
-    else this.attachment.resume();
+    if (this.host.binding.blend === 0) this.host.reset();
+    else this.host.resume();
   }
 }

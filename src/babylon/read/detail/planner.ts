@@ -1,10 +1,9 @@
 import type { Scene } from "@babylonjs/core/scene.js";
-import type { Simulation } from "../../../simulation/simulation.js";
-import type { Attachment } from "../../attachment.js";
+import type { ClothHost } from "../../host.js";
 import type { Detail } from "./detail.js";
 import { Views } from "./views.js";
 
-/** Shares of the screen's height under which cloth gets less effort, least effort, and none. */
+/** Shares of the screen's height under which cloth gets a lower `lodScale`, the lowest, and none. */
 const SMALL = 0.15;
 const SMALLER = 0.06;
 const TINY = 0.015;
@@ -17,14 +16,14 @@ const OVERHEAD = 4;
 /** If the scene is stepped for this many seconds and never rendered, the cameras say nothing about it. */
 const MAX_UNRENDERED = 0.25;
 
-/** Shares out effort among a scene's cloths, by their size on screen and the frame's budget. */
+/** Shares out work among a scene's cloths, by their size on screen and the frame's budget. */
 export class Planner {
   /** In milliseconds. */
   budget = Infinity;
   /** The smoothed cost of a frame, in milliseconds. */
   frameTime = 0;
   /** From the least visible to the most, as of the last frame with a budget. */
-  readonly attachments: Attachment[] = [];
+  readonly details: Detail[] = [];
   private readonly views: Views;
   private frameId: number;
   private unrendered = Infinity;
@@ -41,33 +40,33 @@ export class Planner {
   }
 
   plan(enabled: boolean, seconds: number): void {
-    const { attachments, views, scene } = this;
+    const { details, views, scene } = this;
     this.unrendered = this.frameId === scene.getFrameId() ? this.unrendered + seconds : 0;
     this.frameId = scene.getFrameId();
     if (enabled && this.unrendered < MAX_UNRENDERED) views.read();
     else views.count = 0;
-    if (this.lodScales.length < attachments.length) this.lodScales = new Float64Array(2 * attachments.length);
+    if (this.lodScales.length < details.length) this.lodScales = new Float64Array(2 * details.length);
     const budgeted = views.count > 0 && this.budget < Infinity;
-    if (budgeted) sortBySize(attachments);
-    for (let i = 0; i < attachments.length; i++) {
-      const attachment = attachments[i];
-      const { detail, cloth } = attachment;
+    if (budgeted) sortBySize(details);
+    for (let i = 0; i < details.length; i++) {
+      const detail = details[i];
       if (views.count === 0) detail.visibility.size = Infinity;
-      else if (!cloth.sleep.asleep || detail.stopped) detail.visibility.look(views, seconds);
-      this.lodScales[i] = views.count > 0 && isAdjustable(attachment) ? lodScaleFor(detail) : 1;
+      else if (!detail.host.output.asleep || detail.stopped) detail.visibility.look(views, seconds);
+      this.lodScales[i] = views.count > 0 && isAdjustable(detail) ? lodScaleFor(detail) : 1;
     }
     if (budgeted) this.fitBudget();
-    for (let i = 0; i < attachments.length; i++) attachments[i].detail.lodScale = this.lodScales[i];
+    for (let i = 0; i < details.length; i++) details[i].lodScale = this.lodScales[i];
   }
 
   /** Learns what work costs on this machine. */
   record(milliseconds: number): void {
     let work = 0;
     let otherTime = 0;
-    for (let i = 0; this.budget < Infinity && i < this.attachments.length; i++) {
-      const { cloth } = this.attachments[i];
-      if (cloth.stepped && cloth.settings.mode === "realtime") work += workOf(cloth, cloth.lodScale);
-      else if (cloth.stepped) otherTime += cloth.stepTime;
+    for (let i = 0; this.budget < Infinity && i < this.details.length; i++) {
+      const { host } = this.details[i];
+      const { stepped, linearSubsteps, stepTime } = host.output;
+      if (stepped && linearSubsteps) work += workOf(host, host.input.lodScale);
+      else if (stepped) otherTime += stepTime;
     }
     // A collection or a compilation can stall one frame, and says nothing about the next.
     const share = this.frameTime === 0 ? 1 : 0.06;
@@ -78,42 +77,41 @@ export class Planner {
     if (this.work > 1 && Math.abs(rate - this.rate) > 0.05 * this.rate) this.rate = rate;
   }
 
-  /** From the least visible up, two cloths get least effort for each one that stops. The most visible never stops. */
+  /** From the least visible up, two cloths get the lowest scale for each one that stops. The most visible never stops. */
   private fitBudget(): void {
-    const { attachments, lodScales } = this;
+    const { details, lodScales } = this;
     let excess = -this.budget;
-    let first = attachments.length;
-    for (let i = attachments.length - 1; i >= 0; i--) {
-      excess += this.costOf(attachments[i], lodScales[i]);
+    let first = details.length;
+    for (let i = details.length - 1; i >= 0; i--) {
+      excess += this.costOf(details[i], lodScales[i]);
       if (lodScales[i] > 0) first = i;
     }
     for (let turn = 0; excess > 0; turn++) {
       const stop = turn % 3 === 2;
       const third = Math.floor(turn / 3);
       const i = first + (stop ? third : 2 * third + (turn % 3));
-      if (stop && i >= attachments.length - 1) return;
-      if (i >= attachments.length || !isAdjustable(attachments[i])) continue;
+      if (stop && i >= details.length - 1) return;
+      if (i >= details.length || !isAdjustable(details[i])) continue;
       const lodScale = Math.min(lodScales[i], stop ? 0 : LOWEST_SCALE);
-      excess -= this.costOf(attachments[i], lodScales[i]) - this.costOf(attachments[i], lodScale);
+      excess -= this.costOf(details[i], lodScales[i]) - this.costOf(details[i], lodScale);
       lodScales[i] = lodScale;
     }
   }
 
-  private costOf({ cloth }: Attachment, lodScale: number): number {
-    if (lodScale === 0 || cloth.sleep.asleep) return 0;
-    return cloth.settings.mode === "realtime"
-      ? this.rate * workOf(cloth, lodScale)
-      : (cloth.stepTime * lodScale) / cloth.lodScale;
+  private costOf({ host }: Detail, lodScale: number): number {
+    const { asleep, linearSubsteps, stepTime } = host.output;
+    if (lodScale === 0 || asleep) return 0;
+    return linearSubsteps ? this.rate * workOf(host, lodScale) : (stepTime * lodScale) / host.input.lodScale;
   }
 }
 
-function workOf(cloth: Simulation, lodScale: number): number {
-  return cloth.sheet.count * (Math.ceil(lodScale * cloth.fullSubsteps) + OVERHEAD);
+function workOf({ binding, output }: ClothHost, lodScale: number): number {
+  return binding.sheet.count * (Math.ceil(lodScale * output.linearSubsteps) + OVERHEAD);
 }
 
 /** Sleeping cloth costs nothing already, and cloth that pushes bodies matters to the game even unseen. */
-function isAdjustable({ detail, cloth, started }: Attachment): boolean {
-  return started && detail.allowed && !cloth.settings.pushBodies && (!cloth.sleep.asleep || detail.stopped);
+function isAdjustable({ host, allowed, stopped }: Detail): boolean {
+  return host.started && allowed && !host.settings.pushBodies && (!host.output.asleep || stopped);
 }
 
 function lodScaleFor(detail: Detail): number {
@@ -124,16 +122,16 @@ function lodScaleFor(detail: Detail): number {
   return size * (lodScale > 0 ? STICKINESS : 1) > TINY ? LOWEST_SCALE : 0;
 }
 
-function rank({ detail }: Attachment): number {
+function rank(detail: Detail): number {
   return detail.visibility.size * (detail.lodScale > 0 ? STICKINESS : 1);
 }
 
 /** An insertion sort: the order barely changes between frames, and nothing is allocated. */
-function sortBySize(attachments: Attachment[]): void {
-  for (let i = 1; i < attachments.length; i++) {
-    const attachment = attachments[i];
+function sortBySize(details: Detail[]): void {
+  for (let i = 1; i < details.length; i++) {
+    const detail = details[i];
     let at = i;
-    for (; at > 0 && rank(attachments[at - 1]) > rank(attachment); at--) attachments[at] = attachments[at - 1];
-    attachments[at] = attachment;
+    for (; at > 0 && rank(details[at - 1]) > rank(detail); at--) details[at] = details[at - 1];
+    details[at] = detail;
   }
 }

@@ -1,8 +1,8 @@
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
+import { missingFeature } from "../../../checks.js";
 import { Obstacle, type Shape } from "../../../collision/obstacle.js";
-import { missingFeature } from "../../../simulation/features.js";
-import { physicsAddOn } from "./add-on.js";
 import type { ClothColliderOptions } from "../../options/collider.js";
+import type { meshPieces } from "./mesh-form.js";
 import { type Form, Piece, lengthOf, meshesOf, primitiveForm } from "./piece.js";
 import { Source } from "./source.js";
 
@@ -29,6 +29,7 @@ export class SceneCollider extends Source implements ClothCollider {
 
   constructor(
     readonly options: Readonly<ClothColliderOptions>,
+    private readonly features: { meshPieces?: typeof meshPieces },
     private readonly onDispose: (collider: SceneCollider) => void,
   ) {
     super(options.shape === "mesh" ? options.mesh : (options.node ?? undefined));
@@ -54,15 +55,15 @@ export class SceneCollider extends Source implements ClothCollider {
 
   build(): Piece[] {
     const { options } = this;
-    if (options.shape === "mesh" && !physicsAddOn.meshPieces) throw missingFeature("A mesh collider", "physics");
+    if (options.shape === "mesh" && !this.features.meshPieces) throw missingFeature("A mesh collider", "physics");
     const pieces =
       options.shape === "mesh"
-        ? physicsAddOn.meshPieces!(meshesOf(options.mesh), options.solid, options.deforms)
+        ? this.features.meshPieces!(meshesOf(options.mesh), options.solid, options.deforms)
         : [new Piece(this.form!, this.node)];
-    for (const { obstacle } of pieces) {
-      obstacle.layers = options.layers ?? 1;
-      obstacle.friction = options.friction;
-      obstacle.staticFriction = options.staticFriction;
+    for (const { input } of pieces) {
+      input.layers = options.layers ?? 1;
+      input.friction = options.friction;
+      input.staticFriction = options.staticFriction;
     }
     return pieces;
   }

@@ -107,28 +107,28 @@ export class HavokSource extends BodySource {
     poseToMap(pose, map);
     const asks = !this.active || this.asked++ % SELDOM === 0;
     for (let i = 0; i < pieces.length; i++) {
-      pieces[i].read(map, unitsPerMeter, false);
-      if (asks) pieces[i].obstacle.layers = layersOf(this.leaves[i][1]);
+      pieces[i].read(map, unitsPerMeter);
+      if (asks) pieces[i].input.layers = layersOf(this.leaves[i][1]);
     }
   }
 
   weigh(unitsPerMeter: number): void {
-    const { body, rigid, instance } = this;
+    const { body, input, instance } = this;
     if (this.weighings++ % SELDOM === 0) {
       const { mass, inertia, inertiaOrientation: about, centerOfMass } = body.getMassProperties(instance);
-      rigid.inverseMass = mass && body.getMotionType(instance) === DYNAMIC ? 1 / mass : 0;
+      input.inverseMass = mass && body.getMotionType(instance) === DYNAMIC ? 1 / mass : 0;
       // Havok's inertia is for a mass of 1, and 0 locks the axis.
       xyz(inertia).forEach(
-        (part, k) => (rigid.inverseInertia[k] = part && (rigid.inverseMass * unitsPerMeter * unitsPerMeter) / part),
+        (part, k) => (input.inverseInertia[k] = part && (input.inverseMass * unitsPerMeter * unitsPerMeter) / part),
       );
       poseToMap(
         Float64Array.of(...xyz(centerOfMass), ...xyz(about), about?.w ?? 1),
         (this.principal ??= new Float64Array(16)),
       );
     }
-    rigid.axes.set(this.principal!);
-    appendMap(rigid.axes, this.map);
-    for (let k = 12; k < 15; k++) rigid.axes[k] /= unitsPerMeter;
+    input.axes.set(this.principal!);
+    appendMap(input.axes, this.map);
+    for (let k = 12; k < 15; k++) input.axes[k] /= unitsPerMeter;
   }
 
   private countChildren(): number {

@@ -1,7 +1,6 @@
 import type { PhysicsShape } from "@babylonjs/core/Physics/v2/physicsShape.js";
-import { appendMap, poseToMap } from "../../../collision/pose.js";
-import { invertMap } from "../transforms.js";
-import { type Geometry, MeshForm } from "./mesh-form.js";
+import { appendMap, invertMap, poseToMap } from "../../../collision/pose.js";
+import { type Geometry, meshForm } from "./mesh-form.js";
 import { type Form, boxForm, lengthOf, rodForm } from "./piece.js";
 import { frameAlong } from "./placement.js";
 
@@ -113,7 +112,9 @@ function leafForms(plugin: HavokPlugin, shape: Handle, type: number | undefined)
   /** The triangles of boxes, cylinders and hulls are shrunk by this. */
   const margin = high[0] - largest;
   if (type !== CAPSULE && type !== CYLINDER && type !== BOX && margin < 1e-5) {
-    return [[new MeshForm(geometry, type === HULL || undefined, undefined, type === HEIGHTFIELD), frameAlong()]];
+    return [
+      [meshForm({ ...geometry, solid: type === HULL || undefined, isGround: type === HEIGHTFIELD }), frameAlong()],
+    ];
   }
   const corners = Array.from({ length: positions.length / 3 }, (_, v) => [0, 1, 2].map((k) => positions[3 * v + k]));
   const centre = type === CAPSULE ? middle : mean(corners);
@@ -133,7 +134,7 @@ function leafForms(plugin: HavokPlugin, shape: Handle, type: number | undefined)
     const move = leastSquares(normals[v], () => 1);
     return plus(corner, move, margin * Math.min(1, 10 / lengthOf(move)));
   });
-  return [[new MeshForm({ positions: grown, indices }, true), frameAlong()]];
+  return [[meshForm({ positions: grown, indices, solid: true }), frameAlong()]];
 }
 
 /** Every vertex is on one end's sphere: |p|² = 2 p·half + r² − |half|² once those of the other end are mirrored. */

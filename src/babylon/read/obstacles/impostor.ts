@@ -64,24 +64,16 @@ export class ImpostorSource extends BodySource {
   override read(unitsPerMeter: number): void {
     super.read(unitsPerMeter);
     const layers = this.body.physicsBody.collisionFilterGroup ?? (this.body.getParam("group") || 1);
-    for (let i = 0; i < this.pieces.length; i++) this.pieces[i].obstacle.layers = layers;
+    for (let i = 0; i < this.pieces.length; i++) this.pieces[i].input.layers = layers;
   }
 
   /** Engines of this version take the inertia of the shape's box, or nearly so. */
   weigh(): void {
-    const { rigid } = this;
-    const obstacle = this.pieces[0]?.obstacle;
+    const { input } = this;
     const mass = this.body.getParam("mass");
-    rigid.inverseMass = obstacle && mass > 0 ? 1 / mass : 0;
-    if (!rigid.inverseMass) return;
-    poseToMap(obstacle.pose, rigid.axes);
-    const { box, shape } = obstacle;
-    for (let k = 0; k < 3; k++) {
-      const a = box[3 + ((k + 1) % 3)] - box[(k + 1) % 3];
-      const b = box[3 + ((k + 2) % 3)] - box[(k + 2) % 3];
-      const turns = a + b > 0 && !this.body.physicsBody.fixedRotation;
-      rigid.inverseInertia[k] = turns ? (shape.kind === "sphere" ? 20 : 12) / (mass * (a * a + b * b)) : 0;
-    }
+    input.inverseMass = mass > 0 ? 1 / mass : 0;
+    input.boxInertia = !this.body.physicsBody.fixedRotation;
+    poseToMap(this.pieces[0].input.pose, input.axes);
   }
 
   private piecesOf(mesh: AbstractMesh, impostor: PhysicsImpostor | null): Piece[] {

@@ -1,13 +1,15 @@
 import type { Node } from "@babylonjs/core/node.js";
 import type { PhysicsImpostor } from "@babylonjs/core/Physics/v1/physicsImpostor.js";
 import type { PhysicsBody } from "@babylonjs/core/Physics/v2/physicsBody.js";
-import type { World } from "../../../simulation/world.js";
+import type { BodyOutput } from "../../../collision/rigid-body.js";
+import type { BodyInput } from "../../../simulation/frame.js";
+import type { ClothHost } from "../../host.js";
+import type { PinReader } from "../pins.js";
 import { isNode } from "../transforms.js";
 import { BodySource } from "./body-source.js";
 import { HavokSource } from "./havok-body.js";
 import type { HavokPlugin } from "./havok-shapes.js";
 import { ImpostorSource } from "./impostor.js";
-import type { PinPush } from "./pin-push.js";
 import type { Tracker } from "./tracker.js";
 
 type Body = PhysicsBody | PhysicsImpostor;
@@ -22,41 +24,56 @@ const NONE: Body[] = [];
 
 /** Keeps a source for each body of the scene's physics engine, of either version. Neither tells of new bodies. */
 export class PhysicsBodies {
-  /** The cloths that push bodies in this frame. They list themselves as they are read. */
-  readonly pushing: PinPush[] = [];
+  /** As `FrameInput.bodies`. */
+  private readonly near: BodySource[] = [];
+  /** For each cloth that pushes bodies, those that its mesh and its groups of pins follow, and what they were found for. */
+  private readonly holders = new WeakMap<PinReader, { version: number; sources: (BodySource | undefined)[] }>();
   /** Rises when bodies come or go. */
-  version = 0;
+  private version = 0;
   private readonly bodies: Body[] = [];
   private readonly sources: BodySource[][] = [];
   private stale = false;
 
   constructor(
-    private readonly world: World,
     private readonly tracker: Tracker,
+    private readonly inputs: BodyInput[],
   ) {}
 
-  read(engine: unknown, unitsPerMeter: number, reach: number): void {
-    const { tracker } = this;
-    const { cloths } = this.world;
+  /** Bodies are weighed only if some cloth `pushes` them. */
+  read(engine: unknown, unitsPerMeter: number, pushes: boolean, reach: number): void {
+    const { tracker, near, inputs } = this;
     this.update(engine as Engine | undefined);
     tracker.read(unitsPerMeter, reach);
     // A body that was found to have a new shape must not be missing for a frame.
     if (this.update(engine as Engine | undefined)) tracker.read(unitsPerMeter, reach);
-    let pushes = false;
-    for (let i = 0; i < cloths.length; i++) pushes ||= cloths[i].settings.pushBodies;
-    for (let i = 0; pushes && i < tracker.active.length; i++) {
+    let count = 0;
+    for (let i = 0; i < tracker.active.length; i++) {
       const source = tracker.active[i];
-      if (source instanceof BodySource) source.weigh(unitsPerMeter);
+      if (!(source instanceof BodySource) || source.pieces.length === 0) continue;
+      if (pushes) source.weigh(unitsPerMeter);
+      near[count] = source;
+      inputs[count++] = source.input;
+    }
+    inputs.length = near.length = count;
+  }
+
+  /** Finds the bodies that a cloth's pins pull on. */
+  readHolders({ node, input }: ClothHost, pins: PinReader): void {
+    const version = this.version + pins.version;
+    if (this.holders.get(pins)?.version !== version) {
+      const nodes = [node.parent, ...pins.groups.map((group) => group.node ?? null)];
+      this.holders.set(pins, { version, sources: nodes.map((each) => this.sourceOf(each)) });
+    }
+    const { sources } = this.holders.get(pins)!;
+    for (let i = 0; i < sources.length; i++) {
+      const source = sources[i];
+      (i > 0 ? input.pins[i - 1] : input).body = source?.input.id ?? 0;
+      if (source?.active && source.input.inverseMass) source.readVelocity(input.unitsPerMeter);
     }
   }
 
-  write(unitsPerMeter: number): void {
-    const { active, seconds } = this.tracker;
-    while (this.pushing.length > 0) this.pushing.pop()!.apply(seconds);
-    for (let i = 0; seconds > 0 && i < active.length; i++) {
-      const source = active[i];
-      if (source instanceof BodySource) source.push(seconds, unitsPerMeter);
-    }
+  write(outputs: readonly BodyOutput[], unitsPerMeter: number): void {
+    for (let i = 0; i < outputs.length; i++) if (outputs[i].pushed) this.near[i].push(outputs[i], unitsPerMeter);
   }
 
   /** Returns whether it had anything to do. */
@@ -82,7 +99,7 @@ export class PhysicsBodies {
   }
 
   /** The body on this node, or else on the nearest node above it that has one. */
-  sourceOf(node: Node | null): BodySource | undefined {
+  private sourceOf(node: Node | null): BodySource | undefined {
     for (; node; node = node.parent) {
       const at = node;
       const found = this.sources.find((list) => list.length === 1 && list[0].node === at);

@@ -1,39 +1,52 @@
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import type { Node } from "@babylonjs/core/node.js";
-import { Obstacle, type Shape } from "../../../collision/obstacle.js";
+import type { MeshGeometry, MeshInput } from "../../../collision/mesh-shape.js";
+import { type Primitive, resize } from "../../../collision/obstacle.js";
 import { poseToMap } from "../../../collision/pose.js";
+import type { ObstacleInput } from "../../../simulation/frame.js";
 import type { ClothColliderOptions } from "../../options/collider.js";
-import type { MeshForm } from "./mesh-form.js";
-import { frameAlong, placeRigidly, resize, stretch } from "./placement.js";
+import { frameAlong, placeRigidly, stretch } from "./placement.js";
+
+/** Reads a mesh obstacle. */
+export interface MeshForm {
+  readonly geometry: MeshGeometry;
+  deform?(shape: MeshInput): void;
+}
+
+let count = 0;
 
 /** A shape in scene units, and the map that places it on its node. */
-export type Form = [shape: Shape | MeshForm, frame: Float64Array];
+export type Form = [shape: Primitive | MeshForm, frame: Float64Array];
 
 /** One obstacle, kept in step with a world matrix. */
 export class Piece {
-  readonly obstacle: Obstacle;
-  private readonly base: Shape | MeshForm;
-  private readonly frame: Float64Array;
+  readonly input: ObstacleInput;
 
   constructor(
-    [base, frame]: Form,
+    readonly form: Form,
     readonly node: Node | undefined,
   ) {
-    this.base = base;
-    this.frame = frame;
-    this.obstacle = new Obstacle("retain" in base ? base.retain() : { ...base });
-    this.obstacle.node = node;
+    const [base] = form;
+    this.input = {
+      id: ++count,
+      shape: "geometry" in base ? { kind: "mesh", stretch: new Float64Array(16) } : { ...base },
+      pose: new Float64Array(7),
+      layers: 1,
+      friction: undefined,
+      staticFriction: undefined,
+      enabled: true,
+      body: 0,
+      isController: false,
+    };
   }
 
-  read(world: ArrayLike<number> | undefined, unitsPerMeter: number, swept: boolean): void {
-    const { base, obstacle } = this;
-    placeRigidly(this.frame, world, unitsPerMeter, obstacle.pose);
-    if ("retain" in base) base.read(stretch, swept);
-    else resize(obstacle, base);
-  }
-
-  dispose(): void {
-    if ("retain" in this.base) this.base.release();
+  read(world: ArrayLike<number> | undefined, unitsPerMeter: number): void {
+    const { shape, pose } = this.input;
+    const base = this.form[0];
+    placeRigidly(this.form[1], world, unitsPerMeter, pose);
+    if (shape.kind !== "mesh") return resize(shape, base as Primitive, stretch);
+    shape.stretch.set(stretch);
+    (base as MeshForm).deform?.(shape);
   }
 }
 
@@ -49,7 +62,7 @@ export function rodForm(
   radius: number,
   topRadius = radius,
 ): Form {
-  return [{ kind, halfLength: lengthOf(half), radius, topRadius } as Shape, frameAlong(half, centre)];
+  return [{ kind, halfLength: lengthOf(half), radius, topRadius } as Primitive, frameAlong(half, centre)];
 }
 
 export function boxForm([halfX, halfY, halfZ]: number[], frame: Float64Array): Form {

@@ -1,4 +1,3 @@
-import type { Obstacle, Shape } from "../../../collision/obstacle.js";
 import { appendMap, mapToPose } from "../../../collision/pose.js";
 
 const map = new Float64Array(16);
@@ -53,20 +52,4 @@ export function placeRigidly(
     map[8 + k] = z;
   }
   mapToPose(map, pose);
-}
-
-/** Gives an obstacle the sizes of `base`, a shape of its kind, times `stretch`. Round shapes take the largest. */
-export function resize({ shape }: Obstacle, base: Shape): void {
-  const across = Math.max(stretch[0], Math.abs(stretch[10]));
-  if (shape.kind === "box" && base.kind === "box") {
-    shape.halfX = base.halfX * stretch[0];
-    shape.halfY = base.halfY * stretch[5];
-    shape.halfZ = base.halfZ * Math.abs(stretch[10]);
-  } else if ("halfLength" in shape && "halfLength" in base) {
-    shape.halfLength = base.halfLength * stretch[5];
-    shape.radius = base.radius * across;
-    if (shape.kind === "capsule" && base.kind === "capsule") shape.topRadius = base.topRadius * across;
-  } else if (shape.kind === "sphere" && base.kind === "sphere") {
-    shape.radius = base.radius * Math.max(across, stretch[5]);
-  }
 }

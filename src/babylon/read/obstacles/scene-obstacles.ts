@@ -1,16 +1,23 @@
 import { Logger } from "@babylonjs/core/Misc/logger.js";
 import type { Scene } from "@babylonjs/core/scene.js";
-import { missingFeature } from "../../../simulation/features.js";
-import type { World } from "../../../simulation/world.js";
-import { physicsAddOn } from "./add-on.js";
+import { missingFeature } from "../../../checks.js";
+import type { FrameInput } from "../../../simulation/frame.js";
+import type { FrameRunner } from "../../../simulation/runner.js";
+import type { ClothHost } from "../../host.js";
+import type { CharacterOptions } from "../../options/character.js";
 import { type ClothColliderOptions, checkColliderOptions } from "../../options/collider.js";
+import type { ObstacleOptions } from "../../options/obstacles.js";
 import { type ClothCollider, SceneCollider } from "./collider.js";
+import type { meshPieces } from "./mesh-form.js";
 import type { PhysicsBodies } from "./physics.js";
 import { Tracker } from "./tracker.js";
 
-export type { ClothCollider, ClothColliderOptions };
+export interface PhysicsFeatures {
+  PhysicsBodies?: typeof PhysicsBodies;
+  meshPieces?: typeof meshPieces;
+}
 
-/** Keeps a world's obstacles in step with a scene: added colliders and physics bodies. */
+/** Reads a scene's obstacles: added colliders and physics bodies. */
 export class SceneObstacles {
   /** Whether physics bodies are obstacles. */
   usePhysics = true;
@@ -22,14 +29,16 @@ export class SceneObstacles {
 
   constructor(
     private readonly scene: Scene,
-    private readonly world: World,
+    runner: FrameRunner,
+    private readonly input: FrameInput,
+    private readonly features: PhysicsFeatures,
   ) {
-    this.tracker = new Tracker(world);
+    this.tracker = new Tracker(runner);
   }
 
   add(options: ClothColliderOptions): ClothCollider {
     checkColliderOptions(options);
-    const collider = new SceneCollider({ ...options }, (gone) => {
+    const collider = new SceneCollider({ ...options }, this.features, (gone) => {
       if (this.colliders.includes(gone)) this.colliders.splice(this.colliders.indexOf(gone), 1);
       this.tracker.remove(gone);
     });
@@ -39,22 +48,41 @@ export class SceneObstacles {
   }
 
   /** Before a step. Obstacles further than `reach` metres from all cloth may be left out. */
-  read(unitsPerMeter: number, reach = 0): void {
-    const { tracker } = this;
+  read(unitsPerMeter: number, pushes: boolean, reach = 0): void {
+    const { tracker, features } = this;
+    const { obstacles, bodies } = this.input;
     const engine = this.usePhysics ? (this.scene as { getPhysicsEngine?(): unknown }).getPhysicsEngine?.() : undefined;
-    if (physicsAddOn.PhysicsBodies) {
-      (this.physics ??= new physicsAddOn.PhysicsBodies(this.world, tracker)).read(engine, unitsPerMeter, reach);
-      return;
-    }
-    tracker.read(unitsPerMeter, reach);
-    if (engine && !this.warned)
+    this.physics ??= features.PhysicsBodies && new features.PhysicsBodies(tracker, bodies);
+    if (this.physics) this.physics.read(engine, unitsPerMeter, pushes, reach);
+    else tracker.read(unitsPerMeter, reach);
+    if (engine && !this.physics && !this.warned) {
       Logger.Warn(`${missingFeature("Meeting physics bodies", "physics").message} Or turn off usePhysics.`);
-    this.warned ||= !!engine;
+      this.warned = true;
+    }
+    let count = 0;
+    for (let s = 0; s < tracker.active.length; s++) {
+      const { pieces } = tracker.active[s];
+      for (let i = 0; i < pieces.length; i++) obstacles[count++] = pieces[i].input;
+    }
+    obstacles.length = count;
   }
 
-  /** After a step: pushes back on bodies. */
-  write(unitsPerMeter: number): void {
-    this.physics?.write(unitsPerMeter);
+  /** Lists those that a cloth may meet: not its own meshes, nor what carries its character, nor what its filter refuses. */
+  choose({ node, binding, input, output, options }: ClothHost & { options: ObstacleOptions & CharacterOptions }): void {
+    const { tracker } = this;
+    const { collisionFilter, character } = options;
+    let count = 0;
+    for (let s = 0, place = 0; s < tracker.active.length; s++) {
+      const source = tracker.active[s];
+      const far = source.node && tracker.gapTo(source, output.bounds, 0) > 0;
+      const refused = far || (character && source.carries?.(character));
+      for (let i = 0; i < source.pieces.length; i++, place++) {
+        const own = source.pieces[i].node;
+        if (refused || own === node || (binding.meshes as readonly unknown[]).includes(own)) continue;
+        if (!own || !collisionFilter || collisionFilter(own)) input.obstacles[count++] = place;
+      }
+    }
+    input.obstacles.length = count;
   }
 
   dispose(): void {

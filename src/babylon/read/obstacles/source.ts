@@ -44,14 +44,17 @@ export abstract class Source {
     return true;
   }
 
+  /** Whether it is what moves this character about, and so is far wider than the character. */
+  carries?(character: Node): boolean;
+
   abstract build(): Piece[];
 
   /** Brings the pieces to this frame. */
   read(unitsPerMeter: number): void {
     for (let i = 0; i < this.pieces.length; i++) {
       const piece = this.pieces[i];
-      piece.obstacle.enabled = !piece.node?.isDisposed();
-      if (piece.obstacle.enabled) piece.read(piece.node && worldMatrixOf(piece.node).m, unitsPerMeter, this.active);
+      piece.input.enabled = !piece.node?.isDisposed();
+      if (piece.input.enabled) piece.read(piece.node && worldMatrixOf(piece.node).m, unitsPerMeter);
     }
   }
 }

@@ -1,6 +1,7 @@
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { Logger } from "@babylonjs/core/Misc/logger.js";
-import type { World } from "../../../simulation/world.js";
+import type { FrameRunner } from "../../../simulation/runner.js";
+import type { MeshForm } from "./piece.js";
 import type { Source } from "./source.js";
 
 /** Nothing is expected to approach cloth faster than this, in m/s. */
@@ -32,7 +33,7 @@ export class Tracker {
   private unitsPerMeter = 1;
   private near = 0;
 
-  constructor(private readonly world: World) {}
+  constructor(private readonly runner: FrameRunner) {}
 
   add(source: Source): void {
     source.index = this.sources.push(source) - 1;
@@ -50,7 +51,7 @@ export class Tracker {
     const { sources, due } = this;
     if (source.index < 0) return;
     this.deactivate(source);
-    this.rebuild(source);
+    for (const { input } of source.pieces.splice(0)) this.runner.changeObstacle({ type: "remove", id: input.id });
     source.unhook!();
     const last = sources.pop()!;
     const lastDue = due.pop()!;
@@ -61,14 +62,7 @@ export class Tracker {
     source.index = -1;
   }
 
-  /** Drops the source's pieces, to be built again when they are needed. */
-  rebuild(source: Source): void {
-    this.deactivate(source);
-    for (const piece of source.pieces.splice(0)) piece.dispose();
-    this.due[source.index] = 0;
-  }
-
-  /** Every source within `reach` metres of cloth is then in the world's obstacles. */
+  /** Every source within `reach` metres of cloth is then `active`. */
   read(unitsPerMeter: number, reach: number): void {
     const { sources, due } = this;
     if (sources.length === 0) return;
@@ -92,17 +86,26 @@ export class Tracker {
     }
   }
 
+  /** How much nearer a source must come to the box at `start` in `boxes` to count as near it, in metres. */
+  gapTo({ sphere }: Source, boxes: Float64Array, start: number): number {
+    let apart = 0;
+    for (let k = 0; k < 3; k++) {
+      const at = sphere[k] / this.unitsPerMeter;
+      apart = Math.max(apart, boxes[start + k] - at, at - boxes[start + 3 + k]);
+    }
+    return apart - sphere[3] / this.unitsPerMeter - this.near;
+  }
+
   private measureCloths(): void {
-    const { cloths } = this.world;
+    const { cloths } = this.runner.output;
     if (this.boxes.length !== 6 * cloths.length) {
       this.boxes = new Float64Array(6 * cloths.length);
       this.due.fill(0);
     }
     let most = 0;
     for (let c = 0; c < cloths.length; c++) {
-      const bounds = cloths[c].bounds.f32;
       for (let i = 0; i < 6; i++) {
-        const side = cloths[c].origin[i % 3] + bounds[i < 3 ? i : i + 1];
+        const side = cloths[c].bounds[i];
         most = Math.max(most, Math.abs(side - this.boxes[6 * c + i]) || 0);
         this.boxes[6 * c + i] = side;
       }
@@ -122,29 +125,25 @@ export class Tracker {
     const slow = HASTE * moved < this.travelled - sphere[4];
     sphere[4] = this.travelled;
     let gap = Infinity;
-    for (let c = 0; c < boxes.length && gap > 0; c += 6) {
-      let apart = 0;
-      for (let k = 0; k < 3; k++) {
-        const at = sphere[k] / unitsPerMeter;
-        apart = Math.max(apart, boxes[c + k] - at, at - boxes[c + 3 + k]);
-      }
-      gap = Math.min(gap, apart - sphere[3] / unitsPerMeter - this.near);
-    }
+    for (let c = 0; c < boxes.length && gap > 0; c += 6) gap = Math.min(gap, this.gapTo(source, boxes, c));
     this.due[source.index] = gap > 0 ? this.travelled + (slow ? gap : gap / HASTE) : 0;
     source.slack = (gap * unitsPerMeter) / 2;
     if (!(usable && gap <= 0)) return this.deactivate(source);
-    if (!source.active && source.pieces.length === 0) source.pieces = source.build();
+    if (!source.active && source.pieces.length === 0) this.build(source);
     source.read(unitsPerMeter);
     if (source.active) return;
     source.active = true;
     this.active.push(source);
-    for (let i = 0; i < source.pieces.length; i++) this.world.obstacles.add(source.pieces[i].obstacle);
+  }
+
+  private build(source: Source): void {
+    for (const { input, form } of (source.pieces = source.build()))
+      this.runner.changeObstacle({ type: "add", obstacle: input, geometry: (form[0] as MeshForm).geometry });
   }
 
   private deactivate(source: Source): void {
     if (!source.active) return;
     source.active = false;
     this.active.splice(this.active.indexOf(source), 1);
-    for (let i = 0; i < source.pieces.length; i++) this.world.obstacles.remove(source.pieces[i].obstacle);
   }
 }

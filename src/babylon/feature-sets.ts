@@ -1,0 +1,14 @@
+// What two of the add-ons put in the table of features. The full build has both.
+import { MeshShape } from "../collision/mesh-shape.js";
+import { Solids } from "../collision/solids.js";
+import { Garment } from "../simulation/character/garment.js";
+import { PushedBodies } from "../simulation/pushed-bodies.js";
+import { CharacterBinding } from "./read/character-binding.js";
+import { dress } from "./read/garment-skin.js";
+import { meshPieces } from "./read/obstacles/mesh-form.js";
+import { PhysicsBodies } from "./read/obstacles/physics.js";
+import { chooseSimulationMesh } from "./read/simulation-mesh.js";
+import { checkVertexValues } from "./read/vertex-values.js";
+
+export const CHARACTERS = { Garment, CharacterBinding, checkVertexValues, dress, chooseSimulationMesh };
+export const PHYSICS = { Solids, MeshShape, PushedBodies, PhysicsBodies, meshPieces };

@@ -1,0 +1,164 @@
+import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
+import { Logger } from "@babylonjs/core/Misc/logger.js";
+import type { Scene } from "@babylonjs/core/scene.js";
+import { MAX_FRAME } from "../simulation/clock.js";
+import type { FrameInput } from "../simulation/frame.js";
+import { FrameRunner } from "../simulation/runner.js";
+import { Weather } from "../simulation/weather.js";
+import type { Attachment, SceneContext } from "./attachment.js";
+import { features } from "./features.js";
+import { Planner } from "./read/detail/planner.js";
+import { SceneObstacles } from "./read/obstacles/scene-obstacles.js";
+import { beginReading } from "./read/transforms.js";
+
+/** A component, as the loop sees it. */
+interface Member {
+  readonly _attachment: Attachment | undefined;
+  _rebuild(): void;
+  _fail(cause: unknown): void;
+  dispose(): void;
+}
+
+const loops = new WeakMap<Scene, FrameLoop>();
+
+/** Runs a scene's frames: read the scene, step the simulation, write the scene. `ClothSystem` is its public face. */
+export class FrameLoop implements SceneContext {
+  wind = new Vector3();
+  gravity = new Vector3(0, -9.81, 0);
+  autoStep = true;
+  unitsPerMeter = 1;
+  timeScale = 1;
+  levelOfDetail: boolean | "auto" = "auto";
+  readonly cloths: Member[] = [];
+  /** Run before each step, even with no cloth attached. */
+  readonly tasks: (() => void)[] = [];
+  readonly runner = new FrameRunner();
+  readonly input: FrameInput = { seconds: 0, weather: new Weather(), obstacles: [], bodies: [], cloths: [] };
+  readonly obstacles: SceneObstacles;
+  readonly planner: Planner;
+  private readonly unhook: () => void;
+  private lastFrame = -1;
+  /** Milliseconds spent since the meshes were last written. */
+  private spent = 0;
+  private warned = false;
+
+  static of(scene: Scene): FrameLoop {
+    if (!loops.has(scene)) loops.set(scene, new FrameLoop(scene));
+    return loops.get(scene)!;
+  }
+
+  private constructor(readonly scene: Scene) {
+    this.obstacles = new SceneObstacles(scene, this.runner, this.input, features);
+    this.planner = new Planner(scene);
+    const engine = scene.getEngine();
+    const stepped = scene.onAfterStepObservable.add(() => {
+      if (this.autoStep) this.advance((this.timeScale * engine.getTimeStep()) / 1000);
+    });
+    // This fires after animation, physics and every onBeforeRender observer, and before culling. It repeats for each camera.
+    const rendering = scene.onBeforeRenderTargetsRenderObservable.add(() => {
+      if (!this.autoStep || this.lastFrame === scene.getFrameId()) return;
+      this.lastFrame = scene.getFrameId();
+      const milliseconds = scene.useConstantAnimationDeltaTime ? 16 : engine.getDeltaTime();
+      if (!engine.isDeterministicLockStep()) this.advance((this.timeScale * milliseconds) / 1000 || 0);
+      this.write();
+    });
+    const disposed = scene.onDisposeObservable.add(() => this.dispose());
+    // Removal through the observable is deferred, so it is safe while that observable is notifying.
+    this.unhook = () => {
+      scene.onAfterStepObservable.remove(stepped);
+      scene.onBeforeRenderTargetsRenderObservable.remove(rendering);
+      scene.onDisposeObservable.remove(disposed);
+    };
+  }
+
+  /** Reads and steps. In lockstep, several of these may come before one `write`. */
+  advance(seconds: number): void {
+    const { cloths, obstacles } = this;
+    for (let i = 0; i < this.tasks.length; i++) this.tasks[i]();
+    if (cloths.length === 0) return;
+    const start = performance.now();
+    this.read(seconds);
+    const output = this.runner.step(this.input);
+    obstacles.physics?.write(output.bodies, this.unitsPerMeter);
+    for (let i = cloths.length - 1; i >= 0; i--) {
+      const { failure } = cloths[i]._attachment!.output;
+      if (failure) cloths[i]._fail(failure.cause);
+    }
+    this.spent += performance.now() - start;
+  }
+
+  write(): void {
+    const { cloths } = this;
+    if (cloths.length === 0) return;
+    const start = performance.now();
+    for (let i = 0; i < cloths.length; i++) {
+      try {
+        const attachment = cloths[i]._attachment!;
+        if (attachment.needsWriting) attachment.write();
+      } catch (error) {
+        cloths[i--]._fail(error);
+      }
+    }
+    this.planner.record(this.spent + performance.now() - start);
+    this.spent = 0;
+  }
+
+  /** Reads one cloth's pose and character. It is built again first if it has a new scale or skeleton. */
+  readCloth(component: Member): Attachment {
+    const { binding, input } = component._attachment!;
+    component._attachment!.readPose();
+    if (input.unitsPerMeter !== this.unitsPerMeter || binding.rescaled) component._rebuild();
+    component._attachment!.read();
+    return component._attachment!;
+  }
+
+  fail(attachment: Attachment, cause: unknown): void {
+    this.cloths.find((component) => component._attachment === attachment)?._fail(cause);
+  }
+
+  dispose(): void {
+    if (loops.get(this.scene) !== this) return;
+    for (const cloth of [...this.cloths]) cloth.dispose();
+    this.obstacles.dispose();
+    this.unhook();
+    loops.delete(this.scene);
+  }
+
+  private read(seconds: number): void {
+    const { cloths, input, obstacles } = this;
+    const byCamera = this.autoStep && !this.scene.getEngine().isDeterministicLockStep();
+    this.planner.plan(this.levelOfDetail === "auto" ? byCamera : this.levelOfDetail, seconds);
+    beginReading();
+    input.seconds = seconds;
+    this.readVector("wind", this.wind, input.weather.wind);
+    this.readVector("gravity", this.gravity, input.weather.gravity);
+    let pushes = false;
+    for (let i = 0; i < cloths.length; i++) pushes ||= cloths[i]._attachment!.settings.pushBodies;
+    obstacles.read(this.unitsPerMeter, pushes);
+    obstacles.tracker.seconds = Math.min(seconds, MAX_FRAME);
+    for (let i = 0; i < cloths.length; i++) {
+      try {
+        const { input, busy, detail } = cloths[i]._attachment!;
+        if ((input.paused = busy || !detail.beginFrame(seconds))) continue;
+        const attachment = this.readCloth(cloths[i]);
+        obstacles.choose(attachment);
+        if (attachment.settings.pushBodies) obstacles.physics?.readHolders(attachment, attachment.pins);
+      } catch (error) {
+        cloths[i--]._fail(error);
+      }
+    }
+  }
+
+  private readVector(name: string, from: Vector3, to: Float64Array): void {
+    if (Math.abs(from.x) + Math.abs(from.y) + Math.abs(from.z) < 1e4) {
+      to[0] = from.x;
+      to[1] = from.y;
+      to[2] = from.z;
+    } else if (!this.warned) {
+      this.warned = true;
+      Logger.Warn(
+        `ClothSystem.${name} is ${from.toString()}, so its last good value is used. Give finite values in SI units.`,
+      );
+    }
+  }
+}

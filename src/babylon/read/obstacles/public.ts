@@ -1,2 +1,0 @@
-// What this folder adds to the public API.
-export type { ClothCollider, ClothColliderOptions } from "./scene-obstacles.js";

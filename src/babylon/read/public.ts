@@ -1,1 +1,0 @@
-export type { ClothPart } from "../options/mesh.js";

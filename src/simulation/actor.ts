@@ -1,0 +1,166 @@
+import { ObstacleSet } from "../collision/obstacle.js";
+import type { ClothAsset } from "../cooking/asset.js";
+import { scratch } from "../kernels/heap.js";
+import type { Garment } from "./character/garment.js";
+import { InertiaFrame } from "./character/inertia-frame.js";
+import { features } from "./features.js";
+import type { ClothCommand, ClothInput, ClothOutput } from "./frame.js";
+import type { Orientation } from "./orientation.js";
+import { PinSet } from "./pin-set.js";
+import type { PinPush, PushedBodies } from "./pushed-bodies.js";
+import type { Settings } from "./settings.js";
+import type { Simulation } from "./simulation.js";
+import { SkinnedPose } from "./skinned-pose.js";
+import type { World } from "./world.js";
+
+/** Cloth whose pins have changed their layout by more than this many edges starts again from the mesh's pose. */
+const MAX_GAP = 4;
+
+/** A simulation that is driven by inputs and commands: its pose, its pins, and the character that wears it. */
+export class ClothActor {
+  readonly output: ClothOutput;
+  readonly cloth: Simulation;
+  readonly pins: PinSet;
+  /** Absent where characters are not enabled. */
+  readonly garment: Garment | undefined;
+  /** The world's obstacles that it meets. */
+  readonly obstacles = new ObstacleSet();
+  private readonly pose: SkinnedPose;
+  private readonly inertia: InertiaFrame;
+  private readonly orientation: Orientation | undefined;
+  private push: PinPush | undefined = undefined;
+
+  constructor(world: World, asset: ClothAsset, settings: Settings, input: ClothInput) {
+    const pose = (this.pose = new SkinnedPose(asset, input));
+    try {
+      this.cloth = world.add(pose.loaded.sheet, settings);
+    } catch (error) {
+      pose.dispose();
+      throw error;
+    }
+    const { cloth } = this;
+    cloth.contacts.sets[0] = this.obstacles;
+    this.pins = new PinSet(cloth, pose);
+    this.inertia = new InertiaFrame(cloth, this.pins);
+    this.garment = features.Garment && new features.Garment(cloth, pose, this.pins, world.obstacleSets);
+    this.orientation = features.Orientation && new features.Orientation(cloth, pose);
+    this.output = {
+      id: input.id,
+      positions: new Float32Array(4 * cloth.particles.padded),
+      origin: new Float64Array(3),
+      revision: -1,
+      bounds: new Float64Array(6),
+      followsMesh: false,
+      asleep: false,
+      stepped: false,
+      stepTime: 0,
+      linearSubsteps: 0,
+      failure: undefined,
+    };
+  }
+
+  execute(command: ClothCommand, input: ClothInput): void {
+    const { cloth, pins } = this;
+    this.pose.load(input);
+    switch (command.type) {
+      case "add":
+        this.reset(false);
+        return pins.hold(new Uint32Array());
+      case "configure":
+        return cloth.configure(command.settings);
+      case "prepare":
+        return cloth.prepare(command.mode);
+      case "reset":
+        return this.reset(command.started);
+      case "resume":
+        return this.resume();
+      case "follow":
+        pins.read(0);
+        return void (cloth.pins.moved(1e-3) && cloth.space.catchUp());
+      case "pin":
+        pins.splice(command.start, command.count, command.groups);
+        return this.orientation?.read();
+      case "movePin":
+        return pins.groups[command.group].moveTo(command.point);
+      case "inertia":
+        return this.inertia.configure(command);
+      case "limit":
+        return this.garment!.limit(command);
+      case "ornaments":
+        // A patch laid over a fold snaps flat.
+        cloth.calming ||= command.started && command.patches.length > 0;
+        return cloth.setOrnaments(command.patches);
+    }
+  }
+
+  /** Takes in a frame's input. The world's step comes next. */
+  beginFrame(input: ClothInput, seconds: number): void {
+    this.pose.load(input);
+    this.cloth.lodScale = input.lodScale;
+    this.cloth.space.recentre();
+    this.pins.read(seconds);
+    // This takes its motion from the pins, and may then move the origin that the rest work about.
+    this.inertia.read(input, seconds);
+    this.garment?.beginFrame(input, seconds);
+    this.orientation?.read();
+  }
+
+  endFrame(seconds: number, bodies: PushedBodies | undefined): void {
+    const { cloth, output } = this;
+    this.push = bodies && cloth.settings.pushBodies ? (this.push ?? bodies.pinPush(cloth, this.pins)) : undefined;
+    if (seconds > 0) this.push?.apply(this.pose.input, seconds);
+    this.garment?.endFrame();
+    if (cloth.stepped) output.linearSubsteps = cloth.solver.linearCost ? cloth.fullSubsteps : 0;
+  }
+
+  /** Brings `output` up to date. */
+  publish(): void {
+    const { cloth, output } = this;
+    const { origin } = cloth;
+    const box = cloth.bounds.f32;
+    if (output.revision !== cloth.revision) output.positions.set(cloth.drawn.f32);
+    output.revision = cloth.revision;
+    for (let k = 0; k < 3; k++) {
+      output.origin[k] = origin[k];
+      output.bounds[k] = origin[k] + box[k];
+      output.bounds[3 + k] = origin[k] + box[4 + k];
+    }
+    output.followsMesh = this.pins.followMesh;
+    output.asleep = cloth.sleep.asleep;
+    output.stepped = cloth.stepped;
+    output.stepTime = cloth.stepTime;
+  }
+
+  dispose(): void {
+    for (const part of [this.garment, this.pins, this.orientation, this.cloth, this.pose]) part?.dispose();
+  }
+
+  private reset(started: boolean): void {
+    const { pose, cloth, pins } = this;
+    const { origin, sheet, particles } = cloth;
+    const out = scratch(16 * particles.padded);
+    const points = out.f32.fill(0, 0, 4 * particles.padded);
+    // The first pose finds the cloth, which may be far from its mesh's origin; the second is precise.
+    for (let k = 0; k < 3; k++) origin[k] = pose.input.mesh[12 + k] / pose.input.unitsPerMeter;
+    pose.write(out.ptr, origin);
+    for (let k = 0; k < 3; k++) origin[k] += Math.round(points[4 * (sheet.count >> 1) + k]);
+    pose.write(out.ptr, origin);
+    if (!points.subarray(0, 4 * sheet.count).every(Number.isFinite)) {
+      throw new Error("The mesh's transform or skeleton holds NaN or Infinity. Fix the value that was assigned to it.");
+    }
+    cloth.reset(points, 4);
+    for (const part of [pins, this.inertia, this.garment, this.push?.balance]) part?.reset();
+    if (!started) pins.grab();
+    // Pins on a node keep their hold, wherever the mesh's own pose is.
+    else if (!pins.followMesh) this.resume();
+  }
+
+  private resume(): void {
+    const { cloth, pins } = this;
+    pins.read(0);
+    const gap = cloth.space.catchUp();
+    if (gap > MAX_GAP * cloth.sheet.spacing && pins.followMesh) return this.reset(true);
+    cloth.calming = gap > 1e-3;
+    for (const part of [this.inertia, this.garment?.limits, this.push?.balance]) part?.reset();
+  }
+}
