@@ -48,28 +48,39 @@ export async function runPeer(
   sceneName: SceneName,
   level: number,
   overrides: PeerSettings = {},
+  changes: Partial<StandardScene> = {},
 ) {
-  const key = JSON.stringify([name, sceneName, level, overrides]);
+  const key = JSON.stringify([name, sceneName, level, overrides, changes]);
   if (!runs.has(key)) {
     const { create, settingsAt } = await peer(name);
-    const scene = scenes[sceneName]();
+    const scene = { ...scenes[sceneName](), ...changes };
     runs.set(key, { level, ...measure(create, scene, { ...settingsAt(level, scene), ...overrides }) });
   }
   return runs.get(key)!;
 }
 
+/** What `cheapestJolt` finds for the sheets at 1%, in many minutes. */
+export const JOLT_AT_ONE_PERCENT: [SceneName, level: number, shearCompliance: number][] = [
+  ["hang32", 96, 0.1],
+  ["hang64", 384, 0.1],
+  ["hang100", 768, 0.1],
+  ["curtain32", 32, 0.1],
+  ["curtain64", 96, 0.1],
+  ["curtain100", 128, 0.1],
+];
+
 /** Where the search for Jolt's cheapest level starts, to save minutes. It goes on up or down from there. */
 const JOLT_STARTS: Record<number, Partial<Record<SceneName, number>>> = {
   0.05: { cape: 64, drape: 64 },
-  0.01: { hang32: 96, hang64: 384, hang100: 768, curtain32: 32, curtain64: 96, curtain100: 128, cape: 256, drape: 192 },
+  0.01: { ...Object.fromEntries(JOLT_AT_ONE_PERCENT), cape: 256, drape: 192 },
   0.001: { hang32: 512, curtain32: 256, cape: 768 },
 };
 
 /** Jolt SIMD's cheapest run whose worst edge stays under `limit` in every frame, with the better of two shear settings. */
-export async function cheapestJolt(sceneName: SceneName, limit: number) {
+export async function cheapestJolt(sceneName: SceneName, limit: number, changes: Partial<StandardScene> = {}) {
   const passing = async (index: number) => {
     for (const overrides of [{}, { shearCompliance: 0.01 }]) {
-      const result = await runPeer("jolt", sceneName, LEVELS[index], overrides);
+      const result = await runPeer("jolt", sceneName, LEVELS[index], overrides, changes);
       if (result.maxStrain.worst < limit) return result;
       // The other setting never makes up a larger gap.
       if (result.maxStrain.worst > 1.3 * limit) return undefined;
@@ -140,7 +151,9 @@ export function timeFrames(
   return mean;
 }
 
-export const percent = (fraction: number) => `${Number((100 * fraction).toPrecision(2))}%`;
+export const percent = (share: number, digits = 2) => `${Number((100 * share).toPrecision(digits))}%`;
+
+export const fraction = (share: number) => `1/${(1 / share).toFixed(share > 0.1 ? 1 : 0)}`;
 
 export type Row = Record<string, unknown>;
 

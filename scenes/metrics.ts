@@ -1,5 +1,5 @@
 // Measures an adapter from the positions it returns, and nothing else.
-import { type Capsule, FRAME_TIME, type GridScene, WARP_AND_WEFT, gridPairs } from "./grid.js";
+import { type Capsule, FRAME_TIME, GRAVITY, type GridScene, WARP_AND_WEFT, gridPairs } from "./grid.js";
 import type { StandardScene } from "./standard.js";
 
 type Points = number[] | Float32Array | Float64Array;
@@ -90,6 +90,21 @@ function firstZeroCrossing(series: number[]) {
   return i < 1 ? null : (i - 1 + series[i - 1] / (series[i - 1] - series[i])) * FRAME_TIME;
 }
 
+/**
+ * The share of its energy that a sheet, let go from level, has left between two frames. Energy is kinetic and potential, for
+ * equal masses, and counts from hanging straight down at rest.
+ */
+function swingKept(start: Points, last: Points, now: Points) {
+  let [first, left] = [0, 0];
+  for (let i = 0; i < start.length; i += 3) {
+    const hanging = -start[i + 2];
+    const speed = Math.hypot(now[i] - last[i], now[i + 1] - last[i + 1], now[i + 2] - last[i + 2]) / FRAME_TIME;
+    first += GRAVITY * (start[i + 1] - hanging);
+    left += GRAVITY * ((last[i + 1] + now[i + 1]) / 2 - hanging) + speed ** 2 / 2;
+  }
+  return left / first;
+}
+
 const overFrames = (series: number[]) => ({
   worst: percentile(series, 1),
   p95: percentile(series, 0.95),
@@ -116,6 +131,7 @@ export function measure<Settings>(
   const cloth = create(scene, settings);
   const setupMs = cpuMs() - setupStart;
 
+  const lastTwo: Points[] = [];
   let nan = false;
   for (let frame = 1; frame <= scene.frames && !nan; frame++) {
     const start = cpuMs();
@@ -123,6 +139,7 @@ export function measure<Settings>(
     const positions = cloth.positions();
     frameMs.push(cpuMs() - start);
 
+    if (frame >= scene.frames - 1) lastTwo.push(positions.slice());
     nan = !positions.every(Number.isFinite);
     strains.push(strain(positions, edges, restLengths));
     pinErrors.push(pinError(positions, scene, frame * FRAME_TIME));
@@ -141,5 +158,6 @@ export function measure<Settings>(
     finalClearance: clearances.at(-1) ?? null, // large in `drape` if the cloth slid off or fell through
     pinError: Math.max(...pinErrors),
     swingTime: scene.measureSwing ? firstZeroCrossing(freeEdgeZ) : null,
+    swingKept: scene.measureSwing && lastTwo.length === 2 ? swingKept(scene.positions, lastTwo[0], lastTwo[1]) : null,
   };
 }

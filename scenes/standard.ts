@@ -8,7 +8,7 @@ export interface StandardScene extends GridScene {
   friction: number;
   thickness: number;
   frames: number;
-  /** Whether the sheet swings down from a level edge, about the x axis. */
+  /** Whether the sheet starts level at y = 0, and swings down about the x axis. */
   measureSwing?: boolean;
 }
 
@@ -35,7 +35,7 @@ export function sheet(
 export const horizontalSquare = (n: number, y = 0, z = 0) =>
   sheet(n, n, 1, 1, (across, along) => [across, y, z + along]);
 
-const hang = (n: number): StandardScene => ({ ...horizontalSquare(n), pinned: [0, n - 1] });
+const hang = (n: number): StandardScene => ({ ...horizontalSquare(n), pinned: [0, n - 1], measureSwing: true });
 
 const curtain = (n: number): StandardScene => ({ ...horizontalSquare(n), pinned: range(n), measureSwing: true });
 

@@ -1,7 +1,7 @@
 // The real-time mode's whole frame beside Jolt's, each at its cheapest setting that keeps the worst edge under a limit.
-import { runOurs } from "../ours.js";
+import { runOurs, warmUp } from "../ours.js";
 import { SCENE_NAMES } from "../../scenes/standard.js";
-import { LEVELS, cheapestJolt, percent, table } from "../tools.js";
+import { LEVELS, cheapestJolt, fraction, percent, table } from "../tools.js";
 import type { Measurement } from "../../scenes/metrics.js";
 
 const SHEETS = ["hang32", "hang64", "hang100", "curtain32", "curtain64", "curtain100"] as const;
@@ -11,8 +11,7 @@ const CASES = [
 ];
 
 export default async function () {
-  for (let i = 0; i < 10; i++)
-    for (const name of ["cape", "curtain32", "hang32"] as const) runOurs(name, { substeps: 4 });
+  warmUp();
   const rows = [];
   for (const [name, limit] of CASES) {
     const passes = (result: Measurement) => result.maxStrain.worst < limit && (result.penetration ?? 0) <= 0.001;
@@ -27,7 +26,7 @@ export default async function () {
       ms: ours.frameMs,
       "Jolt substeps": jolt.level,
       "Jolt ms": jolt.frameMs,
-      Ratio: `1/${(jolt.frameMs / ours.frameMs).toFixed(0)}`,
+      Ratio: fraction(ours.frameMs / jolt.frameMs),
     });
   }
   table("Real time against Jolt SIMD", rows);
