@@ -2,7 +2,7 @@
 import type { Measurement } from "../../scenes/metrics.js";
 import type { SceneName } from "../../scenes/standard.js";
 import { oursMs, runOurs, warmUp } from "../ours.js";
-import { LEVELS, cheapestJolt, fraction, percent, table } from "../tools.js";
+import { LEVELS, type Row, cheapestJolt, fraction, percent, table } from "../tools.js";
 
 const LIMIT = 0.01;
 const MOST_SUBSTEPS = 64;
@@ -12,17 +12,27 @@ const CASES: { name: SceneName; frictions: number[]; target: number }[] = [
   { name: "drape", frictions: [0.5], target: 1 / 25 },
 ];
 
+const holdsStrain = ({ maxStrain }: Measurement) => maxStrain.worst < LIMIT;
 /** Strain must not be avoided by letting cloth into an obstacle. */
-const holds = ({ maxStrain, penetration }: Measurement) => maxStrain.worst < LIMIT && penetration! <= 0.001;
+const staysOut = ({ penetration }: Measurement) => penetration! <= 0.001;
+
+/** One setting must serve every friction, so that no row is a lucky draw. If none stays out, the fewest that hold the strain. */
+function fewestSubsteps(name: SceneName, frictions: number[]) {
+  let unstrained: number | undefined;
+  for (const substeps of LEVELS.filter((level) => level <= MOST_SUBSTEPS)) {
+    const runs: Measurement[] = [];
+    if (!frictions.every((friction, i) => holdsStrain((runs[i] = runOurs(name, { substeps, friction }))))) continue;
+    if (runs.every(staysOut)) return substeps;
+    unstrained ??= substeps;
+  }
+  return unstrained ?? MOST_SUBSTEPS;
+}
 
 export default async function () {
   warmUp();
-  const [tuned, byDefault] = [[], []] as Record<string, unknown>[][];
+  const [tuned, byDefault] = [[], []] as Row[][];
   for (const { name, frictions, target } of CASES) {
-    // One setting must serve every friction, so that no row is a lucky draw.
-    const fewest = LEVELS.filter((level) => level <= MOST_SUBSTEPS).find((substeps) =>
-      frictions.every((friction) => holds(runOurs(name, { substeps, friction }))),
-    );
+    const fewest = fewestSubsteps(name, frictions);
     for (const friction of frictions) {
       const jolt = await cheapestJolt(name, LIMIT, { friction });
       const row = (substeps: number | "auto") => {
@@ -38,10 +48,12 @@ export default async function () {
           "Jolt substeps": jolt.level,
           "Jolt ms": jolt.frameMs,
           Ratio: fraction(ms / jolt.frameMs),
-          Misses: [!holds(ours) && "strain or depth", ms > target * jolt.frameMs && "cost"].filter(Boolean).join(", "),
+          Misses: [!holdsStrain(ours) && "strain", !staysOut(ours) && "depth", ms > target * jolt.frameMs && "cost"]
+            .filter(Boolean)
+            .join(", "),
         };
       };
-      tuned.push(row(fewest ?? MOST_SUBSTEPS));
+      tuned.push(row(fewest));
       byDefault.push(row("auto"));
     }
   }
