@@ -17,11 +17,11 @@ import { medianMs, table } from "../tools.js";
 const ROOT = join(import.meta.dirname, "../..");
 /** A sample belongs to the innermost call on its stack whose "file function" matches. */
 const STAGES: Record<string, RegExp> = {
-  "Read, skin": /system\.ts _advance$/,
+  "Read, skin": /frame-loop\.ts advance$/,
   Solver: /simulation\/world\.ts/,
   "Air, bend": / holdForces$/,
-  "Contact, limits": /src\/collision\//,
-  "Normals, mesh": /system\.ts _write$/,
+  "Contact, limits": /src\/collision\/|character\/limits\.ts/,
+  "Normals, mesh": /frame-loop\.ts write$/,
   Upload: / upload$/,
 };
 
@@ -37,7 +37,7 @@ function shares({ nodes, samples = [], timeDeltas = [] }: Profiler.Profile, fram
   const stageOf = new Map<number, string | undefined>();
   const mark = ({ id, callFrame, children = [] }: Profiler.ProfileNode, outer?: string) => {
     const call = `${fileOf(callFrame)} ${callFrame.functionName}`;
-    const inFrame = outer || /system\.ts/.test(call);
+    const inFrame = outer || /frame-loop\.ts/.test(call);
     const stage = (inFrame && Object.keys(STAGES).find((name) => STAGES[name].test(call))) || outer;
     stageOf.set(id, stage);
     for (const child of children) mark(byId.get(child)!, stage);
