@@ -19,7 +19,6 @@ export type Primitive = Exclude<Shape, { kind: "mesh" }>;
 
 /** A plane is a box this big, in metres. */
 const ENDLESS = 1e9;
-const UNSTRETCHED: Float64Array = Float64Array.of(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1);
 
 /** A rigid solid in world space. Its owner sets `pose`, and may change the shape's sizes, before each step. */
 export class Obstacle {
@@ -53,7 +52,7 @@ export class Obstacle {
   /** Rises by one a frame while the motion is unbroken. */
   frame = 0;
 
-  constructor(readonly shape: Shape) {}
+  constructor(public shape: Shape) {}
 
   /** Makes the present pose the last one too, so that the obstacle is not swept to it. */
   settle(): void {
@@ -138,21 +137,5 @@ export class ObstacleSet {
   endFrame(): void {
     for (let i = 0; this.posed && i < this.items.length; i++) this.items[i].lastPose.set(this.items[i].pose);
     this.posed = !this.onDemand;
-  }
-}
-
-/** Gives a shape the sizes of `base`, one of its kind, times a triangular map. Round shapes take the largest scale. */
-export function resize(shape: Shape, base: Shape, stretch = UNSTRETCHED): void {
-  const across = Math.max(stretch[0], Math.abs(stretch[10]));
-  if (shape.kind === "box" && base.kind === "box") {
-    shape.halfX = base.halfX * stretch[0];
-    shape.halfY = base.halfY * stretch[5];
-    shape.halfZ = base.halfZ * Math.abs(stretch[10]);
-  } else if ("halfLength" in shape && "halfLength" in base) {
-    shape.halfLength = base.halfLength * stretch[5];
-    shape.radius = base.radius * across;
-    if (shape.kind === "capsule" && base.kind === "capsule") shape.topRadius = base.topRadius * across;
-  } else if (shape.kind === "sphere" && base.kind === "sphere") {
-    shape.radius = base.radius * Math.max(across, stretch[5]);
   }
 }

@@ -66,7 +66,7 @@ export class TetherConstraints {
       anchors.share(0, p, 1);
       anchors.join();
       if (side < 0) return;
-      // A leash under tension resists swinging, which a plane does not.
+      // A tether under tension resists swinging, which a plane does not.
       const swing = (weight * Math.max(excess, 0)) / length;
       goal[4 * p + 3] += swing;
       for (let i = 4 * p; i < 4 * p + 3; i++) goal[i] += ((ahead[i] - goal[i]) * swing) / goal[4 * p + 3];

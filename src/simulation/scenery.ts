@@ -1,5 +1,5 @@
 import type { MeshGeometry, MeshShape } from "../collision/mesh-shape.js";
-import { Obstacle, type ObstacleSet, resize } from "../collision/obstacle.js";
+import { Obstacle, type ObstacleSet } from "../collision/obstacle.js";
 import { features } from "./features.js";
 import type { FrameInput, ObstacleInput } from "./frame.js";
 import type { PushedBodies } from "./pushed-bodies.js";
@@ -30,7 +30,7 @@ export class Scenery {
     const mesh = geometry && (this.meshes.get(geometry.id) ?? new features.MeshShape!(geometry));
     if (mesh && mesh.users++ === 0) this.meshes.set(geometry!.id, mesh);
     const obstacle = new Obstacle(
-      shape.kind === "mesh" ? { kind: "mesh", surface: mesh!.surface, solid: geometry!.solid } : { ...shape },
+      shape.kind === "mesh" ? { kind: "mesh", surface: mesh!.surface, solid: geometry!.solid } : shape,
     );
     obstacle.mayEnclose = body > 0;
     if (body) obstacle.body = (this.bodies ??= new features.PushedBodies!()).add(body, obstacle);
@@ -62,7 +62,7 @@ export class Scenery {
       obstacle.friction = input.friction;
       obstacle.staticFriction = input.staticFriction;
       obstacle.enabled = input.enabled;
-      if (input.shape.kind !== "mesh") resize(obstacle.shape, input.shape);
+      if (input.shape.kind !== "mesh") obstacle.shape = input.shape;
       else if (input.enabled) entry.mesh!.load(input.shape, swept);
       if (!swept) obstacle.settle();
     }

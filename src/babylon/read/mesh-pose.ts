@@ -52,7 +52,7 @@ export class MeshPose {
   private readonly skeleton: Mesh["skeleton"];
   /** The joint that moves the mesh most, if it has any. */
   readonly main: Joint | undefined;
-  private readonly dressing: GarmentSkin | undefined;
+  private readonly worn: GarmentSkin | undefined;
 
   constructor(meshes: readonly Mesh[], shape: Triangles, character: Node | null | undefined, dress: Dress | undefined) {
     const mesh = (this.mesh = meshes[0]);
@@ -66,8 +66,8 @@ export class MeshPose {
         addRow(skins[i], v - shape.vertexStarts[i], add);
       });
       this.main = this.joint(rankIndices(this.skin)[0]);
-    } else if (character) this.dressing = dress?.(mesh, shape, character);
-    const transferred = (this.transferred = this.dressing?.transferred);
+    } else if (character) this.worn = dress?.(mesh, shape, character);
+    const transferred = (this.transferred = this.worn?.transferred);
     if (transferred) {
       this.main = transferred.joint(transferred.main);
       this.carrier = new Placement(transferred.readCarrier());
@@ -104,10 +104,10 @@ export class MeshPose {
 
   /** A world direction in the frame of `stretch`, as if the character stood in its rest pose and not in mid-roll. */
   toRestFrame(direction: ArrayLike<number>): Float64Array {
-    const { main, carrier, dressing } = this;
+    const { main, carrier, worn } = this;
     const world = main
       ? restMatrix(main).multiply(carrier.matrix)
-      : (dressing?.atRest?.(carrier.matrix) ?? carrier.matrix);
+      : (worn?.atRest?.(carrier.matrix) ?? carrier.matrix);
     const motion = Matrix.Identity();
     splitScale(world, new Matrix(), motion);
     return Float64Array.from(

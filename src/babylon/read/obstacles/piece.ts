@@ -1,11 +1,11 @@
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import type { Node } from "@babylonjs/core/node.js";
 import type { MeshGeometry, MeshInput } from "../../../collision/mesh-shape.js";
-import { type Primitive, resize } from "../../../collision/obstacle.js";
+import type { Primitive } from "../../../collision/obstacle.js";
 import { poseToMap } from "../../../collision/pose.js";
 import type { ObstacleInput } from "../../../simulation/frame.js";
 import type { ClothColliderOptions } from "../../options/collider.js";
-import { frameAlong, placeRigidly, stretch } from "./placement.js";
+import { frameAlong, placeRigidly, resize, stretch } from "./placement.js";
 
 /** Reads a mesh obstacle. */
 export interface MeshForm {
@@ -44,7 +44,7 @@ export class Piece {
     const { shape, pose } = this.input;
     const base = this.form[0];
     placeRigidly(this.form[1], world, unitsPerMeter, pose);
-    if (shape.kind !== "mesh") return resize(shape, base as Primitive, stretch);
+    if (shape.kind !== "mesh") return resize(shape, base as Primitive);
     shape.stretch.set(stretch);
     (base as MeshForm).deform?.(shape);
   }

@@ -1,3 +1,4 @@
+import type { Shape } from "../../../collision/obstacle.js";
 import { appendMap, mapToPose } from "../../../collision/pose.js";
 
 const map = new Float64Array(16);
@@ -52,4 +53,20 @@ export function placeRigidly(
     map[8 + k] = z;
   }
   mapToPose(map, pose);
+}
+
+/** Gives a shape the sizes of `base`, one of its kind, times `stretch`. Round shapes take the largest scale. */
+export function resize(shape: Shape, base: Shape): void {
+  const across = Math.max(stretch[0], Math.abs(stretch[10]));
+  if (shape.kind === "box" && base.kind === "box") {
+    shape.halfX = base.halfX * stretch[0];
+    shape.halfY = base.halfY * stretch[5];
+    shape.halfZ = base.halfZ * Math.abs(stretch[10]);
+  } else if ("halfLength" in shape && "halfLength" in base) {
+    shape.halfLength = base.halfLength * stretch[5];
+    shape.radius = base.radius * across;
+    if (shape.kind === "capsule" && base.kind === "capsule") shape.topRadius = base.topRadius * across;
+  } else if (shape.kind === "sphere" && base.kind === "sphere") {
+    shape.radius = base.radius * Math.max(across, stretch[5]);
+  }
 }

@@ -74,7 +74,7 @@ export class SceneObstacles {
     let count = 0;
     for (let s = 0, place = 0; s < tracker.active.length; s++) {
       const source = tracker.active[s];
-      const far = source.node && tracker.gapTo(source, output.bounds, 0) > 0;
+      const far = source.node && !tracker.isNear(source, output.bounds);
       const refused = far || (character && source.carries?.(character));
       for (let i = 0; i < source.pieces.length; i++, place++) {
         const own = source.pieces[i].node;

@@ -32,6 +32,8 @@ export class Tracker {
   private turn = 0;
   private unitsPerMeter = 1;
   private near = 0;
+  /** How much closer a source must come to be near, in metres. */
+  private gap = 0.5;
 
   constructor(private readonly runner: FrameRunner) {}
 
@@ -86,14 +88,18 @@ export class Tracker {
     }
   }
 
-  /** How much nearer a source must come to the box at `start` in `boxes` to count as near it, in metres. */
-  gapTo({ sphere }: Source, boxes: Float64Array, start: number): number {
-    let apart = 0;
-    for (let k = 0; k < 3; k++) {
-      const at = sphere[k] / this.unitsPerMeter;
-      apart = Math.max(apart, boxes[start + k] - at, at - boxes[start + 3 + k]);
+  /** Whether a source is near any of these bounds. It also writes `gap`, since returning that would allocate. */
+  isNear({ sphere }: Source, boxes: Float64Array): boolean {
+    this.gap = Infinity;
+    for (let c = 0; c < boxes.length && this.gap > 0; c += 6) {
+      let apart = 0;
+      for (let k = 0; k < 3; k++) {
+        const at = sphere[k] / this.unitsPerMeter;
+        apart = Math.max(apart, boxes[c + k] - at, at - boxes[c + 3 + k]);
+      }
+      this.gap = Math.min(this.gap, apart - sphere[3] / this.unitsPerMeter - this.near);
     }
-    return apart - sphere[3] / this.unitsPerMeter - this.near;
+    return this.gap <= 0;
   }
 
   private measureCloths(): void {
@@ -124,11 +130,11 @@ export class Tracker {
     const moved = (Math.abs(sphere[0] - x) + Math.abs(sphere[1] - y) + Math.abs(sphere[2] - z)) / unitsPerMeter;
     const slow = HASTE * moved < this.travelled - sphere[4];
     sphere[4] = this.travelled;
-    let gap = Infinity;
-    for (let c = 0; c < boxes.length && gap > 0; c += 6) gap = Math.min(gap, this.gapTo(source, boxes, c));
+    const near = this.isNear(source, boxes);
+    const { gap } = this;
     this.due[source.index] = gap > 0 ? this.travelled + (slow ? gap : gap / HASTE) : 0;
     source.slack = (gap * unitsPerMeter) / 2;
-    if (!(usable && gap <= 0)) return this.deactivate(source);
+    if (!(usable && near)) return this.deactivate(source);
     if (!source.active && source.pieces.length === 0) this.build(source);
     source.read(unitsPerMeter);
     if (source.active) return;
