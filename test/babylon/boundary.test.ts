@@ -2,6 +2,7 @@
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { CreateGround } from "@babylonjs/core/Meshes/Builders/groundBuilder.js";
 import { CreateSphere } from "@babylonjs/core/Meshes/Builders/sphereBuilder.js";
+import { SceneSerializer } from "@babylonjs/core/Misc/sceneSerializer.js";
 import { PhysicsShapeType } from "@babylonjs/core/Physics/v2/IPhysicsEnginePlugin.js";
 import { PhysicsAggregate } from "@babylonjs/core/Physics/v2/physicsAggregate.js";
 import { describe, expect, test } from "vitest";
@@ -9,7 +10,7 @@ import { dropCloth } from "../support/dropped.js";
 import { bundle } from "../support/fresh.js";
 import { OUTFITS, dress, play } from "../support/outfits.js";
 import { enablePhysics } from "../support/physics.js";
-import { createScene } from "../support/scene.js";
+import { createGrid, createScene } from "../support/scene.js";
 import { hashFloats } from "../support/state-hash.js";
 
 const hashOutput = ({ cloths, bodies }) =>
@@ -115,4 +116,16 @@ test.each([
   new ClothWorld();
   run(Full, 6, { fabric: "leather" });
   expect(run(Realtime, 60)).toEqual(first);
+});
+
+test("Babylon's serializer is its own again once the last cloth has gone", async () => {
+  const { ClothComponent } = (await bundle('export * from "./index.js";')).load();
+  const { scene } = createScene();
+  const { Serialize } = SceneSerializer;
+  const [first, second] = [new ClothComponent(), new ClothComponent()];
+  for (const cloth of [first, second]) createGrid(scene, 3).addBehavior(cloth, true);
+  first.dispose();
+  expect(SceneSerializer.Serialize).not.toBe(Serialize);
+  second.dispose();
+  expect(SceneSerializer.Serialize).toBe(Serialize);
 });

@@ -105,9 +105,7 @@ export class MeshPose {
   /** A world direction in the frame of `stretch`, as if the character stood in its rest pose and not in mid-roll. */
   toRestFrame(direction: ArrayLike<number>): Float64Array {
     const { main, carrier, worn } = this;
-    const world = main
-      ? restMatrix(main).multiply(carrier.matrix)
-      : (worn?.atRest?.(carrier.matrix) ?? carrier.matrix);
+    const world = main ? restMatrix(main).multiply(carrier.matrix) : (worn?.atRest?.(carrier.matrix) ?? carrier.matrix);
     const motion = Matrix.Identity();
     splitScale(world, new Matrix(), motion);
     return Float64Array.from(

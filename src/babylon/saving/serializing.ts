@@ -10,7 +10,9 @@ import { saveCarried } from "./save.js";
 import { wrap } from "./wrap.js";
 
 const included = new WeakMap<Scene, Set<ClothComponent>>();
-let wrapped = false;
+/** The cloths in all scenes. The serializer is wrapped only while there are some. */
+let count = 0;
+const unwraps: (() => void)[] = [];
 
 /** Gives each cloth's node its authored mesh, and its settings as extras. Returns the undoing. */
 function prepare(scene: Scene | undefined, asGltf = false): () => void {
@@ -32,8 +34,8 @@ function prepare(scene: Scene | undefined, asGltf = false): () => void {
 /** Makes `SceneSerializer` and `exportWithCloth` write a cloth's settings and authored mesh. Returns the undoing. */
 export function includeInExports(component: ClothComponent): () => void {
   // Babylon calls a scene's components only after it has read the geometry, and not at all for single meshes.
-  for (const method of wrapped ? [] : (["Serialize", "SerializeAsync", "SerializeMesh"] as const)) {
-    wrap(SceneSerializer, method, (proceed, [subject]) => {
+  for (const method of count++ > 0 ? [] : (["Serialize", "SerializeAsync", "SerializeMesh"] as const)) {
+    const unwrap = wrap(SceneSerializer, method, (proceed, [subject]) => {
       const [first] = [subject as Scene | Node | Node[]].flat();
       const restore = prepare(first && sceneOf(first));
       try {
@@ -42,12 +44,15 @@ export function includeInExports(component: ClothComponent): () => void {
         restore();
       }
     });
+    unwraps.push(unwrap);
   }
-  wrapped = true;
   const scene = component.attachedNode!.getScene();
   const cloths = included.get(scene) ?? new Set();
   included.set(scene, cloths.add(component));
-  return () => void cloths.delete(component);
+  return () => {
+    cloths.delete(component);
+    if (--count === 0) for (const unwrap of unwraps.splice(0)) unwrap();
+  };
 }
 
 /**
