@@ -4,7 +4,7 @@ import { Crowd } from "../../scenes/figure/crowd.js";
 import { ClothCharacter, ClothComponent, type ClothOptions } from "../../src/index.js";
 import { createHost, createMesh, worldPositions } from "../../scenes/babylon.js";
 import { type Measurement, measure, percentile } from "../../scenes/metrics.js";
-import { FRAME_TIME, range } from "../../scenes/grid.js";
+import { FRAME_TIME } from "../../scenes/grid.js";
 import { type StandardScene, scenes } from "../../scenes/standard.js";
 import { SCENE_FABRIC } from "../../scenes/standard.js";
 import { LEVELS, cpuMs, peer, percent, table } from "../tools.js";
@@ -49,22 +49,10 @@ function capsulesOf({ root, body }: Figure) {
 
 /** The first runner's pins and capsules as an engine-neutral scene. */
 function recordRunner() {
-  const { figure, cape, step, positions, dispose } = createCrowd(1, LIKE_JOLT);
-  const [columns, rows] = [16, 25];
-  const pinned = range(columns);
+  const { figure, cape, cloth, step, positions, dispose } = createCrowd(1, LIKE_JOLT);
+  const { sheet, pinned: pins } = cloth._attachment!.cloth;
+  const pinned = [...pins];
   const start = Float32Array.from(positions());
-  const indices = Uint32Array.from(cape.getIndices()!);
-  const corner = (i: number) => Vector3.FromArray(start, 3 * indices[i]);
-  const area = range(indices.length / 3).reduce(
-    (sum, t) =>
-      sum +
-      corner(3 * t + 1)
-        .subtract(corner(3 * t))
-        .cross(corner(3 * t + 2).subtract(corner(3 * t)))
-        .length() /
-        2,
-    0,
-  );
   const frames = Array.from({ length: FRAMES + 2 }, (_, frame) => {
     if (frame > 0) step(FRAME_TIME);
     const now = positions();
@@ -80,11 +68,11 @@ function recordRunner() {
   };
   const scene: StandardScene = {
     ...scenes.cape(),
-    columns,
-    rows,
+    columns: 16,
+    rows: 25,
     positions: start,
-    indices,
-    vertexMass: (SCENE_FABRIC.density * area) / (columns * rows),
+    indices: Uint32Array.from(cape.getIndices()!),
+    vertexMass: SCENE_FABRIC.density * sheet.spacing ** 2,
     pinned,
     pinsAt: (time) => at("pins", time),
     collidersAt(time) {
