@@ -2,6 +2,7 @@ export * from "./realtime.js";
 export { ClothComponent } from "./babylon/full-component.js";
 export type { BakeOptions, BakeResult } from "./babylon/authoring/bake/options.js";
 export { ClothViewer, type ClothViewerOptions } from "./babylon/debug/viewer.js";
+export { dressCharacter } from "./babylon/dress-character.js";
 export type { DrapeOptions } from "./babylon/options/drape.js";
 export type { ClothSource, SavedCloth } from "./babylon/saving/format.js";
 export { loadCloth } from "./babylon/saving/load.js";

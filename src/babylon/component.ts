@@ -14,7 +14,7 @@ import { FrameLoop } from "./frame-loop.js";
 import { type ClothOptions, OPTION_NAMES, SCENE_DEFAULTS, checkOptions } from "./options.js";
 import type { DrapeOptions } from "./options/drape.js";
 import { MESH_DEFAULTS } from "./options/mesh.js";
-import { type ClothPin, type PinGroup, type PinRule, pinGroups } from "./options/pins.js";
+import { type ClothPin, type PinGroup, type PinRule, isAutomatic, pinGroups } from "./options/pins.js";
 import { findPrimitives } from "./read/primitives.js";
 import { beginReading } from "./read/transforms.js";
 
@@ -115,7 +115,7 @@ export class ClothComponent implements Behavior<TransformNode> {
     const attachment = this._attachment;
     const differs = (name: keyof ClothOptions): boolean =>
       name in options && (options[name] ?? SCENE_DEFAULTS[name] ?? null) !== (this[name] ?? null);
-    if (attachment && REBUILDING.some(differs)) {
+    if (attachment && (REBUILDING.some(differs) || isAutomatic(merged.pin) !== isAutomatic(before.options.pin))) {
       this._rebuild(merged, settings);
     } else if (attachment) {
       beginReading();

@@ -9,6 +9,7 @@ import { meshPieces } from "./read/obstacles/mesh-form.js";
 import { PhysicsBodies } from "./read/obstacles/physics.js";
 import { chooseSimulationMesh } from "./read/simulation-mesh.js";
 import { checkVertexValues } from "./read/vertex-values.js";
+import { SplitGeometry } from "./write/split-geometry.js";
 
-export const CHARACTERS = { Garment, CharacterBinding, checkVertexValues, dress, chooseSimulationMesh };
+export const CHARACTERS = { Garment, CharacterBinding, checkVertexValues, dress, chooseSimulationMesh, SplitGeometry };
 export const PHYSICS = { Solids, MeshShape, PushedBodies, PhysicsBodies, meshPieces };

@@ -52,7 +52,7 @@ export class MeshBinding {
     node: TransformNode,
     options: MeshOptions & CharacterOptions,
     unitsPerMeter: number,
-    features: GarmentFeatures,
+    private readonly features: GarmentFeatures,
   ) {
     const meshes = (this.meshes = findPrimitives(node));
     const shape = readTriangles(meshes);
@@ -143,9 +143,19 @@ export class MeshBinding {
     this.skinned.write(out.ptr, origin);
   }
 
-  /** Makes the mesh's buffers ours to write. */
-  takeOver(): void {
-    const { targets } = (this.writer ??= new MeshWriter(this.meshes, this.shared.drawing, this.meshPose, this.skinned));
+  /** Makes the mesh's buffers ours to write. With `whole` they hold every vertex as drawn from then on, as a bake needs. */
+  takeOver(whole = false): void {
+    if (whole && this.writer?.Split) {
+      for (const { dynamic } of this.writer.targets) dynamic.dispose(false);
+      this.writer = undefined;
+    }
+    const { targets } = (this.writer ??= new MeshWriter(
+      this.meshes,
+      this.shared.drawing,
+      this.meshPose,
+      this.skinned,
+      whole ? undefined : this.features.SplitGeometry,
+    ));
     for (let i = 0; i < targets.length; i++) if (!targets[i].dynamic.isTaken) targets[i].dynamic.take();
   }
 

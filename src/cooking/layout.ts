@@ -39,6 +39,8 @@ export interface Layout extends Omit<Triangles, "indices"> {
   /** The particles on the join with what is posed, and the vertices that are drawn from the pose. */
   held: Uint32Array;
   posed: Uint32Array;
+  /** For cloth that was found by analysis: the most that each particle should stray from its skin, in metres. */
+  reach?: Float32Array;
   /** Each vertex as a mix of particles; index `sheet.count + i` is `posed[i]`. Without it, each is at its owner. */
   embedding?: Stencil;
   /** If the mesh was refined: each vertex as a mix of authored ones, and each primitive's share of the result. */

@@ -1,5 +1,6 @@
-import { countTo, dot, faceCentres, faceNormals, norm, vector } from "./points.js";
-import type { Sheet } from "./sheet.js";
+import { findEdges } from "./edges.js";
+import { countTo, dot, faceCentres, faceNormals, norm, squaredGap, vector } from "./points.js";
+import { type Sheet, distance } from "./sheet.js";
 
 /** A connected part of a mesh. */
 export interface Piece {
@@ -58,4 +59,33 @@ export function findPieces({ rest, triangles }: Pick<Sheet, "rest" | "triangles"
 /** Whether a piece is a solidified sheet: it faces all ways, and holds next to no volume. */
 export function isSlab({ area, facing, depth }: Piece): boolean {
   return norm(facing) < 0.15 && depth * depth < 6e-4 * area;
+}
+
+/** The diameter of a ball round a piece. */
+export function extentOf(rest: Float32Array, { particles, centre }: Piece): number {
+  return 2 * Math.sqrt(particles.reduce((most, p) => Math.max(most, squaredGap(rest, p, centre, 0)), 0));
+}
+
+/** The closed pieces that are rods or lumps, such as a sail's yard. None, unless there is a sheet for them to go with. */
+export function findSolids(
+  { rest, triangles }: Pick<Sheet, "rest" | "triangles">,
+  pieces: Piece[],
+  pieceOf: Piece[],
+): Set<Piece> {
+  if (pieces.length < 2) return new Set();
+  const { ends, faces } = findEdges({ triangles, count: rest.length / 3 });
+  const borders = new Map(pieces.map((piece) => [piece, 0]));
+  for (let i = 0; i < ends.length; i += 2) {
+    const piece = pieceOf[ends[i]];
+    if (faces[i + 1] < 0) borders.set(piece, borders.get(piece)! + distance(rest, ends[i], ends[i + 1]));
+  }
+  const solids = pieces.filter((piece) => {
+    const extent = extentOf(rest, piece);
+    // A round rod is 6 times as wide, unrolled flat, as it is deep, a square one 8 times, and a strap far more.
+    const isRod = piece.area / (2 * extent) < 16 * Math.abs(piece.depth);
+    // A pole's ends are often left open.
+    return borders.get(piece)! < 0.4 * extent && (isRod || !isSlab(piece));
+  });
+  const areaOf = (some: Piece[]): number => some.reduce((sum, { area }) => sum + area, 0);
+  return new Set(areaOf(solids) < 0.9 * areaOf(pieces) ? solids : []);
 }

@@ -115,7 +115,7 @@ export function squaredGap(a: Points, i: number, b: Points, j: number): number {
   return x * x + y * y + z * z;
 }
 
-export function concatenate<Out extends Float32Array | Uint32Array>(
+export function concatenate<Out extends Float32Array | Uint32Array | Uint8Array>(
   Type: new (length: number) => Out,
   lists: ArrayLike<number>[],
 ): Out {

@@ -1,7 +1,8 @@
 import { incidence } from "../linalg/incidence.js";
 import { coarsen } from "./coarsen.js";
+import { findEdges, nextCorner } from "./edges.js";
 import { nearestAmong } from "./nearest.js";
-import { type Points, faceNormals, gather, squaredGap, vector } from "./points.js";
+import { type Points, dot, faceNormals, gather, squaredGap, trianglesWhere, vector } from "./points.js";
 import { Sheet } from "./sheet.js";
 import type { AddEntry } from "./stencil.js";
 import { thin } from "./thin.js";
@@ -26,9 +27,42 @@ export function suppliedProxy(sheet: Welded, points: Points, candidates: Uint32A
   return asProxy({ ...sheet, vertexOf, particleOf: new Int32Array(points.length / 3).fill(-1) }, points);
 }
 
-/** One layer of each solidified piece. */
-export function thinProxy(proxy: Proxy, points: Points): Proxy {
-  const layer = thin(proxy);
+/** Drops a second side that welding left, because its quads were cut along their other diagonals. */
+export function oneSidedProxy(proxy: Proxy, points: Points): Proxy {
+  const { rest, triangles } = proxy;
+  const { ofCorner, count } = findEdges({ triangles, count: rest.length / 3 });
+  const uses = new Uint8Array(count);
+  for (let corner = 0; corner < ofCorner.length; corner++) uses[ofCorner[corner]]++;
+  if (uses.reduce((sum, use) => sum + Number(use === 4), 0) < 0.2 * count) return proxy;
+  // Of the four triangles on a quad's corners, two that do not overlap are kept: those with one diagonal.
+  const crossed = new Set<number>();
+  const { start, items } = incidence(ofCorner, count);
+  const wingsOf = (edge: number): number[] =>
+    Array.from(items.subarray(start[edge], start[edge + 1]), (corner) => triangles[nextCorner(nextCorner(corner))]);
+  const keyOf = ([a, b]: number[]): number => Math.min(a, b) * rest.length + Math.max(a, b);
+  const kept = trianglesWhere(triangles, (t) => {
+    const corners = [3 * t, 3 * t + 1, 3 * t + 2];
+    if (corners.some((corner) => crossed.has(keyOf([triangles[corner], triangles[nextCorner(corner)]])))) return false;
+    for (const corner of corners) {
+      const wings = wingsOf(ofCorner[corner]);
+      const isDiagonal =
+        wings.length === 2 && wingsOpposite(rest, triangles[corner], triangles[nextCorner(corner)], wings);
+      if (isDiagonal) crossed.add(keyOf(wings));
+    }
+    return true;
+  });
+  return asProxy(narrow(proxy, weld(rest, kept)), points);
+}
+
+/** Whether two points lie on opposite sides of the edge from `a` to `b`. */
+function wingsOpposite(rest: Points, a: number, b: number, [c, d]: number[]): boolean {
+  const normals = faceNormals(rest, Uint32Array.of(a, b, c, a, b, d));
+  return dot(normals, 0, normals, 1) < 0;
+}
+
+/** One layer of each solidified piece. `joined` is as in `Selection`. */
+export function thinProxy(proxy: Proxy, points: Points, joined: Uint8Array): Proxy {
+  const layer = thin(proxy, (p) => joined[proxy.vertexOf[p]] > 0);
   return layer ? asProxy(narrow(proxy, weld(layer.rest, layer.triangles)), points) : proxy;
 }
 

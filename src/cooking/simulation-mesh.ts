@@ -1,19 +1,20 @@
-import { incidence } from "../linalg/incidence.js";
+import { nearestSources } from "./geodesics.js";
+import { chooseResolution, isGrid, typicalEdge } from "./resolution.js";
 import { type Layout, SIMULATED, type Triangles, sheetOf } from "./layout.js";
 import { type Points, gather, indicesWhere, mapPoints } from "./points.js";
-import { asProxy, coarseProxy, embedder, suppliedProxy, thinProxy } from "./proxy.js";
+import { asProxy, coarseProxy, oneSidedProxy, embedder, suppliedProxy, thinProxy } from "./proxy.js";
 import { type RefinedMesh, refine, refinementsOf } from "./refine.js";
-import { type Choice, selectCloth, weldSimulated } from "./select.js";
-import { type Stencil, buildStencil } from "./stencil.js";
-import { type Welded, weld } from "./weld.js";
+import { type Choice, HOLDING, selectCloth, weldSimulated } from "./select.js";
+import { type Stencil, applyStencil, buildStencil } from "./stencil.js";
+import { groupItems } from "./pieces.js";
+import type { Sheet } from "./sheet.js";
+import { weld } from "./weld.js";
 
-/** On a character, a garment with fewer particles than this is refined, to at least twice as many. */
-const COARSE = 128;
 /** A mesh with more particles than this, unless it is a flat grid, is driven by about `PROXY`. */
 const DENSE = 6000;
 const PROXY = 2500;
-/** The numbers of triangles that meet at the vertices of a grid, however its diagonals run. */
-const GRID_TRIANGLES = [2, 3, 4, 6, 8];
+/** Each round of refinement halves the edges that are longer than this share of the typical one. */
+const HALVED = 0.45;
 
 /** What a sheet is made from. All points are in the mesh's local space. */
 export interface Design extends Choice, Triangles {
@@ -23,6 +24,11 @@ export interface Design extends Choice, Triangles {
   /** As the `simulationMesh` option. */
   simulated: "auto" | "exact" | number | { positions: Points; indices: Uint32Array };
   worn: boolean;
+  /** As in `RefinedMesh`. */
+  looks(): Uint32Array;
+  isFlatShaded: boolean;
+  /** Each vertex's, as in `LooseParts`, if that chose the cloth. */
+  freedom: Float32Array | undefined;
 }
 
 /** Chooses the part of a mesh that is cloth, and the sheet that is simulated for it. */
@@ -33,11 +39,12 @@ export function buildSimulationMesh(design: Design): Layout {
     ...design,
     neighbours: mapPoints(design.neighbours, toMetres),
   });
-  let surface: RefinedMesh = { ...design, ...selection };
   let { welded } = selection;
-  for (const least = leastParticles(design, welded); welded.vertexOf.length < least;) {
+  const isCoarse = chooseResolution(design, welded);
+  let surface: RefinedMesh = { ...design, ...selection, looks: isCoarse(welded) ? design.looks() : new Uint32Array() };
+  while (isCoarse(welded)) {
     const before = welded.vertexOf.length;
-    surface = refine(surface);
+    surface = refine(surface, points, HALVED * typicalEdge(welded), !design.isFlatShaded);
     points = mapPoints(surface.positions, toMetres);
     welded = weldSimulated(points, surface.indices, surface.roles);
     if (welded.vertexOf.length <= before) break;
@@ -54,7 +61,8 @@ export function buildSimulationMesh(design: Design): Layout {
       indicesWhere(roles.length, (v) => roles[v] === SIMULATED),
     );
   } else if (simulated !== "exact") {
-    if (selection.hasSlabs) proxy = thinProxy(proxy, points);
+    proxy = oneSidedProxy(proxy, points);
+    if (selection.hasSlabs) proxy = thinProxy(proxy, points, joined);
     const count = proxy.vertexOf.length;
     const most =
       simulated !== "auto" ? simulated : count > DENSE && !(isGrid(proxy) && selection.isFlat) ? PROXY : count;
@@ -69,13 +77,19 @@ export function buildSimulationMesh(design: Design): Layout {
   const ownerOf = new Int32Array(roles).map((role, v) => (role || joined[v] ? proxy.near(v) : -1));
   const posed = indicesWhere(roles.length, (v) => !roles[v] || joined[v]);
   const held = new Uint8Array(sheet.count);
-  for (const v of posed) if (joined[v]) held[ownerOf[v]] = 1;
+  for (const v of posed) if (joined[v] === HOLDING) held[ownerOf[v]] = 1;
   let embedding: Stencil | undefined;
   if (isMoved || posed.length > 0 || roles.some((_, v) => particleOf[v] < 0)) {
     const embed = embedder(proxy, points);
+    // Refining leaves each primitive's own vertices first.
+    const drawnOf = (v: number): number => {
+      const primitive = design.vertexStarts.findIndex((start) => start > v) - 1;
+      return v - design.vertexStarts[primitive] + surface.vertexStarts[primitive];
+    };
+    const seats = new Map([...selection.seats].map(([v, seat]) => [drawnOf(v), drawnOf(seat)]));
     let next = 0;
     embedding = buildStencil(roles.length, (v, add) =>
-      posed[next] === v ? add(sheet.count + next++, 1) : embed(v, add),
+      posed[next] === v ? add(sheet.count + next++, 1) : embed(seats.get(v) ?? v, add),
     );
   }
   const { vertexStarts, parents } = surface;
@@ -85,6 +99,7 @@ export function buildSimulationMesh(design: Design): Layout {
     parents,
     refinements: parents && refinementsOf(surface, design.vertexStarts),
   };
+  const heldParticles = indicesWhere(sheet.count, (p) => held[p]);
   return {
     ...drawn,
     sheet,
@@ -92,10 +107,25 @@ export function buildSimulationMesh(design: Design): Layout {
     vertexOf,
     roles,
     ownerOf,
-    held: indicesWhere(sheet.count, (p) => held[p]),
+    held: heldParticles,
+    reach:
+      design.freedom &&
+      reachOf(
+        sheet,
+        heldParticles,
+        gather(parents ? applyStencil(parents, design.freedom, 1) : design.freedom, vertexOf, 1),
+      ),
     posed,
     embedding,
   };
+}
+
+/** A piece has one freedom, the largest of its particles', since those beside the join have a share of its 0. */
+function reachOf(sheet: Sheet, held: Uint32Array, freedom: Float32Array): Float32Array {
+  const [{ distance }] = nearestSources(sheet, held);
+  const pieceOf = groupItems(sheet.count, sheet.triangles, 3);
+  pieceOf.forEach((piece, p) => (freedom[piece] = Math.max(freedom[piece], freedom[p])));
+  return freedom.map((_, p) => freedom[pieceOf[p]] * distance[p] || (distance[p] ? Infinity : 0));
 }
 
 function vertexRoles({ indices, roles, joined }: RefinedMesh): Uint8Array {
@@ -107,19 +137,4 @@ function vertexRoles({ indices, roles, joined }: RefinedMesh): Uint8Array {
 function areEqual(a: Points, b: Points): boolean {
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
   return true;
-}
-
-function leastParticles({ simulated, worn }: Design, welded: Welded): number {
-  if (typeof simulated === "number") return simulated / 2;
-  const count = welded.vertexOf.length;
-  // Whoever generated a grid of 8 by 8 or more chose its size.
-  return simulated === "auto" && worn && count < COARSE && !(count >= 64 && isGrid(welded)) ? 2 * COARSE : 0;
-}
-
-/** Whether nearly every particle has the triangles that it would in a grid. */
-function isGrid(welded: Welded): boolean {
-  const count = welded.vertexOf.length;
-  const { start } = incidence(welded.triangles, count);
-  const odd = indicesWhere(count, (p) => !GRID_TRIANGLES.includes(start[p + 1] - start[p])).length;
-  return odd <= 4 + 0.01 * count;
 }

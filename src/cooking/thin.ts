@@ -19,15 +19,16 @@ type Shape = Pick<Sheet, "rest" | "triangles">;
  * Replaces each solidified piece with its larger face, moved to the middle of its thickness. The particles of the other
  * face and of the rim are left unused. Returns undefined if no piece is solidified.
  */
-export function thin(shape: Shape): Shape | undefined {
+export function thin(shape: Shape, isJoined: (particle: number) => boolean): Shape | undefined {
   const { rest, triangles } = shape;
   const [pieces, pieceOf] = findPieces(shape);
-  // A sheet that is folded double, or a flattened tube, is thin too, but has a long border.
+  // A sheet that is folded double, or a flattened tube, is thin too, but has a long border that is joined to nothing.
   const { ends, faces } = findEdges({ triangles, count: rest.length / 3 });
   const allowance = new Map(pieces.map((piece) => [piece, isSlab(piece) ? 2 * Math.sqrt(piece.area) : -1]));
   for (let i = 0; i < ends.length; i += 2) {
     const piece = pieceOf[ends[i]];
-    if (faces[i + 1] < 0) allowance.set(piece, allowance.get(piece)! - distance(rest, ends[i], ends[i + 1]));
+    if (faces[i + 1] < 0 && !isJoined(ends[i]))
+      allowance.set(piece, allowance.get(piece)! - distance(rest, ends[i], ends[i + 1]));
   }
   const normals = faceNormals(rest, triangles);
   const areas = new Float64Array(triangles.length / 3).map((_, t) => norm(normals, t));

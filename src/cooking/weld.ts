@@ -80,7 +80,7 @@ function chooseTolerance(positions: Float32Array, corners: Uint32Array): number 
 }
 
 /** For each vertex, the first vertex at its place. */
-function findFirstTwins(positions: Float32Array, tolerance: number): Uint32Array {
+export function findFirstTwins(positions: Float32Array, tolerance: number): Uint32Array {
   const count = positions.length / 3;
   const first = new Uint32Array(count);
   const shift = Math.clz32(count) - 1;
@@ -116,7 +116,8 @@ function hash(a: number, b: number, c: number): number {
   return Math.imul(Math.imul(a, 0x8da6b343) + Math.imul(b, 0xd8163841) + Math.imul(c, 0xcb1ab31f), 0x9e3779b1);
 }
 
-function keepSoundTriangles(
+/** The triangles that are thicker than `tolerance` and repeat no other, by their corners' first twins. */
+export function keepSoundTriangles(
   positions: Float32Array,
   corners: Uint32Array,
   first: Uint32Array,
@@ -131,8 +132,7 @@ function keepSoundTriangles(
     const a = first[corners[i]];
     const b = first[corners[i + 1]];
     const c = first[corners[i + 2]];
-    const longest = Math.max(distance(positions, a, b), distance(positions, b, c), distance(positions, c, a));
-    if (!(2 * triangleArea(positions, a, b, c) > tolerance * longest)) continue;
+    if (a === b || b === c || c === a || (tolerance > 0 && isSliver(positions, a, b, c, tolerance))) continue;
     const slot = hash(Math.min(a, b, c), Math.max(a, b, c), a + b + c) >>> shift;
     let twin = heads[slot];
     while (twin >= 0 && !(has(kept, twin, a) && has(kept, twin, b) && has(kept, twin, c))) twin = next[twin];
@@ -144,6 +144,11 @@ function keepSoundTriangles(
     kept[3 * count++ + 2] = c;
   }
   return kept.subarray(0, 3 * count);
+}
+
+function isSliver(positions: Float32Array, a: number, b: number, c: number, tolerance: number): boolean {
+  const longest = Math.max(distance(positions, a, b), distance(positions, b, c), distance(positions, c, a));
+  return !(2 * triangleArea(positions, a, b, c) > tolerance * longest);
 }
 
 function has(triangles: Uint32Array, t: number, corner: number): boolean {

@@ -305,7 +305,7 @@ describe("a simulation mesh", () => {
   test("is not made of a thin box when the option is exact", () => {
     const { scene } = createScene();
     const cloth = addCloth(CreateBox("box", { depth: 0.01 }, scene), { pin: "top" });
-    expect(cloth.stats.particles).toBe(4);
+    expect(cloth.stats.particles).toBe(17 * 17);
     cloth.simulationMesh = "exact";
     expect(cloth.stats.particles).toBe(8);
   });

@@ -15,16 +15,25 @@ modelTest(
       const { scene, step } = createScene();
       const { meshes } = await loadModel(scene, file);
       for (const mesh of meshes.filter((candidate) => candidate.getTotalVertices() > 0)) {
-        // The witch's belt is a strip that is sewn to her bodice along both edges.
-        if (mesh.isAnInstance || mesh.name === "Witch_Body_primitive1") {
-          expect(() => addCloth(mesh)).toThrow(/is an instance|sewn to other primitives/);
+        if (mesh.isAnInstance) {
+          expect(() => addCloth(mesh)).toThrow(/is an instance/);
           continue;
         }
         const [before, drawn] = [snapshot(mesh), drawnPositions(mesh)];
         const size = mesh.getBoundingInfo().boundingSphere.radiusWorld;
-        const cloth = addCloth(mesh, { pin: "top" });
+        let cloth;
+        try {
+          cloth = addCloth(mesh, { pin: "top" });
+        } catch (error) {
+          // The witch's belt and the cat's face, for two, are sewn to other primitives all round.
+          expect(error.message).toMatch(/_primitive\d+": It is sewn to other primitives/);
+          expect(snapshot(mesh)).toEqual(before);
+          continue;
+        }
         step(1, 0);
-        expect(largestMove(drawnPositions(mesh), drawn), `${file} ${mesh.name}`).toBeLessThan(0.02 * size);
+        expect(largestMove(drawn, drawnPositions(mesh).slice(0, drawn.length)), `${file} ${mesh.name}`).toBeLessThan(
+          0.02 * size,
+        );
         step(3);
         const isFinite = ["position", "normal"].every((kind) => mesh.getVerticesData(kind).every(Number.isFinite));
         expect([mesh.name, cloth.error, isFinite]).toEqual([mesh.name, null, true]);
@@ -73,8 +82,8 @@ modelTest("the real garments get the sheets and pins that they should", async ()
     ["characters/kaykit-Knight.glb", "Knight_Cape", "top", 725, 25],
     ["garments/makehuman-skirthelper.obj", undefined, "top", 720, 36],
     ["garments/cipc-skirt4K.obj", undefined, "top", 4004, 256],
-    ["garments/kaykit-banner_triple_blue.glb", undefined, "top", 149, 18],
-    ["garments/quaternius-Flag.glb", "Flag_primitive1", "left", 36, 15],
+    ["garments/kaykit-banner_triple_blue.glb", undefined, "top", 630, 29],
+    ["garments/quaternius-Flag.glb", "Flag_primitive1", "left", 277, 28],
   ]) {
     const { scene } = createScene();
     const { meshes, skeletons } = await loadModel(scene, file);

@@ -4,7 +4,7 @@ import type { ClothComponent, Fabric } from "../../../src/index.js";
 import type { Studio } from "../studio.js";
 import type { Controls } from "./controls.js";
 
-const PINS = ["none", "top", "bottom", "left", "right", "painted"] as const;
+const PINS = ["none", "auto", "top", "bottom", "left", "right", "painted"] as const;
 
 type Switch =
   "selfCollision" | "clothCollision" | "pushBodies" | "clampPins" | "canSleep" | "levelOfDetail" | "closeUp";

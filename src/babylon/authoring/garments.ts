@@ -27,7 +27,7 @@ export interface FlagOptions extends GridOptions {
 
 /** Sizes are in scene units. Those left out suit the character, or a person 1.8 m tall. */
 interface GarmentOptions extends GridOptions {
-  /** The garment is fitted round this character as it stands now, facing its own +z, and becomes its child. */
+  /** The garment is fitted round this character in its rest pose, facing its own +z, and becomes its child. */
   character?: TransformNode;
   /** From the top edge to the hem. */
   length?: number;

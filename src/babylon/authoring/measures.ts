@@ -1,11 +1,14 @@
+import type { Bone } from "@babylonjs/core/Bones/bone.js";
+import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
+import type { Node } from "@babylonjs/core/node.js";
 import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import type { Scene } from "@babylonjs/core/scene.js";
 import { type Capsule, type Point, norm, offset, unit } from "../../cooking/capsule-fit.js";
-import { hangsFrom } from "../../cooking/garment-analysis.js";
 import { ClothCharacter } from "../character.js";
-import { transformPoint } from "../read/body-surface.js";
-import { beginReading } from "../read/transforms.js";
+import { scalesOf, transformPoint } from "../read/body-surface.js";
+import { restMatrix } from "../read/joints.js";
+import { worldMatrixOf } from "../read/transforms.js";
 import { ClothSystem } from "../system.js";
 
 /** A standing body in scene units, with y up from its feet and z to its front. */
@@ -35,16 +38,47 @@ function centreOf(capsules: Capsule[]): Point {
   return [0, 1, 2].map((k) => capsules.reduce((sum, c, i) => sum + weights[i] * middle(c, k), 0) / total);
 }
 
-/** Finds a character's shoulders and waist from the layout of its capsules, whatever its bones are called. */
+/** A character's capsules, and the origins of their bones, where its rest pose would put them in the world. */
+function capsulesAtRest(character: TransformNode): { bone: Node; joint: Point; shape: Capsule }[] {
+  const { capsules } = ClothCharacter.of(character);
+  const bones = new Map<Node, { bone: Bone; mesh: Mesh }>();
+  for (const mesh of [character, ...character.getChildMeshes()].reverse() as Mesh[]) {
+    for (const bone of mesh.skeleton?.bones ?? [])
+      bones.set(bone, { bone, mesh }).set(bone.getTransformNode() ?? bone, { bone, mesh });
+  }
+  const atRest = (node: Node): Matrix => {
+    let hanger: Node | null = node;
+    while (hanger && !bones.has(hanger)) hanger = hanger.parent;
+    if (!hanger) return worldMatrixOf(node);
+    const { bone, mesh } = bones.get(hanger)!;
+    const rest = Matrix.Invert(bone.getAbsoluteInverseBindMatrix())
+      .multiply(restMatrix({ mesh, slot: bone.getIndex() }))
+      .multiply(worldMatrixOf(mesh));
+    if (hanger === node) return rest;
+    const now = hanger === bone ? bone.getFinalMatrix().multiply(worldMatrixOf(mesh)) : worldMatrixOf(hanger);
+    return worldMatrixOf(node).multiply(Matrix.Invert(now)).multiply(rest);
+  };
+  return capsules.flatMap(({ bone, from, to, radius, toRadius, enabled }) => {
+    const matrix = atRest(bone);
+    const [scale] = scalesOf(matrix);
+    const shape = [
+      ...transformPoint(from.asArray(), matrix),
+      scale * radius,
+      ...transformPoint(to.asArray(), matrix),
+      scale * toRadius,
+    ];
+    return enabled && scale > 0 ? { bone, joint: transformPoint([0, 0, 0], matrix), shape } : [];
+  });
+}
+
+/** Finds a character's shoulders and waist, in its rest pose, from the layout of its capsules, whatever its bones are called. */
 export function takeMeasures(character: TransformNode | undefined, scene: Scene): Measures {
   if (character === undefined) {
     const meter = ClothSystem.of(scene).unitsPerMeter;
     const [shoulders, collar, waist, span] = [1.43, 1.5, 1.07, 0.36].map((metres) => metres * meter);
     return { character, toWorld: Matrix.Identity(), body: [], shoulders, collar, waist, span, axisAt: () => [0, 0, 0] };
   }
-  const wearer = ClothCharacter.of(character);
-  beginReading();
-  const placed = wearer._limbs(1).filter(({ obstacle }) => obstacle.enabled);
+  const placed = capsulesAtRest(character);
   if (placed.length === 0) {
     throw new Error(`"${character.name}" has no body to fit a garment to. Give the node above the character's meshes.`);
   }
@@ -54,8 +88,8 @@ export function takeMeasures(character: TransformNode | undefined, scene: Scene)
   const feet = Math.min(...placed.map(({ shape }) => lowest(shape)));
   const toWorld = Matrix.FromValues(z, 0, -x, 0, 0, 1, 0, 0, x, 0, z, 0, m[12], feet, m[14], 1);
   const fromWorld = Matrix.Invert(toWorld);
-  const parts = placed.map(({ lineage, joint, shape }) => ({
-    lineage,
+  const parts = placed.map(({ bone, joint, shape }) => ({
+    bone,
     joint: transformPoint(joint, fromWorld),
     shape: [0, 4].flatMap((at) => [...transformPoint(shape.slice(at), fromWorld), shape[at + 3]]),
   }));
@@ -65,6 +99,7 @@ export function takeMeasures(character: TransformNode | undefined, scene: Scene)
   const neck = Math.max(...parts.map(({ joint }) => (Math.abs(joint[0] - centre) < 0.07 * height ? joint[1] : 0)));
   const sockets = parts.filter(({ joint }) => joint[1] > 0.72 * neck && Math.abs(joint[0] - centre) > 0.06 * neck);
   type Part = (typeof parts)[0];
+  const hangsFrom = ({ bone }: Part, socket: Part): boolean => bone === socket.bone || bone.isDescendantOf(socket.bone);
   const isArm = (part: Part): boolean => sockets.some((socket) => hangsFrom(part, socket));
   const bulk = (socket: Part): number =>
     parts.reduce((sum, part) => sum + (hangsFrom(part, socket) ? girthTimesLength(part.shape) : 0), 0);

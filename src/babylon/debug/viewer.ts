@@ -1,6 +1,7 @@
 import { Material } from "@babylonjs/core/Materials/material.js";
 import { UtilityLayerRenderer } from "@babylonjs/core/Rendering/utilityLayerRenderer.js";
 import type { Scene } from "@babylonjs/core/scene.js";
+import { RIDING } from "../../cooking/layout.js";
 import { checkBoolean, checkKeys, checkNumber } from "../../checks.js";
 import { UNLIMITED } from "../../cooking/garment-analysis.js";
 import type { Limits } from "../../simulation/character/limits.js";
@@ -19,6 +20,8 @@ export interface ClothViewerOptions {
   threads?: boolean;
   /** Pinned particles, in red. Default true. */
   pins?: boolean;
+  /** A dot for each vertex that is cloth: yellow if it is simulated, magenta if it rides on cloth that is. Default false. */
+  parts?: boolean;
   /** Colliders, physics bodies and bone capsules, in green. Default true. */
   obstacles?: boolean;
   /** Lines to the animated pose, which turn red at the max distance, and orange dots at the backstop. Default false. */
@@ -33,6 +36,7 @@ const DEFAULTS: Required<ClothViewerOptions> = {
   particles: false,
   threads: true,
   pins: true,
+  parts: false,
   obstacles: true,
   limits: false,
   strain: false,
@@ -45,6 +49,8 @@ const CYAN = [0.2, 0.85, 1];
 const VIOLET = [0.7, 0.45, 1];
 const RED = [1, 0.15, 0.2];
 const ORANGE = [1, 0.55, 0.1];
+const YELLOW = [1, 0.9, 0.1];
+const MAGENTA = [1, 0.2, 0.85];
 const GREEN = [0.1, 0.9, 0.3];
 
 /** Draws what the simulation sees over a scene, in a utility layer: it is not picked, lit, saved or exported. */
@@ -52,6 +58,7 @@ export class ClothViewer implements Required<ClothViewerOptions> {
   declare particles: boolean;
   declare threads: boolean;
   declare pins: boolean;
+  declare parts: boolean;
   declare obstacles: boolean;
   declare limits: boolean;
   declare strain: boolean;
@@ -113,12 +120,14 @@ export class ClothViewer implements Required<ClothViewerOptions> {
     }
   }
 
-  private _drawCloth({ cloth, actor }: Attachment): void {
+  private _drawCloth(attachment: Attachment): void {
+    const { cloth, actor } = attachment;
     const limits = actor.garment?.limits;
     for (let i = 0; i < this._batches.length; i++) {
       for (let k = 0; k < 3; k++) this._batches[i].shift[k] = cloth.origin[k] - this._origin[k];
     }
     if (this.strain) this._drawStrain(cloth);
+    if (this.parts) this._drawParts(attachment);
     if (this.threads) this._drawThreads(cloth);
     if (this.limits && limits) this._drawLimits(cloth, limits);
     const points = cloth.drawn.f32;
@@ -126,6 +135,24 @@ export class ClothViewer implements Required<ClothViewerOptions> {
       this._dots.add(points, 4 * p, cloth.sleep.asleep ? GREY : WHITE);
     }
     for (let i = 0; this.pins && i < cloth.pinned.length; i++) this._pinDots.add(points, 4 * cloth.pinned[i], RED);
+  }
+
+  private _drawParts({ binding: { asset, writer, input }, cloth }: Attachment): void {
+    const { roles, posed } = asset;
+    let nextPosed = 0;
+    for (const { first, count, dynamic } of writer?.targets ?? []) {
+      const [local] = dynamic.arrays;
+      const { m } = dynamic.mesh.getWorldMatrix();
+      for (let v = 0; v < count && dynamic.isTaken; v++) {
+        while (posed[nextPosed] < first + v) nextPosed++;
+        if (posed[nextPosed] === first + v) continue;
+        for (let k = 0; k < 3; k++) {
+          const world = local[3 * v] * m[k] + local[3 * v + 1] * m[4 + k] + local[3 * v + 2] * m[8 + k] + m[12 + k];
+          this._point[k] = world / input.unitsPerMeter - cloth.origin[k];
+        }
+        this._dots.add(this._point, 0, roles[first + v] === RIDING ? MAGENTA : YELLOW);
+      }
+    }
   }
 
   private _drawStrain(cloth: Simulation): void {

@@ -5,9 +5,10 @@ import { isNode } from "../read/transforms.js";
 
 /**
  * Chooses vertices: a side of the cloth, vertex indices, a test of each vertex's local position, or a painted weight
- * for each vertex, where 0.5 and above is chosen.
+ * for each vertex, where 0.5 and above is chosen. `"auto"` finds what hangs loose, and holds it where the body does.
  */
 export type PinRule =
+  | "auto"
   | "top"
   | "bottom"
   | "left"
@@ -31,7 +32,7 @@ export interface ClothPin {
   release(): void;
 }
 
-const SIDES = ["top", "bottom", "left", "right"];
+const SIDES = ["auto", "top", "bottom", "left", "right"];
 
 export function isList(value: unknown): value is ArrayLike<number> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
@@ -42,6 +43,10 @@ export function checkRule(rule: unknown, name = "pin"): void {
   else if (typeof rule !== "function" && !isList(rule) && !isList((rule as { weights?: unknown } | null)?.weights)) {
     throw badValue(name, rule, "a side, vertex indices, a function, { weights } or { vertices, node }");
   }
+}
+
+export function isAutomatic(option: PinOption | undefined): boolean {
+  return pinGroups(option).some(({ vertices }) => vertices === "auto");
 }
 
 /** The option in one form, checked. */

@@ -50,6 +50,7 @@ export class MeshPose {
   readonly growth: number;
   private readonly mesh: Mesh;
   private readonly skeleton: Mesh["skeleton"];
+  private readonly bones: number | undefined;
   /** The joint that moves the mesh most, if it has any. */
   readonly main: Joint | undefined;
   private readonly worn: GarmentSkin | undefined;
@@ -57,6 +58,7 @@ export class MeshPose {
   constructor(meshes: readonly Mesh[], shape: Triangles, character: Node | null | undefined, dress: Dress | undefined) {
     const mesh = (this.mesh = meshes[0]);
     this.skeleton = mesh.skeleton;
+    this.bones = mesh.skeleton?.bones.length;
     this.own = this.carrier = new Placement(worldMatrixOf(mesh));
     if (meshes.some(isSkinned)) {
       const skins = meshes.map(readSkin);
@@ -97,7 +99,12 @@ export class MeshPose {
 
   /** Whether the cloth must be built again. Until it has `started`, the mesh may still be being put in place. */
   isOutdated(started: boolean): boolean {
-    if (this.mesh.skeleton !== this.skeleton || this.own.isRescaled(!started) || this.carrier.isRescaled(!started))
+    if (
+      this.mesh.skeleton !== this.skeleton ||
+      this.skeleton?.bones.length !== this.bones ||
+      this.own.isRescaled(!started) ||
+      this.carrier.isRescaled(!started)
+    )
       return true;
     return !started && this.transferred?.stillFits() === false;
   }

@@ -7,12 +7,14 @@ import { concatenate } from "../../cooking/points.js";
 import type { CharacterOptions } from "../options/character.js";
 import type { MeshOptions } from "../options/mesh.js";
 import type { Dress, MeshPose } from "./mesh-pose.js";
+import type { SplitGeometry } from "../write/split-geometry.js";
 import type { Morphs } from "./morphs.js";
 import { faceWiseNormals, readAttribute } from "./primitives.js";
 
 /** What garments need and flags do not. */
 export interface GarmentFeatures {
   dress?: Dress;
+  SplitGeometry?: typeof SplitGeometry;
   chooseSimulationMesh?(
     source: MeshSource,
     node: TransformNode,

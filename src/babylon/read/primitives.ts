@@ -18,6 +18,13 @@ export interface Vertices {
 
 export const hasVertices = (node: TransformNode): node is Mesh => (node as AbstractMesh).getTotalVertices?.() > 0;
 
+export const isTriangleList = (mesh: Mesh): boolean =>
+  mesh.getClassName() !== "LinesMesh" && (mesh.overrideRenderingFillMode ?? mesh.material?.fillMode ?? 0) <= 2;
+
+/** Whether the glTF loader made this as one of several primitives of a mesh. */
+export const isPrimitive = (node: TransformNode): node is Mesh =>
+  /_primitive\d+$/.test(node.name) && hasVertices(node) && !node.isAnInstance;
+
 /** The node itself if it has vertices, or else the meshes under it. */
 export function findPrimitives(node: TransformNode): Mesh[] {
   let meshes = meshesAt(node);
@@ -37,7 +44,7 @@ export function findPrimitives(node: TransformNode): Mesh[] {
         `"${mesh.name}" is an instance, with no vertices of its own. Use its sourceMesh.clone() in its place, or load with createInstances: false.`,
       );
     }
-    if (mesh.getClassName() === "LinesMesh" || (mesh.overrideRenderingFillMode ?? mesh.material?.fillMode ?? 0) > 2) {
+    if (!isTriangleList(mesh)) {
       throw new Error(`"${mesh.name}" is made of lines, points or strips. Cloth needs a list of triangles.`);
     }
     if (!isSameBody(mesh, meshes[0])) {
@@ -82,7 +89,8 @@ export function readTriangles(meshes: readonly Mesh[]): Triangles {
     const indices = authoredGeometry(mesh).getIndices();
     const corners = checkMesh(positions, indices?.length || !mesh.isUnIndexed ? (indices ?? []) : null);
     vertexStarts.push(vertexStarts[i] + positions.length / 3);
-    return { positions, indices: i ? corners.map((v) => v + vertexStarts[i]) : corners };
+    for (let at = 0, first = vertexStarts[i]; first > 0 && at < corners.length; at++) corners[at] += first;
+    return { positions, indices: corners };
   });
   return {
     positions: concatenate(

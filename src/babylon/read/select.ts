@@ -33,10 +33,11 @@ export function selectParticles(
   rule: PinRule,
   name: string,
 ): Uint32Array {
+  if (rule === "auto" && binding.asset.held.length > 0) return binding.asset.held;
   const up = gravity.lengthSquared() > 0 ? gravity.normalizeToNew().scale(-1) : Vector3.Up();
   const particles =
     typeof rule === "string"
-      ? binding.particlesAtSide(rule, up.asArray())
+      ? binding.particlesAtSide(rule === "auto" ? "top" : rule, up.asArray())
       : binding.particlesOf(selectVertices(binding, rule, name));
   if (particles.length === 0) {
     throw new Error(

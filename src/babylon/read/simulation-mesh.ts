@@ -5,10 +5,13 @@ import type { MeshSource } from "../../cooking/asset.js";
 import type { Triangles } from "../../cooking/layout.js";
 import { concatenate, mapPoints } from "../../cooking/points.js";
 import { buildSimulationMesh } from "../../cooking/simulation-mesh.js";
+import { isFlatShaded } from "../../cooking/resolution.js";
 import type { CharacterOptions } from "../options/character.js";
 import type { ClothPart, MeshOptions } from "../options/mesh.js";
 import { authoredGeometry } from "../write/dynamic-geometry.js";
-import { hasVertices, isSameBody, readAttribute, readTriangles } from "./primitives.js";
+import { type PinOption, isAutomatic } from "../options/pins.js";
+import { readLooseParts } from "./loose-parts.js";
+import { isPrimitive, isSameBody, readAttribute, readTriangles } from "./primitives.js";
 import { selectVertices } from "./select.js";
 import { hashOf } from "./shared-asset.js";
 import { relativeMatrix } from "./skin-transfer.js";
@@ -18,14 +21,15 @@ export function chooseSimulationMesh(
   source: MeshSource,
   node: TransformNode,
   meshes: readonly Mesh[],
-  options: MeshOptions & CharacterOptions,
+  options: MeshOptions & CharacterOptions & { pin?: PinOption },
 ): void {
   const { part = "auto", simulationMesh = "auto" } = options;
   const { indices, vertexStarts, toMetres, skin } = source;
   const shape = { positions: source.authored, indices, vertexStarts };
   const toLocal = toMetres.slice();
   invertMap(toLocal);
-  const chosen = typeof part === "string" ? undefined : choose(part, shape);
+  const loose = part === "auto" && isAutomatic(options.pin) ? readLooseParts(meshes, options.character) : undefined;
+  const chosen = typeof part === "string" ? loose?.roles : choose(part, shape);
   const neighbours = concatenate(
     Float32Array,
     findSiblings(node).map((mesh) => readAttribute(mesh, "position")!),
@@ -33,18 +37,22 @@ export function chooseSimulationMesh(
   const simulated =
     typeof simulationMesh === "object" ? readSupplied(simulationMesh, meshes[0], shape) : simulationMesh;
   const flags = {
-    limbs: part === "auto" && !!skin && "index" in skin,
-    trinkets: part !== "all",
+    limbs: part === "auto" && !loose && !!skin && "index" in skin,
+    trinkets: part !== "all" && !loose,
     worn: !!options.character,
   };
   const sheet = typeof simulated === "object" ? [simulated.positions, simulated.indices].map(hashOf) : simulated;
-  source.choices = [hashOf(chosen), hashOf(neighbours), sheet, Object.values(flags)];
+  source.choices = [hashOf(chosen), hashOf(loose?.freedom), hashOf(neighbours), sheet, Object.values(flags)];
   source.layOut = () =>
     buildSimulationMesh({
       ...shape,
       ...flags,
       positions: source.positions,
       chosen,
+      skin: skin && "index" in skin ? skin : undefined,
+      freedom: loose?.freedom,
+      looks: () => readLooks(meshes, vertexStarts),
+      isFlatShaded: !!source.normals && isFlatShaded(source.normals, indices),
       neighbours,
       simulated,
       toMetres,
@@ -52,10 +60,23 @@ export function chooseSimulationMesh(
     });
 }
 
+/** A number for each vertex that is equal within a primitive where texture coordinates and colours are. */
+function readLooks(meshes: readonly Mesh[], vertexStarts: number[]): Uint32Array {
+  const looks = new Uint32Array(vertexStarts[meshes.length]);
+  meshes.forEach((mesh, i) => {
+    const own = looks.subarray(vertexStarts[i], vertexStarts[i + 1]).fill(1024 * i);
+    for (const values of ["uv", "color"].map((kind) => readAttribute(mesh, kind) ?? [])) {
+      for (let at = 0; at < values.length; at++) {
+        const v = Math.floor((at * own.length) / values.length);
+        own[v] = Math.imul(own[v] + Math.round(4096 * values[at]), 0x9e3779b1);
+      }
+    }
+  });
+  return looks;
+}
+
 /** The other primitives of the glTF mesh that this one belongs to. */
 function findSiblings(mesh: TransformNode): Mesh[] {
-  const isPrimitive = (node: TransformNode): node is Mesh =>
-    /_primitive\d+$/.test(node.name) && hasVertices(node) && !node.isAnInstance;
   if (!isPrimitive(mesh) || !mesh.parent) return [];
   const isSibling = (other: Mesh): boolean =>
     other.name !== mesh.name && authoredGeometry(other) !== authoredGeometry(mesh) && isSameBody(other, mesh);

@@ -31,7 +31,7 @@ export interface SkinTransfer {
   samples: Samples;
 }
 
-/** Geometry that was made to fit a body as it stood then, which may not be its rest pose. */
+/** Geometry that was made to fit a body's rest pose. */
 export const fittedToPose = new WeakSet<Geometry>();
 const transfers = new WeakMap<Geometry, SkinTransfer>();
 
@@ -73,7 +73,7 @@ export function fitSkinTransfer(garment: Mesh, shape: Triangles, body: readonly 
       }),
     );
   const presentMatrix = (joint: Joint): Matrix => jointMatrix(joint, new Matrix());
-  const present = pose(presentMatrix);
+  const present = pose(fittedToPose.has(geometry) ? restMatrix : presentMatrix);
   const spread = scatter(present, indices, BODY_SAMPLES);
   const fits = [present, ...(fittedToPose.has(geometry) ? [] : [pose(restMatrix)])].map((vertices) => {
     const points = applyStencil(spread, vertices, 3);
@@ -81,7 +81,7 @@ export function fitSkinTransfer(garment: Mesh, shape: Triangles, body: readonly 
     return { points, gap: matchProbes(top, points).reduce((sum, s, i) => sum + squaredGap(top, i, points, s), 0) };
   });
   // Garments are modelled on the rest pose, so a clip that is already playing counts only if it fits far better.
-  const atRest = fits[1]?.gap < 3 * fits[0].gap;
+  const atRest = fittedToPose.has(geometry) || fits[1].gap < 3 * fits[0].gap;
 
   // Each skin of a glTF file has its own skeleton, but they share their nodes.
   const nodes: Node[] = [];
@@ -105,7 +105,12 @@ export function fitSkinTransfer(garment: Mesh, shape: Triangles, body: readonly 
       addRow(skins[i], v - vertexStarts[i], (slot, weight) => add(jointOf[i][slot], weight), share);
     }),
   );
-  const samples = keepWorn({ points: fits[Number(atRest)].points, skin }, nodes.map(parentOf), probes, TOPS);
+  const samples = keepWorn(
+    { points: fits[atRest ? fits.length - 1 : 0].points, skin },
+    nodes.map(parentOf),
+    probes,
+    TOPS,
+  );
   const transfer = { id: garment.getScene().getUniqueId(), donor, world, toBody: toMeshes[0], joints, samples };
   transfers.set(geometry, transfer);
   return transfer;

@@ -23,7 +23,7 @@ export class DynamicGeometry {
   readonly geometry: Geometry;
   /** Positions, normals and any tangents: fill them, then call `upload`. */
   readonly arrays: Float32Array[] = [];
-  private readonly buffers: VertexBuffer[] = [];
+  protected readonly buffers: VertexBuffer[] = [];
   private readonly original: Geometry;
   private bounds: BoundingInfo | undefined = undefined;
   /** Each puts back one thing. Empty while the mesh has its own geometry. */
@@ -70,7 +70,7 @@ export class DynamicGeometry {
     authored.set(mesh, original);
     const bounds = mesh.getBoundingInfo();
     const { morphTargetManager } = mesh;
-    this.override(mesh, { computeBonesUsingShaders: true, numBoneInfluencers: 0 });
+    this.stopSkinning();
     this.swap(this.geometry, null);
     // Left on the list, the mesh keeps the original from being disposed or edited with the last clone that shares it.
     original.meshes.push(mesh);
@@ -116,7 +116,7 @@ export class DynamicGeometry {
         `The geometry of "${mesh.name}" was replaced or disposed. Remove the cloth first, and add it again after.`,
       );
     }
-    for (let i = 0; i < buffers.length; i++) buffers[i].update(this.arrays[i]);
+    for (let i = 0; i < buffers.length; i++) this.send(i);
     geometry._resetPointsArrayCache();
     mesh._internalAbstractMeshDataInfo._positions = null;
     if (bounds.isLocked || mesh.hasThinInstances) return;
@@ -142,6 +142,14 @@ export class DynamicGeometry {
     if (!this.isTaken || original.isDisposed()) return;
     original.meshes.splice(original.meshes.indexOf(mesh) >>> 0, 1);
     if (original.meshes.length === 0) original.dispose();
+  }
+
+  protected stopSkinning(): void {
+    this.override(this.mesh, { computeBonesUsingShaders: true, numBoneInfluencers: 0 });
+  }
+
+  protected send(array: number): void {
+    this.buffers[array].update(this.arrays[array]);
   }
 
   /** Sets properties until the mesh is given back. */

@@ -7,12 +7,14 @@ import type { ClothOutput } from "../../simulation/frame.js";
 import type { SkinnedPose } from "../../simulation/skinned-pose.js";
 import type { MeshPose } from "../read/mesh-pose.js";
 import { faceWiseNormals, readTriangles } from "../read/primitives.js";
-import { type Drawing, finishNormals } from "./drawing.js";
+import { type Drawing, type Embedded, finishNormals } from "./drawing.js";
 import { DynamicGeometry } from "./dynamic-geometry.js";
+import type { SplitGeometry } from "./split-geometry.js";
 
 /** A primitive that has cloth in it. */
 interface Target {
   dynamic: DynamicGeometry;
+  split: SplitGeometry | undefined;
   /** Its vertices among the drawn ones, and among the posed ones. */
   first: number;
   count: number;
@@ -44,6 +46,7 @@ export class MeshWriter {
     private readonly drawing: Drawing,
     private readonly meshPose: MeshPose,
     private readonly pose: SkinnedPose,
+    readonly Split: typeof SplitGeometry | undefined,
   ) {
     const { sheet } = pose.loaded;
     const { vertexStarts, roles, posed, refinements } = pose.asset;
@@ -51,9 +54,11 @@ export class MeshWriter {
       const [first, end] = vertexStarts.slice(i);
       if (!roles.subarray(first, end).some(Boolean)) return;
       const [firstPosed, endPosed] = [first, end].map((limit) => posed.filter((v) => v < limit).length);
-      const dynamic = new DynamicGeometry(mesh, refinements?.[i], () => faceWiseNormals(mesh, readTriangles([mesh])));
+      const normals = (): Float32Array => faceWiseNormals(mesh, readTriangles([mesh]));
+      const split = Split?.of(mesh, pose.asset, i, normals);
       this.targets.push({
-        dynamic,
+        dynamic: split ?? new DynamicGeometry(mesh, refinements?.[i], normals),
+        split,
         first,
         count: end - first,
         firstPosed,
@@ -103,6 +108,10 @@ export class MeshWriter {
     for (let t = 0; t < this.targets.length; t++) {
       const target = this.targets[t];
       const { first, dynamic } = target;
+      if (target.split) {
+        target.split.draw(drawing as Embedded, first, work, this.matrices, this.output, BOUNDS, min, max);
+        continue;
+      }
       const out = work.ptr + this.output;
       const stride = 12 * (target.count + 1);
       if ("owners" in drawing) {

@@ -129,7 +129,10 @@ export class Garment {
     this.limits = undefined;
     if (!analysis || !(maxDistance || backstop)) return;
     const values = {
-      maxDistance: maxDistance === "auto" ? analysis.maxDistance : maxDistance,
+      maxDistance:
+        maxDistance === "auto"
+          ? analysis.maxDistance.map((most, p) => Math.min(most, this.pose.asset.reach?.[p] ?? most))
+          : maxDistance,
       backstop: backstop === "auto" ? analysis.backstop : backstop,
       side: analysis.side,
     };

@@ -41,6 +41,7 @@ function* work(component: ClothComponent, options: BakeOptions, plan: BakePlan):
   try {
     try {
       const skinned = !!binding.meshPose.main && binding.skinsItself;
+      binding.takeOver(true);
       recordings = binding.writer!.targets.map(({ dynamic }) => new MeshRecording(dynamic, skinned));
       checkSize(recordings, plan);
       const seek = (time: number): void => {

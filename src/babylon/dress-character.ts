@@ -1,0 +1,67 @@
+import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
+import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
+import { Logger } from "@babylonjs/core/Misc/logger.js";
+import { ClothComponent } from "./full-component.js";
+import type { ClothOptions } from "./options.js";
+import { checkRoot } from "./options/character.js";
+import { isAutomatic } from "./options/pins.js";
+import { type LooseMesh, analyzeMeshes, meshesOfCharacter, ownersOf } from "./read/loose-parts.js";
+import { isPrimitive } from "./read/primitives.js";
+import { beginReading } from "./read/transforms.js";
+import { ClothSystem } from "./system.js";
+
+/**
+ * Finds what hangs loose on a character and makes it cloth, with `options` for each. Returns the components: none, if
+ * nothing does. Meshes that are cloth already keep their own. On an error the character is left as it was.
+ */
+export function dressCharacter(root: TransformNode, options: ClothOptions = {}): ClothComponent[] {
+  checkRoot(root);
+  if (root.isDisposed()) throw new Error(`The character "${root.name}" is disposed. Give a live one.`);
+  // Bad options are refused even where nothing hangs loose.
+  new ClothComponent(options);
+  beginReading();
+  const meshes = meshesOfCharacter(root);
+  if (meshes.length === 0) {
+    throw new Error(
+      `"${root.name}" has no enabled mesh of triangles under it. Give the node above the character's meshes, once they have loaded.`,
+    );
+  }
+  const nodes = chooseNodes(meshes);
+  if (nodes.size === 0) Logger.Log(`dressCharacter: nothing hangs loose on "${root.name}", so it has no cloth.`);
+  const before = [...ClothSystem.of(root.getScene()).cloths] as ClothComponent[];
+  const cloths = new Set<ClothComponent>();
+  try {
+    for (const [node, own] of nodes) {
+      const worn = before.find((cloth) => cloth._attachment!.binding.meshes.some((mesh) => own.includes(mesh)));
+      if (worn && !isAutomatic(worn.pin)) continue;
+      const cloth =
+        worn ?? new ClothComponent({ ...options, pin: options.pin ?? "auto", character: options.character ?? root });
+      if (!worn) node.addBehavior(cloth, true);
+      cloths.add(cloth);
+    }
+  } catch (error) {
+    for (const cloth of cloths) if (!before.includes(cloth)) cloth.dispose();
+    throw error;
+  }
+  return [...cloths];
+}
+
+/** The nodes that get a cloth, each with its meshes. Primitives, and siblings that move as one, share their parent's. */
+function chooseNodes(meshes: Mesh[]): Map<TransformNode, Mesh[]> {
+  const owners = ownersOf(meshes);
+  const found = analyzeMeshes(meshes, owners);
+  const isShared = (part: LooseMesh): boolean =>
+    found.some((other) => other !== part && other?.panels.some((panel) => part.panels.includes(panel)));
+  const shared = owners.filter((_, i) => found[i] && (isPrimitive(meshes[i]) || isShared(found[i])));
+  const nodes = new Map<TransformNode, Mesh[]>();
+  meshes.forEach((mesh, i) => {
+    if (!found[i]) return;
+    if (shared.includes(owners[i]))
+      nodes.set(
+        owners[i],
+        meshes.filter((_, other) => owners[other] === owners[i]),
+      );
+    else nodes.set(mesh, [mesh]);
+  });
+  return nodes;
+}
