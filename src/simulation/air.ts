@@ -2,6 +2,7 @@ import type { Substep } from "../collision/constraint.js";
 import { baseKernels } from "../kernels/generated/base.js";
 import { Block, scratch } from "../kernels/heap.js";
 import { cells } from "../cooking/cells.js";
+import { type Sheet, distance } from "../cooking/sheet.js";
 import type { SolverHost } from "../solvers/solver.js";
 import type { Weather } from "./weather.js";
 
@@ -9,14 +10,22 @@ import type { Weather } from "./weather.js";
 const HALF_AIR_DENSITY = 0.6;
 /** Drag along the surface, as a share of drag face on. It makes a flag stream out. */
 const SKIN_FRICTION = 0.06;
-/** Quadratic drag never stops slow motion; fibre friction does. In 1/s, for a drag coefficient of 1. */
-const SETTLING_RATE = 3;
+/** Quadratic drag never stops slow motion, so slow air also drags linearly. In Pa per m/s, for a drag coefficient of 1. */
+const SETTLING = 0.6;
+/**
+ * The share of its weight that pushes cloth along its normal. It stands for the flaws of real cloth: without any, a flat
+ * sheet that is loaded in its own plane never buckles.
+ */
+const IMBALANCE = 1e-4;
 /** Eddies drift at this share of the wind's speed, so they travel along a flag as its waves do. */
 const EDDY_DRIFT = 0.55;
 /** The time over which the pins' velocity is averaged, in seconds. */
 const SMOOTHING = 0.2;
 
-/** Waves per metre downwind, sideways and upward; then sideways and upward speed. No two share a period. */
+/**
+ * Waves per length of the cloth downwind, sideways and upward; then sideways and upward speed. No two share a period. A
+ * flag sheds its own eddies, so they scale with it: the first makes a flag of length L flap at 0.46 U / L in a wind U.
+ */
 const EDDIES = [
   [0.83, 0.11, -0.37, 0.8, 0.1],
   [1.51, -0.47, 0.53, 0.65, -0.3],
@@ -30,13 +39,31 @@ function wave(turns: number): number {
   return t * (8 - 16 * Math.abs(t));
 }
 
+/** The furthest that a particle is from its nearest pin at rest, or from the first particle if nothing is pinned. */
+function reachFrom({ rest, count, spacing }: Sheet, pinned: Uint32Array): number {
+  let reach = spacing;
+  // Neighbouring particles have the same pin near them, so the search goes on from the last one's and mostly ends at once.
+  for (let p = 0, pin = 0; p < count; p++) {
+    let nearest = distance(rest, p, pinned[pin] ?? 0);
+    for (let tries = 1; tries < pinned.length && nearest > reach; tries++) {
+      pin = (pin + 1) % pinned.length;
+      nearest = Math.min(nearest, distance(rest, p, pinned[pin]));
+    }
+    reach = Math.max(reach, nearest);
+  }
+  return reach;
+}
+
 /** Computes one cloth's external accelerations. */
 export class Air {
   /** The speed of the wind past the pins, in m/s. */
   speed = 0;
-  private readonly parameters = new Block(48 + 32 * EDDIES.length);
+  private readonly parameters = new Block(64 + 32 * EDDIES.length);
   private readonly pinVelocity = new Float64Array(3);
-  /** How far the eddies have drifted, in metres. */
+  /** How far the cloth reaches from the pins in `measuredFor`, in metres. */
+  private length = 1;
+  private measuredFor: Uint32Array | undefined = undefined;
+  /** How far the eddies have drifted, in lengths. */
   private drift = 0;
   private time = 0;
 
@@ -65,7 +92,8 @@ export class Air {
       squared += relative * relative;
     }
     this.speed = Math.sqrt(squared);
-    this.drift += EDDY_DRIFT * this.speed * seconds;
+    if (this.measuredFor !== pinned) this.length = reachFrom(this.cloth.sheet, (this.measuredFor = pinned));
+    this.drift += (EDDY_DRIFT * this.speed * seconds) / this.length;
     this.time += seconds;
   }
 
@@ -87,7 +115,8 @@ export class Air {
     parameters[8] = HALF_AIR_DENSITY * drag;
     parameters[9] = HALF_AIR_DENSITY * lift;
     parameters[10] = HALF_AIR_DENSITY * drag * SKIN_FRICTION;
-    parameters[11] = SETTLING_RATE * drag;
+    parameters[11] = SETTLING * drag;
+    parameters[12] = IMBALANCE * Math.sqrt(gravity[0] * gravity[0] + gravity[1] * gravity[1] + gravity[2] * gravity[2]);
     const eddies = this.speed * this.weather.turbulence > 0.01 ? this.writeEddies() : 0;
 
     const kernels = baseKernels();
@@ -124,11 +153,11 @@ export class Air {
     const upY = sideZ * downX - sideX * downZ;
     const upZ = sideX * downY;
     const strength = turbulence * this.speed;
-    for (let e = 0, at = 12; e < EDDIES.length; e++, at += 8) {
+    for (let e = 0, at = 16; e < EDDIES.length; e++, at += 8) {
       const eddy = EDDIES[e];
-      out[at] = eddy[0] * downX + eddy[1] * sideX + eddy[2] * upX;
-      out[at + 1] = eddy[0] * downY + eddy[2] * upY;
-      out[at + 2] = eddy[0] * downZ + eddy[1] * sideZ + eddy[2] * upZ;
+      out[at] = (eddy[0] * downX + eddy[1] * sideX + eddy[2] * upX) / this.length;
+      out[at + 1] = (eddy[0] * downY + eddy[2] * upY) / this.length;
+      out[at + 2] = (eddy[0] * downZ + eddy[1] * sideZ + eddy[2] * upZ) / this.length;
       const atAnchor =
         out[at] * position[anchor] + out[at + 1] * position[anchor + 1] + out[at + 2] * position[anchor + 2];
       out[at + 3] = (eddy[0] * (7.3 * this.seed - this.drift) - atAnchor) % 1;

@@ -74,8 +74,8 @@ export function airAcceleration(u, normal, { density, drag, lift }) {
   const dragForce = times(u, -0.6 * drag * (steep + 0.06) * speed);
   const side = sine / Math.max(steep, 0.25);
   const liftForce = times(cross(cross(normal, along), along), 0.6 * lift * (1 - steep) * side * speed * speed);
-  const settling = times(u, (-3 * drag) / (1 + speed / 0.25));
-  return plus(times(plus(dragForce, liftForce), 1 / density), settling);
+  const settling = times(u, (-0.6 * drag) / (1 + speed / 0.25));
+  return times(plus(plus(dragForce, liftForce), settling), 1 / density);
 }
 
 /** The energy of a hinge on edge ab with wings c and d, flat at rest, for small angles: B θ² |ab|² / (2 · area). */

@@ -1,9 +1,9 @@
 import { add, addMul, at, div, dotWide, lane0, lane1, lane2, lane3, mul, splat, sub, subMul } from "../common/vector";
 
 // The parameter block, written by simulation/air.ts:
-//   0 gravity x, y, z, seconds     16 wind x, y, z, damping     32 drag, lift, skin friction, settling rate
-//   48 for each eddy: wave vector x, y, z, phase; velocity x, y, z, unused
-const EDDIES: usize = 48;
+//   0 gravity x, y, z, seconds     16 wind x, y, z, damping     32 drag, lift, skin friction, settling
+//   48 imbalance, unused     64 for each eddy: wave vector x, y, z, phase; velocity x, y, z, unused
+const EDDIES: usize = 64;
 
 /** Lift rises linearly up to this sine of the angle of attack. */
 const STALL: f32 = 0.25;
@@ -97,14 +97,15 @@ export function accelerate(
     const speed = f32x4.sqrt(add(dotWide(ux, uy, uz, ux, uy, uz), splat(1e-12)));
     const across = dotWide(nx, ny, nz, ux, uy, uz);
     const sine = f32x4.pmin(div(f32x4.abs(across), speed), one);
-    const exposure = mul(mul(lane3(a, b, c, d), w), speed);
+    const lightness = mul(lane3(a, b, c, d), w); // Area over mass.
+    const exposure = mul(lightness, speed);
     // Both are rates, in 1/s. With s = sin θ, lift = liftRate · (s² u − (n·u) n).
     const liftRate = div(mul(mul(wide(parameters + 36), exposure), sub(one, sine)), f32x4.pmax(sine, splat(STALL)));
-    const settling = div(wide(parameters + 44), addMul(one, speed, splat(1 / SETTLING_SPEED)));
+    const settling = div(mul(wide(parameters + 44), lightness), addMul(one, speed, splat(1 / SETTLING_SPEED)));
     const dragRate = addMul(settling, exposure, addMul(wide(parameters + 40), wide(parameters + 32), sine));
     const cap = div(one, f32x4.pmax(one, mul(add(dragRate, liftRate), seconds)));
     const alongFlow = mul(subMul(dragRate, liftRate, mul(sine, sine)), cap);
-    const alongNormal = mul(mul(liftRate, across), cap);
+    const alongNormal = addMul(wide(parameters + 48), mul(liftRate, across), cap);
     const free = f32x4.gt(w, zero);
     ax = v128.and(subMul(subMul(ax, alongFlow, ux), alongNormal, nx), free);
     ay = v128.and(subMul(subMul(ay, alongFlow, uy), alongNormal, ny), free);
