@@ -1,11 +1,12 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { plateKernels } from "../../src/kernels/generated/plate.js";
 import { projectionKernels } from "../../src/kernels/generated/projection.js";
 import { Arena } from "../../src/kernels/heap.js";
 import { threadBundles } from "../../src/cooking/thread-bundles.js";
 import { NewtonStep } from "../../src/solvers/inextensible/newton-step.js";
 import { Planes } from "../../src/solvers/inextensible/planes.js";
-import { findPlate } from "../../src/solvers/inextensible/plate.js";
+import { findPlate } from "../../src/solvers/common/plate.js";
 import { hingeGroups } from "../../src/solvers/common/groups.js";
 import { forEachEdge } from "../../src/solvers/common/rest-length-blend.js";
 import { plateEnergy, projectionMoves } from "../reference/projection.js";
@@ -71,7 +72,7 @@ test.each([
   const triples = (values) => range(values.length / 3).map((i) => [...values.subarray(3 * i, 3 * i + 3)]);
   triples(bent).forEach((point, p) => particles.position.f32.set(point, 4 * p));
   const { ptr } = particles.position;
-  projectionKernels().sumBending(
+  plateKernels().sumBending(
     forces.ptr,
     ptr,
     particles.padded,

@@ -1,4 +1,3 @@
-export { applyBending, sumBending } from "./bending";
 export { holdContacts, invertMasses, linearise } from "./mobility";
 export { measurePlanes, openPlanes, reopenPlanes } from "./planes";
 export { measureStrain } from "./strain";

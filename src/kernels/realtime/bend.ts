@@ -40,36 +40,30 @@ function relax(points: usize, hinge: usize, stiffness: v128, maxGain: v128): voi
   v128.store(atD, subMul(d, impulse, mul(weightD, splatW(d))));
 }
 
-/** The most of a hinge's error that one pass removes. More is unstable when the result is held as an acceleration. */
-const MAX_SHARE: f32 = 0.3;
+/** One pass over the hinges. `stiffness` is the rigidity times h²; a `maxGain` of the density lets each straighten wholly. */
+export function relaxHinges(points: usize, hinges: usize, count: u32, stiffness: f32, maxGain: f32): void {
+  for (let hinge = hinges, last = hinges + 36 * count; hinge < last; hinge += 36)
+    relax(points, hinge, splat(stiffness), splat(maxGain));
+}
 
-/**
- * Adds bending to `acceleration`, to be held for `seconds`. The hinges are relaxed where the particles will be at the
- * end of that time, which makes the force implicit. `work` needs a vector for each particle.
- */
-export function bend(
+/** Writes where the particles will be in `seconds`. A force that is found there is implicit. */
+export function lookAhead(ahead: usize, position: usize, velocity: usize, count: u32, seconds: f32): void {
+  for (let i: usize = 0, end = at(0, count); i < end; i += 16)
+    v128.store(ahead + i, addMul(v128.load(position + i), v128.load(velocity + i), splat(seconds)));
+}
+
+/** Adds the acceleration that does in `seconds` what has been done to `ahead` since `lookAhead`. */
+export function accelerateTo(
   acceleration: usize,
+  ahead: usize,
   position: usize,
   velocity: usize,
-  particles: u32,
-  hinges: usize,
   count: u32,
-  rigidity: f32,
-  density: f32,
   seconds: f32,
-  work: usize,
 ): void {
-  const h = splat(seconds);
-  const end = at(0, particles);
-  for (let i: usize = 0; i < end; i += 16)
-    v128.store(work + i, addMul(v128.load(position + i), v128.load(velocity + i), h));
-  const stiffness = splat(rigidity * seconds * seconds);
-  const maxGain = splat(MAX_SHARE * density);
-  for (let hinge = hinges, last = hinges + 36 * count; hinge < last; hinge += 36)
-    relax(work, hinge, stiffness, maxGain);
   const rate = splat(1 / (seconds * seconds));
-  for (let i: usize = 0; i < end; i += 16) {
-    const moved = sub(v128.load(work + i), addMul(v128.load(position + i), v128.load(velocity + i), h));
+  for (let i: usize = 0, end = at(0, count); i < end; i += 16) {
+    const moved = sub(v128.load(ahead + i), addMul(v128.load(position + i), v128.load(velocity + i), splat(seconds)));
     v128.store(acceleration + i, addMul(v128.load(acceleration + i), moved, rate));
   }
 }

@@ -48,13 +48,24 @@ export function shearGroups(sheet: Sheet, arena: Arena): Groups {
 /** A crease sharper than this at rest (the tangent of half of 140°) is left free: its two sides lie on each other. */
 const MAX_CREASE = 2.75;
 
-/** For `sheet.derive`: the input of the `bend` kernel. The stiffness B · edge² / area gives a strip the rigidity B. */
+/** For `sheet.derive`: a hinge on every edge between two triangles. */
 export function hingeGroups(sheet: Sheet, arena: Arena): Groups {
-  const { rest, area } = sheet;
   const { count, ends, wings } = findEdges(sheet);
   const corners: number[] = [];
   for (let e = 0; e < 2 * count; e += 2)
     if (wings[e + 1] >= 0) corners.push(ends[e], ends[e + 1], wings[e], wings[e + 1]);
+  return packHinges(sheet, arena, corners);
+}
+
+/** A hinge's stiffness over the rigidity, which gives a strip that rigidity: edge² / area. */
+export function hingeStiffness(rest: Float32Array, a: number, b: number, c: number, d: number): number {
+  const edge = distance(rest, a, b);
+  return (edge * edge) / (triangleArea(rest, a, b, c) + triangleArea(rest, a, b, d));
+}
+
+/** The input of the `relaxHinges` kernel. `corners` holds each hinge's edge and then its wings. */
+export function packHinges(sheet: Sheet, arena: Arena, corners: number[], stiffnesses?: number[]): Groups {
+  const { rest, area } = sheet;
   const data = arena.bytes(9 * corners.length);
   const { u32, f32 } = data;
   let at = 0;
@@ -88,7 +99,7 @@ export function hingeGroups(sheet: Sheet, arena: Arena): Groups {
       f32[at + 5] = weightC / norm;
       f32[at + 6] = weightD / norm;
       f32[at + 7] = Math.abs(tangent) < 1e-4 ? 0 : tangent / edge;
-      f32[at + 8] = (norm * norm * edge * edge) / (areaC + areaD);
+      f32[at + 8] = norm * norm * (stiffnesses?.[hinge] ?? hingeStiffness(rest, a, b, c, d));
       at += 9;
     }
   }

@@ -5,7 +5,7 @@ import { Bdf2 } from "../common/bdf2.js";
 import { Tethers } from "../common/tethers.js";
 import { Threads } from "../common/threads.js";
 import type { Solver, SolverHost } from "../solver.js";
-import { Bending } from "./bending.js";
+import { PlateBending } from "../common/plate-bending.js";
 import { StrainLimit } from "./limit.js";
 
 const MIN_SUBSTEPS = 16;
@@ -17,7 +17,7 @@ export class InextensibleSolver implements Solver {
   readonly interpolates = true;
   private readonly threads: Threads;
   private readonly stepper: Bdf2;
-  private readonly bending: Bending;
+  private readonly bending: PlateBending;
   private readonly limit: StrainLimit;
   /** The positions before a substep's collisions, which show what they moved. */
   private readonly untouched: Block;
@@ -30,7 +30,8 @@ export class InextensibleSolver implements Solver {
     this.threads = new Threads(host);
     this.stepper = new Bdf2(host.particles);
     this.untouched = new Block(16 * host.particles.padded);
-    this.bending = new Bending(host);
+    // The larger of BDF2's two factors of h², so that one matrix serves the first step too.
+    this.bending = new PlateBending(host, 1 / 2);
     this.limit = new StrainLimit(host, this.threads.lengths);
   }
 

@@ -1,10 +1,9 @@
 import type { Substep } from "../../collision/constraint.js";
 import { realtimeKernels } from "../../kernels/generated/realtime.js";
-import { scratch } from "../../kernels/heap.js";
 import type { Solver, SolverHost } from "../solver.js";
-import { type Groups, hingeGroups } from "../common/groups.js";
 import { Tethers } from "../common/tethers.js";
 import { Threads } from "../common/threads.js";
+import { Bending } from "./bending.js";
 
 /** The longest that air and bending forces are held, in seconds. */
 const MAX_HOLD = 1 / 60;
@@ -17,32 +16,28 @@ export class RealtimeSolver implements Solver {
   defaultSubsteps = 0;
   private readonly kernels = realtimeKernels();
   private readonly threads: Threads;
-  private readonly hinges: Groups;
+  private readonly bending: Bending;
   private tethers: Tethers | undefined;
-  /** The longest hold at which the hinges still have the fabric's full stiffness. */
-  private bendHold = 0;
   private substepsHeld = 0;
   /** Whether `acceleration` holds this solver's steady forces. */
   private holding = false;
 
   constructor(private readonly host: SolverHost) {
     this.threads = new Threads(host);
-    this.hinges = host.sheet.derive(hingeGroups);
+    this.bending = new Bending(host);
   }
 
   refresh(): void {
-    const { sheet, pinned, settings } = this.host;
+    const { sheet, pinned } = this.host;
     if (this.tethers?.pinned !== pinned) {
       this.tethers?.dispose();
       this.tethers = new Tethers(sheet, pinned);
     }
-    const { bend, density } = settings.fabric;
-    this.bendHold = (sheet.spacing * sheet.spacing) / Math.sqrt((32 * bend) / density);
+    this.bending.refresh();
     // A thread that carries n particles swings sideways at about √(n g / spacing) rad/s, and a substep must resolve that.
     const load = Math.max(Math.min(this.tethers.load, (2 * sheet.count) / pinned.length), Math.sqrt(sheet.count));
     const forTension = Math.sqrt((load * 9.81) / sheet.spacing) / 20;
-    const forBending = Math.min(MAX_HOLD / this.bendHold, 16);
-    this.defaultSubsteps = Math.ceil(Math.min(Math.max(forTension, forBending, 8), 64));
+    this.defaultSubsteps = Math.ceil(Math.min(Math.max(forTension, this.bending.substeps, 8), 64));
     this.restart();
   }
 
@@ -79,6 +74,7 @@ export class RealtimeSolver implements Solver {
     this.threads.lengths.advance(step, tethers);
     if (this.substepsHeld-- <= 0) this.holdForces(step);
     host.predict(step);
+    this.bending.apply(step);
     this.threads.lengths.tether(tethers);
     this.threads.resistShear(step.seconds * step.seconds);
   }
@@ -96,10 +92,10 @@ export class RealtimeSolver implements Solver {
 
   /** Air, damping and bending are soft and costly, so they are computed once for several substeps. */
   private holdForces(step: Substep): void {
-    const { host, hinges, kernels } = this;
-    const { acceleration, position, previous, velocity, padded } = host.particles;
+    const { host, bending, kernels } = this;
+    const { acceleration, previous, velocity, padded } = host.particles;
     const airHold = (MAX_AIR_TRAVEL * host.sheet.spacing) / host.airSpeed;
-    const substeps = Math.max(1, Math.floor(Math.min(MAX_HOLD, this.bendHold, airHold) / step.seconds + 1e-6));
+    const substeps = bending.limitHold(step, Math.max(1, Math.floor(Math.min(MAX_HOLD, airHold) / step.seconds + 1e-6)));
     const seconds = substeps * step.seconds;
     const split = substeps > 1 && this.holding;
     this.substepsHeld = substeps - 1;
@@ -107,27 +103,13 @@ export class RealtimeSolver implements Solver {
     // `previous` is free until the prediction that follows.
     if (split) kernels.copyVectors(previous.ptr, acceleration.ptr, padded);
     host.accelerate(seconds, true);
-    const { bend, density } = host.settings.fabric;
-    if (bend > 0) {
-      const work = scratch(16 * padded).ptr;
-      kernels.bend(
-        acceleration.ptr,
-        position.ptr,
-        velocity.ptr,
-        padded,
-        hinges.data.ptr,
-        hinges.count,
-        bend,
-        density,
-        seconds,
-        work,
-      );
-    }
+    bending.accelerate(step, substeps);
     if (split) kernels.splitForces(acceleration.ptr, previous.ptr, velocity.ptr, padded, seconds);
   }
 
   dispose(): void {
     this.threads.dispose();
+    this.bending.dispose();
     this.tethers?.dispose();
   }
 }

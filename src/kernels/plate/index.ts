@@ -20,7 +20,7 @@ function neighbour(folds: usize, coupling: usize): v128 {
 
 /**
  * Writes the bending forces, times `scale` over the rigidity. realtime/bend.ts derives each hinge's fold C and gives the
- * hinges' layout; solvers/inextensible/plate.ts gives `couplings`. `folds` needs a vector for each hinge.
+ * hinges' layout; solvers/common/plate.ts gives `couplings`. `folds` needs a vector for each hinge.
  */
 export function sumBending(
   out: usize,

@@ -1,6 +1,6 @@
 import { findEdges, nextCorner } from "../../cooking/edges.js";
 import { type Sheet, cosineAt, distance, triangleArea } from "../../cooking/sheet.js";
-import { hingeGroups } from "../common/groups.js";
+import { hingeGroups } from "./groups.js";
 
 /** How the hinges' folds make up the energy of a plate. */
 export interface Plate {

@@ -1,10 +1,9 @@
 import type { Substep } from "../../collision/constraint.js";
-import { projectionKernels } from "../../kernels/generated/projection.js";
+import { plateKernels } from "../../kernels/generated/plate.js";
 import { Arena, type Block, scratch } from "../../kernels/heap.js";
 import { Cholesky, type CholeskyPattern, analyse } from "../../linalg/cholesky.js";
 import { type Sheet, distance } from "../../cooking/sheet.js";
-import type { Bdf2 } from "../common/bdf2.js";
-import { type Groups, hingeGroups } from "../common/groups.js";
+import { type Groups, hingeGroups } from "./groups.js";
 import type { SolverHost } from "../solver.js";
 import { findPlate } from "./plate.js";
 
@@ -26,8 +25,8 @@ function bendingPattern(sheet: Sheet, arena: Arena): CholeskyPattern {
  * x, y and z. So a fabric too stiff for an explicit step costs one factorisation of M + h² K, then a solve a substep.
  * That K need only bound the true one: it steadies the step, and does not move the shape at rest.
  */
-export class Bending {
-  private readonly kernels = projectionKernels();
+export class PlateBending {
+  private readonly kernels = plateKernels();
   private readonly arena = new Arena();
   private readonly hinges: Groups;
   private readonly couplings: Block;
@@ -38,7 +37,11 @@ export class Bending {
   /** The substep that `prepare` was last given, in seconds. */
   private seconds = 0;
 
-  constructor(private readonly host: SolverHost) {
+  /** A force F moves a particle by at most `maxForceScale` · h² F / m in a substep. */
+  constructor(
+    private readonly host: SolverHost,
+    private readonly maxForceScale: number,
+  ) {
     this.hinges = host.sheet.derive(hingeGroups);
     this.couplings = this.arena.bytes(36 * this.hinges.count);
   }
@@ -51,8 +54,7 @@ export class Bending {
       this.couplings.u32.set(couplings);
       this.bounds = bounds;
     }
-    // The larger of BDF2's two factors of h², so that one matrix serves the first step too.
-    const { values, rowSums } = this.stiffness(0.5 * settings.fabric.bend * seconds * seconds);
+    const { values, rowSums } = this.stiffness(this.maxForceScale * settings.fabric.bend * seconds * seconds);
     const { mass } = this.host;
     this.seconds = seconds;
     this.implicit = rowSums.some((sum, p) => sum > EXPLICIT_LIMIT * mass[p]);
@@ -63,8 +65,13 @@ export class Bending {
     this.matrix.factor();
   }
 
+  /** Makes the next `apply` prepare again. */
+  invalidate(): void {
+    this.seconds = 0;
+  }
+
   /** Bends the positions that `stepper` has predicted. */
-  apply({ seconds }: Substep, stepper: Bdf2): void {
+  apply({ seconds }: Substep, stepper: { forceScale: number }): void {
     const { kernels, hinges, couplings } = this;
     const { position, count, padded } = this.host.particles;
     const { bend } = this.host.settings.fabric;
