@@ -1,4 +1,5 @@
 import {
+  addMul,
   at,
   div,
   dotWide,
@@ -16,9 +17,12 @@ import {
   xyz,
 } from "../common/vector";
 
-/** Keeps each particle within reach of a pin. For every four particles, `tethers` holds four pin offsets and four lengths. */
-export function solveTethers(position: usize, tethers: usize, count: u32, slack: f32): void {
-  for (let p = position, end = at(position, count); p < end; p += 64, tethers += 32) {
+/**
+ * Keeps each particle within (length + `shear` · bias) · `scale` of a pin. For every four particles, `tethers` holds four
+ * pin offsets, four lengths and four biases.
+ */
+export function solveTethers(position: usize, tethers: usize, count: u32, shear: f32, scale: f32): void {
+  for (let p = position, end = at(position, count); p < end; p += 64, tethers += 48) {
     const a = sub(v128.load(p), v128.load(position + load<usize>(tethers)));
     const b = sub(v128.load(p, 16), v128.load(position + load<usize>(tethers, 4)));
     const c = sub(v128.load(p, 32), v128.load(position + load<usize>(tethers, 8)));
@@ -26,7 +30,7 @@ export function solveTethers(position: usize, tethers: usize, count: u32, slack:
     const x = lane0(a, b, c, d);
     const y = lane1(a, b, c, d);
     const z = lane2(a, b, c, d);
-    const reach = mul(v128.load(tethers, 16), splat(slack));
+    const reach = mul(addMul(v128.load(tethers, 16), v128.load(tethers, 32), splat(shear)), splat(scale));
     const length = f32x4.pmax(f32x4.sqrt(dotWide(x, y, z, x, y, z)), reach);
     const excess = sub(splat(1), div(reach, length));
     v128.store(p, subMul(v128.load(p), xyz(a), splatX(excess)));

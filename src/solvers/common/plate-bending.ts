@@ -70,19 +70,19 @@ export class PlateBending {
     this.seconds = 0;
   }
 
-  /** Bends the positions that `stepper` has predicted. */
-  apply({ seconds }: Substep, stepper: { forceScale: number }): void {
+  /** Bends the `points` that `stepper` has predicted. */
+  apply(points: number, { seconds }: Substep, stepper: { forceScale: number }): void {
     const { kernels, hinges, couplings } = this;
-    const { position, count, padded } = this.host.particles;
+    const { count, padded } = this.host.particles;
     const { bend } = this.host.settings.fabric;
     if (bend === 0) return;
     if (seconds !== this.seconds) this.prepare(seconds);
     const moves = scratch(16 * (padded + hinges.count));
     const folds = moves.ptr + 16 * padded;
     const scale = stepper.forceScale * seconds * seconds * bend;
-    kernels.sumBending(moves.ptr, position.ptr, padded, hinges.data.ptr, couplings.ptr, hinges.count, folds, scale);
+    kernels.sumBending(moves.ptr, points, padded, hinges.data.ptr, couplings.ptr, hinges.count, folds, scale);
     if (this.implicit) this.matrix!.solveVectors(moves);
-    kernels.applyBending(position.ptr, moves.ptr, count, this.implicit);
+    kernels.applyBending(points, moves.ptr, count, this.implicit);
   }
 
   dispose(): void {

@@ -3,7 +3,7 @@ import { realtimeKernels } from "../../kernels/generated/realtime.js";
 import { Block, scratch } from "../../kernels/heap.js";
 import { type ThreadBundles, threadBundles } from "../../cooking/thread-bundles.js";
 import { shearGroups } from "./groups.js";
-import type { Tethers } from "./tethers.js";
+import { Tethers } from "./tethers.js";
 import type { SolverHost } from "../solver.js";
 
 /** How long leftover stretch takes to go, in seconds. */
@@ -13,14 +13,14 @@ const STRETCH_A_PASS = 0.003;
 const MAX_PASSES = 6;
 
 /**
- * The lengths that threads are held to. They are the rest lengths, except for a few frames after a swap: then they
- * start as the other mode left them, and shrink. Taken up in one substep, a centimetre of stretch is a kick of 5 m/s.
+ * The lengths that threads are held to. They are the rest lengths, except for a few frames after a swap of
+ * mode or a change of pins: then they start as they were left, and shrink. Taken up in one substep, a centimetre of stretch is a kick of 5 m/s.
  */
 export class RestLengthBlend {
   readonly threads: ThreadBundles;
   /** The strain of the longest edge that is still allowed. */
   allowance = 0;
-  /** The same for the tethers. Shear takes cloth beyond them on the bias, with no thread stretched. */
+  /** The same for the tethers. */
   private slack = 0;
   private working: Block | undefined = undefined;
   private secondsLeft = 0;
@@ -33,6 +33,20 @@ export class RestLengthBlend {
   /** Laid out as `threads.data`. */
   get bundles(): Block {
     return this.working ?? this.threads.data;
+  }
+
+  /** The tethers for the cloth's present pins and fabric, which replace `old`. */
+  retether(old: Tethers | undefined): Tethers {
+    const { sheet, pinned, particles, jumped } = this.host;
+    const tethers = old?.pinned === pinned ? old : new Tethers(sheet, pinned);
+    tethers.weigh(this.host);
+    if (old && !jumped) {
+      tethers.measurePull(particles);
+      if (Math.max(old.overstretch, tethers.measureExcess(particles)) > tethers.overstretch + STRETCH_A_PASS)
+        this.start(tethers);
+    }
+    if (old !== tethers) old?.dispose();
+    return tethers;
   }
 
   start(tethers: Tethers): void {
@@ -58,6 +72,7 @@ export class RestLengthBlend {
   /** Call before the prediction: what moves the cloth there gives it no speed. */
   advance(step: Substep, tethers: Tethers): void {
     const { working, threads } = this;
+    tethers.close(step);
     if (!working) return;
     const keep = 1 - step.seconds / this.secondsLeft;
     if (keep <= 0 || this.host.jumped) return this.dispose();
@@ -73,7 +88,7 @@ export class RestLengthBlend {
     this.slack *= keep;
     const { particles, sheet, settings } = this.host;
     const quads = sheet.derive(shearGroups);
-    const stiffness = settings.fabric.shear * step.seconds * step.seconds;
+    const stiffness = tethers.shearShare * settings.fabric.shear * step.seconds * step.seconds;
     for (let pass = 0; pass < this.passes; pass++) {
       this.tether(tethers);
       realtimeKernels().solveShear(particles.position.ptr, quads.data.ptr, quads.count, stiffness);
@@ -86,7 +101,7 @@ export class RestLengthBlend {
     }
   }
 
-  /** Applies tethers that are as much longer as the other mode left them. */
+  /** Applies tethers that are as much longer as the cloth was left. */
   tether(tethers: Tethers): void {
     const { particles } = this.host;
     tethers.measurePull(particles);

@@ -77,7 +77,7 @@ class DevelopableSolver implements Solver {
       this.jacobian?.dispose();
       this.tethers?.dispose();
       this.jacobian = new Jacobian(new Constraints(sheet, pinned), this.nodes);
-      this.tethers = new Tethers(sheet, pinned);
+      this.tethers = new Tethers(sheet, pinned, false);
       // The ribbon follows the pins.
       this.inherited = true;
     } else if (mass.every((value, p) => value === this.mass[p])) return;

@@ -1,7 +1,6 @@
 import type { Substep } from "../../collision/constraint.js";
-import { realtimeKernels } from "../../kernels/generated/realtime.js";
-import { type Block, scratch } from "../../kernels/heap.js";
-import { type Groups, hingeGroups } from "../common/groups.js";
+import type { Block } from "../../kernels/heap.js";
+import { Bending } from "../common/bending.js";
 import type { Solver, SolverHost } from "../solver.js";
 import { SpringNetwork } from "./network.js";
 import { MAX_RATIO, chebyshevWeights, plainWeights, squaredRates, typical } from "./passes.js";
@@ -24,7 +23,7 @@ const NEIGHBOURS = 8;
 class ElasticSolver implements Solver {
   readonly stretches = true;
   private readonly springs: Springs;
-  private readonly hinges: Groups;
+  private readonly bending: Bending;
   private readonly network: SpringNetwork;
   private stiffness!: Stiffness;
   private rates!: Float64Array;
@@ -43,7 +42,7 @@ class ElasticSolver implements Solver {
 
   constructor(private readonly host: SolverHost) {
     this.springs = host.sheet.derive(findSprings);
-    this.hinges = host.sheet.derive(hingeGroups);
+    this.bending = new Bending(host);
     this.network = new SpringNetwork(this.springs, host.particles);
   }
 
@@ -53,14 +52,13 @@ class ElasticSolver implements Solver {
 
   refresh(): void {
     const { sheet, particles, settings } = this.host;
-    const { stretch, shear, bend, density } = settings.fabric;
+    const { stretch, shear } = settings.fabric;
     this.stiffness = springStiffness(sheet, this.springs, stretch, shear);
     this.rates = squaredRates(sheet, this.springs, this.stiffness.taut, particles.position.f32);
     this.tunedFor = 0;
-    // The hinges are relaxed once a substep, which must be short enough for them to reach the fabric's rigidity.
-    const forBending = Math.sqrt((32 * bend) / density) / (60 * sheet.spacing * sheet.spacing);
+    this.bending.refresh();
     const forSprings = Math.sqrt(typical(this.rates)) / 360;
-    this.substeps = Math.ceil(Math.max(4, Math.min(forBending, 12), Math.min(forSprings, 8)));
+    this.substeps = Math.ceil(Math.max(4, this.bending.substeps, Math.min(forSprings, 8)));
   }
 
   restart(): void {
@@ -89,7 +87,8 @@ class ElasticSolver implements Solver {
     network.slackShare = left * left * (3 - 2 * left);
 
     host.accelerate(seconds, false);
-    this.bend(seconds);
+    // `previous` is free until the prediction.
+    this.bending.accelerate(step, 1, host.particles.previous);
     if (this.released) this.release();
     host.predict(step);
     network.solve(seconds);
@@ -99,6 +98,7 @@ class ElasticSolver implements Solver {
 
   dispose(): void {
     this.network.dispose();
+    this.bending.dispose();
   }
 
   /** A velocity is the mean over its step, so from rest it gains half as much. A whole gain overshoots ever after. */
@@ -138,26 +138,6 @@ class ElasticSolver implements Solver {
     if (this.rate > 0 && rate > 1.01 * this.rate) this.loosen(this.rate / rate);
     this.rate = rate;
     this.tunedFor = seconds;
-  }
-
-  private bend(seconds: number): void {
-    const { acceleration, position, velocity, padded } = this.host.particles;
-    const { bend, density } = this.host.settings.fabric;
-    if (bend === 0) return;
-    const { data, count } = this.hinges;
-    const work = scratch(16 * padded).ptr;
-    realtimeKernels().bend(
-      acceleration.ptr,
-      position.ptr,
-      velocity.ptr,
-      padded,
-      data.ptr,
-      count,
-      bend,
-      density,
-      seconds,
-      work,
-    );
   }
 }
 

@@ -2,7 +2,7 @@ import type { Substep } from "../../collision/constraint.js";
 import { projectionKernels } from "../../kernels/generated/projection.js";
 import { Block } from "../../kernels/heap.js";
 import { Bdf2 } from "../common/bdf2.js";
-import { Tethers } from "../common/tethers.js";
+import type { Tethers } from "../common/tethers.js";
 import { Threads } from "../common/threads.js";
 import type { Solver, SolverHost } from "../solver.js";
 import { PlateBending } from "../common/plate-bending.js";
@@ -40,11 +40,8 @@ export class InextensibleSolver implements Solver {
   }
 
   refresh(): void {
-    const { sheet, pinned, settings } = this.host;
-    if (this.tethers?.pinned !== pinned) {
-      this.tethers?.dispose();
-      this.tethers = new Tethers(sheet, pinned);
-    }
+    const { sheet, settings } = this.host;
+    this.tethers = this.threads.lengths.retether(this.tethers);
     // A substep must resolve the sideways swing of the most loaded thread, as in the real-time solver.
     const swing = Math.sqrt((9.81 * Math.max(this.tethers.load, Math.sqrt(sheet.count))) / sheet.spacing);
     this.defaultSubsteps = Math.min(Math.max(Math.ceil(swing / 20), MIN_SUBSTEPS), MAX_SUBSTEPS);
@@ -71,9 +68,9 @@ export class InextensibleSolver implements Solver {
     host.accelerate(this.seconds, true);
     stepper.predict(this.seconds);
     host.movePins(step);
-    this.bending.apply(step, stepper);
+    this.bending.apply(host.particles.position.ptr, step, stepper);
     threads.lengths.tether(tethers);
-    threads.resistShear(this.scale);
+    threads.resistShear(tethers.shearShare * this.scale);
     threads.solve(step, tethers.overstretch);
     projectionKernels().copy(untouched.ptr, host.particles.position.ptr, 16 * host.particles.padded);
     host.collide(step);

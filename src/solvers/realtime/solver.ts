@@ -1,9 +1,9 @@
 import type { Substep } from "../../collision/constraint.js";
 import { realtimeKernels } from "../../kernels/generated/realtime.js";
 import type { Solver, SolverHost } from "../solver.js";
-import { Tethers } from "../common/tethers.js";
+import type { Tethers } from "../common/tethers.js";
 import { Threads } from "../common/threads.js";
-import { Bending } from "./bending.js";
+import { Bending } from "../common/bending.js";
 
 /** The longest that air and bending forces are held, in seconds. */
 const MAX_HOLD = 1 / 60;
@@ -29,10 +29,7 @@ export class RealtimeSolver implements Solver {
 
   refresh(): void {
     const { sheet, pinned } = this.host;
-    if (this.tethers?.pinned !== pinned) {
-      this.tethers?.dispose();
-      this.tethers = new Tethers(sheet, pinned);
-    }
+    this.tethers = this.threads.lengths.retether(this.tethers);
     this.bending.refresh();
     // A thread that carries n particles swings sideways at about √(n g / spacing) rad/s, and a substep must resolve that.
     const load = Math.max(Math.min(this.tethers.load, (2 * sheet.count) / pinned.length), Math.sqrt(sheet.count));
@@ -76,7 +73,7 @@ export class RealtimeSolver implements Solver {
     host.predict(step);
     this.bending.apply(step);
     this.threads.lengths.tether(tethers);
-    this.threads.resistShear(step.seconds * step.seconds);
+    this.threads.resistShear(tethers.shearShare * step.seconds * step.seconds);
   }
 
   endStep(step: Substep, withThreads: boolean): void {
@@ -103,7 +100,7 @@ export class RealtimeSolver implements Solver {
     // `previous` is free until the prediction that follows.
     if (split) kernels.copyVectors(previous.ptr, acceleration.ptr, padded);
     host.accelerate(seconds, true);
-    bending.accelerate(step, substeps);
+    bending.hold(step, substeps);
     if (split) kernels.splitForces(acceleration.ptr, previous.ptr, velocity.ptr, padded, seconds);
   }
 

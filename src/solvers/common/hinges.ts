@@ -1,7 +1,7 @@
 import { type Sheet, distance, triangleArea } from "../../cooking/sheet.js";
 import { DIAGONAL, findWeave } from "../../cooking/weave.js";
 import type { Arena } from "../../kernels/heap.js";
-import { type Groups, hingeStiffness, packHinges } from "../common/groups.js";
+import { type Groups, hingeStiffness, packHinges } from "./groups.js";
 
 export interface WovenHinges extends Groups {
   /**

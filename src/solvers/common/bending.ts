@@ -1,7 +1,7 @@
 import type { Substep } from "../../collision/constraint.js";
 import { realtimeKernels } from "../../kernels/generated/realtime.js";
 import { Block, scratch } from "../../kernels/heap.js";
-import { PlateBending } from "../common/plate-bending.js";
+import { PlateBending } from "./plate-bending.js";
 import type { SolverHost } from "../solver.js";
 import { type WovenHinges, clampedHinges, wovenHinges } from "./hinges.js";
 
@@ -61,26 +61,23 @@ export class Bending {
     return this.isHeld(step) ? Math.min(substeps, Math.floor(this.passTime / step.seconds)) : substeps;
   }
 
-  /** Adds limp cloth's bending to `acceleration`, to be held for `substeps`. */
-  accelerate(step: Substep, substeps: number): void {
-    if (!this.isHeld(step)) return;
-    const { acceleration, position, velocity, padded } = this.host.particles;
-    const ahead = scratch(16 * padded).ptr;
-    const seconds = substeps * step.seconds;
-    this.kernels.lookAhead(ahead, position.ptr, velocity.ptr, padded, seconds);
-    this.relax(ahead, step, substeps, 1);
-    this.kernels.accelerateTo(acceleration.ptr, ahead, position.ptr, velocity.ptr, padded, seconds);
+  /** Adds limp cloth's bending to `acceleration`, to be held for `substeps`. `apply` does the rest. */
+  hold(step: Substep, substeps: number): void {
+    if (this.isHeld(step)) this.accelerate(step, substeps, scratch(16 * this.host.particles.padded));
   }
 
-  /** Bends the predicted positions of stiffer cloth. */
+  /** Bends the predicted positions of cloth that is too stiff for `hold`. */
   apply(step: Substep): void {
-    if (this.isHeld(step) || this.passTime === Infinity) return;
-    const { particles, lodScale } = this.host;
-    // A lower level of detail takes fewer substeps and no more passes in each, so it is softer.
-    const ratio = (lodScale * step.seconds) / this.passTime;
-    const passes = Math.ceil(ratio * ratio);
-    if (passes <= MAX_PASSES) this.relax(particles.position.ptr, step, 1, passes);
-    else (this.plate ??= new PlateBending(this.host, EULER.forceScale)).apply(step, EULER);
+    if (!this.isHeld(step)) this.bend(this.host.particles.position.ptr, step, 1);
+  }
+
+  /** Adds bending to `acceleration`, for `substeps`. `ahead` needs a vector for each particle. */
+  accelerate(step: Substep, substeps: number, ahead: Block): void {
+    const { acceleration, position, velocity, padded } = this.host.particles;
+    const seconds = substeps * step.seconds;
+    this.kernels.lookAhead(ahead.ptr, position.ptr, velocity.ptr, padded, seconds);
+    this.bend(ahead.ptr, step, substeps);
+    this.kernels.accelerateTo(acceleration.ptr, ahead.ptr, position.ptr, velocity.ptr, padded, seconds);
   }
 
   dispose(): void {
@@ -92,9 +89,13 @@ export class Bending {
     return 2 * step.seconds <= this.passTime && this.passTime < Infinity;
   }
 
-  private relax(points: number, step: Substep, substeps: number, passes: number): void {
-    const { kernels, hinges, clamps } = this;
-    const { bend, density } = this.host.settings.fabric;
+  private bend(points: number, step: Substep, substeps: number): void {
+    const { kernels, hinges, clamps, host } = this;
+    const { bend, density } = host.settings.fabric;
+    // A lower level of detail takes fewer substeps and no more passes in each, so it is softer.
+    const ratio = (host.lodScale * step.seconds) / this.passTime;
+    const passes = Math.ceil(ratio * ratio);
+    if (passes > MAX_PASSES) return (this.plate ??= new PlateBending(host, EULER.forceScale)).apply(points, step, EULER);
     const stiffness = (bend * substeps * substeps * step.seconds * step.seconds) / passes;
     for (let pass = 0; pass < passes; pass++) {
       kernels.relaxHinges(points, hinges.data.ptr, hinges.count, stiffness, MAX_SHARE * density);
