@@ -1,4 +1,5 @@
 import {
+  add,
   addMul,
   at,
   div,
@@ -21,7 +22,7 @@ import {
  * Keeps each particle within (length + `shear` · bias) · `scale` of a pin. For every four particles, `tethers` holds four
  * pin offsets, four lengths and four biases.
  */
-export function solveTethers(position: usize, tethers: usize, count: u32, shear: f32, scale: f32): void {
+export function solveTethers(position: usize, tethers: usize, count: u32, shear: f32, nearShear: f32, farthest: f32, scale: f32): void {
   for (let p = position, end = at(position, count); p < end; p += 64, tethers += 48) {
     const a = sub(v128.load(p), v128.load(position + load<usize>(tethers)));
     const b = sub(v128.load(p, 16), v128.load(position + load<usize>(tethers, 4)));
@@ -30,7 +31,9 @@ export function solveTethers(position: usize, tethers: usize, count: u32, shear:
     const x = lane0(a, b, c, d);
     const y = lane1(a, b, c, d);
     const z = lane2(a, b, c, d);
-    const reach = mul(addMul(v128.load(tethers, 16), v128.load(tethers, 32), splat(shear)), splat(scale));
+    const straight = v128.load(tethers, 16);
+    const share = f32x4.pmax(subMul(splat(nearShear), straight, splat(0.5*nearShear / farthest)), splat(shear));
+    const reach = mul(addMul(straight, v128.load(tethers, 32), share), splat(scale));
     const length = f32x4.pmax(f32x4.sqrt(dotWide(x, y, z, x, y, z)), reach);
     const excess = sub(splat(1), div(reach, length));
     v128.store(p, subMul(v128.load(p), xyz(a), splatX(excess)));

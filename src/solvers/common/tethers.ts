@@ -149,7 +149,7 @@ export class Tethers {
   apply({ position, padded }: Particles): void {
     const { layers } = this.layout;
     for (let i = 0; i < layers.length; i++)
-      realtimeKernels().solveTethers(position.ptr, layers[i].ptr, padded, this.shear, 1 + 2 * this.overstretch);
+      realtimeKernels().solveTethers(position.ptr, layers[i].ptr, padded, this.shear, 2*this.hungShear, this.layout.reach, 1 + 2 * this.overstretch);
   }
 
   dispose(): void {
