@@ -14,7 +14,6 @@ import {
   splatY,
   splatZ,
   sub,
-  subMul,
   xyz,
 } from "../common/vector";
 
@@ -27,17 +26,24 @@ function diagonal(position: usize, from: usize, to: usize): v128 {
   return add(v128.load(position + load<usize>(to)), negated);
 }
 
-function shorten(from: usize, to: usize, impulse: v128): void {
-  const p = v128.load(from);
-  const q = v128.load(to);
-  v128.store(from, addMul(p, impulse, splatW(p)));
-  v128.store(to, subMul(q, impulse, splatW(q)));
+/** a − b + c − d: nothing for a parallelogram. */
+function twist(position: usize, quad: usize): v128 {
+  const first = add(v128.load(position + load<usize>(quad)), v128.load(position + load<usize>(quad, 8)));
+  return sub(first, add(v128.load(position + load<usize>(quad, 4)), v128.load(position + load<usize>(quad, 12))));
 }
 
-function square(position: usize, quad: usize, first: v128, second: v128, lambda: v128): void {
+/** Draws a diagonal's ends together by `impulse`, and moves both by `shift`. */
+function shorten(from: usize, to: usize, impulse: v128, shift: v128): void {
+  const p = v128.load(from);
+  const q = v128.load(to);
+  v128.store(from, addMul(p, add(shift, impulse), splatW(p)));
+  v128.store(to, addMul(q, sub(shift, impulse), splatW(q)));
+}
+
+function square(position: usize, quad: usize, first: v128, second: v128, shift: v128, lambda: v128): void {
   const amount = xyz(lambda);
-  shorten(position + load<usize>(quad), position + load<usize>(quad, 8), mul(first, amount));
-  shorten(position + load<usize>(quad, 4), position + load<usize>(quad, 12), mul(second, f32x4.neg(amount)));
+  shorten(position + load<usize>(quad), position + load<usize>(quad, 8), mul(first, amount), shift);
+  shorten(position + load<usize>(quad, 12), position + load<usize>(quad, 4), mul(second, amount), f32x4.neg(shift));
 }
 
 /**
@@ -48,7 +54,7 @@ function square(position: usize, quad: usize, first: v128, second: v128, lambda:
  * Each group is the addresses of four cells, then their rest values, then 1 / (8 · area). `stiffness` is G h².
  */
 export function solveShear(position: usize, groups: usize, count: u32, stiffness: f32): void {
-  for (let g = groups, end = groups + 48 * count; g < end; g += 48) {
+  for (let g = groups, end = groups + 64 * count; g < end; g += 64) {
     const c0 = load<usize>(g);
     const c1 = load<usize>(g, 4);
     const c2 = load<usize>(g, 8);
@@ -61,7 +67,7 @@ export function solveShear(position: usize, groups: usize, count: u32, stiffness
     let y = lane1(p0, p1, p2, p3);
     let z = lane2(p0, p1, p2, p3);
     const first = dotWide(x, y, z, x, y, z);
-    let weight = addMul(splat(1e-20), first, lane3(p0, p1, p2, p3));
+    const firstW = lane3(p0, p1, p2, p3);
     const q0 = diagonal(position, c0 + 4, c0 + 12);
     const q1 = diagonal(position, c1 + 4, c1 + 12);
     const q2 = diagonal(position, c2 + 4, c2 + 12);
@@ -70,12 +76,24 @@ export function solveShear(position: usize, groups: usize, count: u32, stiffness
     y = lane1(q0, q1, q2, q3);
     z = lane2(q0, q1, q2, q3);
     const second = dotWide(x, y, z, x, y, z);
-    weight = addMul(weight, second, lane3(q0, q1, q2, q3));
+    const t0 = twist(position, c0);
+    const t1 = twist(position, c1);
+    const t2 = twist(position, c2);
+    const t3 = twist(position, c3);
+    x = lane0(t0, t1, t2, t3);
+    y = lane1(t0, t1, t2, t3);
+    z = lane2(t0, t1, t2, t3);
+    const twisted = dotWide(x, y, z, x, y, z);
+    const weight = addMul(addMul(splat(1e-20), add(first, twisted), firstW), add(second, twisted), lane3(q0, q1, q2, q3));
+    const skew = sub(sub(first, second), v128.load(g, 16));
+    const fold = f32x4.pmax(sub(twisted, v128.load(g, 48)), splat(0));
+    const error = sub(skew, f32x4.pmax(f32x4.pmin(skew, fold), f32x4.neg(fold)));
     const gain = f32x4.pmin(mul(splat(stiffness), v128.load(g, 32)), div(splat(MAX_SHARE / 2), weight));
-    const lambda = mul(sub(sub(first, second), v128.load(g, 16)), gain);
-    square(position, c0, p0, q0, splatX(lambda));
-    square(position, c1, p1, q1, splatY(lambda));
-    square(position, c2, p2, q2, splatZ(lambda));
-    square(position, c3, p3, q3, splatW(lambda));
+    const lambda = mul(error, gain);
+    const folding = v128.and(f32x4.abs(lambda), f32x4.gt(fold, splat(0)));
+    square(position, c0, p0, q0, mul(xyz(t0), splatX(folding)), splatX(lambda));
+    square(position, c1, p1, q1, mul(xyz(t1), splatY(folding)), splatY(lambda));
+    square(position, c2, p2, q2, mul(xyz(t2), splatZ(folding)), splatZ(lambda));
+    square(position, c3, p3, q3, mul(xyz(t3), splatW(folding)), splatW(lambda));
   }
 }

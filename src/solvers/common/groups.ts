@@ -26,10 +26,10 @@ export function shearGroups(sheet: Sheet, arena: Arena): Groups {
   const { quads } = findWeave(sheet);
   const lanes = inFours(independentSets(quads, sheet.count));
   const corners = sheet.derive(cells);
-  const data = arena.bytes(12 * lanes.length);
+  const data = arena.bytes(16 * lanes.length);
   const { u32, f32 } = data;
   for (let i = 0; i < lanes.length; i++) {
-    const group = 12 * (i >> 2);
+    const group = 16 * (i >> 2);
     const lane = i & 3;
     const at = 4 * lanes[i];
     u32[group + lane] = corners.data.ptr + 16 * (at < 0 ? corners.count : lanes[i]);
@@ -41,6 +41,10 @@ export function shearGroups(sheet: Sheet, arena: Arena): Groups {
       triangleArea(rest, quads[at], quads[at + 2], quads[at + 3]);
     f32[group + 4 + lane] = first * first - second * second;
     f32[group + 8 + lane] = 1 / (8 * area);
+    for (let k = 0; k < 3; k++) {
+      const warp = rest[3 * quads[at] + k] - rest[3 * quads[at + 1] + k] + rest[3 * quads[at + 2] + k] - rest[3 * quads[at + 3] + k];
+      f32[group + 12 + lane] += warp * warp;
+    }
   }
   return { data, count: lanes.length / 4 };
 }
