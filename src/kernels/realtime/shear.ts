@@ -47,11 +47,15 @@ function square(position: usize, quad: usize, first: v128, second: v128, shift: 
 }
 
 /**
- *   d───c    One constraint a quad: Q = |c − a|² − |d − b|² − rest, which is 4 · area · the shear angle. Folding the
- *   │   │    quad along a diagonal changes Q only to second order, so it does not lock as two diagonal springs would.
- *   a───b    The energy G · area · angle² / 2 gives Q the stiffness G / (16 · area).
+ *   d───c    One constraint a quad: Q = |c − a|² − |d − b|² − rest, which is 4 · area · the shear angle. The energy
+ *   │   │    G · area · angle² / 2 gives Q the stiffness G / (16 · area).
+ *   a───b
  *
- * Each group is the addresses of four cells, then their rest values, then 1 / (8 · area). `stiffness` is G h².
+ * Folding the quad along one diagonal shortens the other, which changes Q by |a − b + c − d|² with no shear at all. So Q
+ * is free within that much. Otherwise cloth would shrink along every fold on the bias.
+ *
+ * Each group is the addresses of four cells, then their rest values, 1 / (8 · area), and |a − b + c − d|² at rest.
+ * `stiffness` is G h².
  */
 export function solveShear(position: usize, groups: usize, count: u32, stiffness: f32): void {
   for (let g = groups, end = groups + 64 * count; g < end; g += 64) {
@@ -84,7 +88,11 @@ export function solveShear(position: usize, groups: usize, count: u32, stiffness
     y = lane1(t0, t1, t2, t3);
     z = lane2(t0, t1, t2, t3);
     const twisted = dotWide(x, y, z, x, y, z);
-    const weight = addMul(addMul(splat(1e-20), add(first, twisted), firstW), add(second, twisted), lane3(q0, q1, q2, q3));
+    const weight = addMul(
+      addMul(splat(1e-20), add(first, twisted), firstW),
+      add(second, twisted),
+      lane3(q0, q1, q2, q3),
+    );
     const skew = sub(sub(first, second), v128.load(g, 16));
     const fold = f32x4.pmax(sub(twisted, v128.load(g, 48)), splat(0));
     const error = sub(skew, f32x4.pmax(f32x4.pmin(skew, fold), f32x4.neg(fold)));

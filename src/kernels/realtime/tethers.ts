@@ -1,5 +1,4 @@
 import {
-  add,
   addMul,
   at,
   div,
@@ -19,10 +18,21 @@ import {
 } from "../common/vector";
 
 /**
- * Keeps each particle within (length + `shear` · bias) · `scale` of a pin. For every four particles, `tethers` holds four
- * pin offsets, four lengths and four biases.
+ * Keeps each particle within (length + share · bias) · `scale` of a pin. The share is `nearShear` at the pin, falls by
+ * `falloff` a metre, and is never under `shear`. A tether with a bias takes back only `firmness` of its excess.
+ *
+ * For every four particles, `tethers` holds four pin offsets, four lengths and four biases.
  */
-export function solveTethers(position: usize, tethers: usize, count: u32, shear: f32, nearShear: f32, farthest: f32, scale: f32): void {
+export function solveTethers(
+  position: usize,
+  tethers: usize,
+  count: u32,
+  shear: f32,
+  nearShear: f32,
+  falloff: f32,
+  scale: f32,
+  firmness: f32,
+): void {
   for (let p = position, end = at(position, count); p < end; p += 64, tethers += 48) {
     const a = sub(v128.load(p), v128.load(position + load<usize>(tethers)));
     const b = sub(v128.load(p, 16), v128.load(position + load<usize>(tethers, 4)));
@@ -32,10 +42,12 @@ export function solveTethers(position: usize, tethers: usize, count: u32, shear:
     const y = lane1(a, b, c, d);
     const z = lane2(a, b, c, d);
     const straight = v128.load(tethers, 16);
-    const share = f32x4.pmax(subMul(splat(nearShear), straight, splat(0.5*nearShear / farthest)), splat(shear));
-    const reach = mul(addMul(straight, v128.load(tethers, 32), share), splat(scale));
+    const bias = v128.load(tethers, 32);
+    const share = f32x4.pmax(subMul(splat(nearShear), straight, splat(falloff)), splat(shear));
+    const reach = mul(addMul(straight, bias, share), splat(scale));
     const length = f32x4.pmax(f32x4.sqrt(dotWide(x, y, z, x, y, z)), reach);
-    const excess = sub(splat(1), div(reach, length));
+    const taken = v128.bitselect(splat(firmness), splat(1), f32x4.gt(bias, splat(0)));
+    const excess = mul(sub(splat(1), div(reach, length)), taken);
     v128.store(p, subMul(v128.load(p), xyz(a), splatX(excess)));
     v128.store(p, subMul(v128.load(p, 16), xyz(b), splatY(excess)), 16);
     v128.store(p, subMul(v128.load(p, 32), xyz(c), splatZ(excess)), 32);

@@ -95,7 +95,8 @@ export class Bending {
     // A lower level of detail takes fewer substeps and no more passes in each, so it is softer.
     const ratio = (host.lodScale * step.seconds) / this.passTime;
     const passes = Math.ceil(ratio * ratio);
-    if (passes > MAX_PASSES) return (this.plate ??= new PlateBending(host, EULER.forceScale)).apply(points, step, EULER);
+    if (passes > MAX_PASSES)
+      return (this.plate ??= new PlateBending(host, EULER.forceScale)).apply(points, step, EULER);
     const stiffness = (bend * substeps * substeps * step.seconds * step.seconds) / passes;
     for (let pass = 0; pass < passes; pass++) {
       kernels.relaxHinges(points, hinges.data.ptr, hinges.count, stiffness, MAX_SHARE * density);

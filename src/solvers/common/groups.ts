@@ -42,8 +42,9 @@ export function shearGroups(sheet: Sheet, arena: Arena): Groups {
     f32[group + 4 + lane] = first * first - second * second;
     f32[group + 8 + lane] = 1 / (8 * area);
     for (let k = 0; k < 3; k++) {
-      const warp = rest[3 * quads[at] + k] - rest[3 * quads[at + 1] + k] + rest[3 * quads[at + 2] + k] - rest[3 * quads[at + 3] + k];
-      f32[group + 12 + lane] += warp * warp;
+      let twist = 0;
+      for (let corner = 0; corner < 4; corner++) twist = rest[3 * quads[at + corner] + k] - twist;
+      f32[group + 12 + lane] += twist * twist;
     }
   }
   return { data, count: lanes.length / 4 };

@@ -68,6 +68,7 @@ export function clampedHinges({ data, count }: Groups, pinned: Uint32Array): Uin
   const isPinned = (at: number): boolean => pins.has(u32[at] >> 4);
   const words: number[] = [];
   for (let at = 0; at < 9 * count; at += 9)
-    if (isPinned(at) && isPinned(at + 1) && isPinned(at + 2) !== isPinned(at + 3)) words.push(...u32.subarray(at, at + 9));
+    if (isPinned(at) && isPinned(at + 1) && isPinned(at + 2) !== isPinned(at + 3))
+      words.push(...u32.subarray(at, at + 9));
   return Uint32Array.from(words);
 }

@@ -10,6 +10,8 @@ import type { SolverHost } from "../solver.js";
 const UNLIMITED = 1e12;
 /** A weave jams before its threads lie parallel: at this share of the way, which is 37% longer on the bias. */
 const JAM = 0.9;
+/** A tether that shear would lengthen by less than this share runs along a thread. */
+const MIN_BIAS = 0.003;
 /** The shear that the tethers allow, over the least that lets the pins be where they are. */
 const PULL_MARGIN = 1.25;
 /** Pins that shear the cloth meet at most this many times the stress that its weight gives. More would stretch threads. */
@@ -22,7 +24,7 @@ class Layout {
   users = 0;
   readonly load: number = 0;
   /** The furthest that a particle is from its nearest pin, in metres. */
-  readonly reach: number = 0;
+  readonly reach: number = 1e-6;
   /** For pins that are tethered to another group of pins: the two offsets into positions, the length and the bias. */
   readonly spans: number[] = [];
   readonly arena = new Arena();
@@ -44,11 +46,13 @@ class Layout {
       for (let p = 0; p < padded; p++) {
         const at = 3 * (p & ~3) + (p & 3);
         const tethered = source[p] >= 0 && hanging[p] === 0;
-        const bias = longest && source[p] >= 0 ? JAM * (longest[i][p] - distance[p]) : 0;
+        const gain = longest && source[p] >= 0 ? JAM * (longest[i][p] - distance[p]) : 0;
+        const bias = gain > MIN_BIAS * distance[p] ? gain : 0;
         u32[at] = 16 * (tethered ? source[p] : p);
         f32[at + 4] = tethered ? distance[p] : UNLIMITED;
         f32[at + 8] = bias;
-        if (hanging[p] > 0 && source[p] >= 0 && distance[p] > 0) this.spans.push(4 * p, 4 * source[p], distance[p], bias);
+        if (hanging[p] > 0 && source[p] >= 0 && distance[p] > 0)
+          this.spans.push(4 * p, 4 * source[p], distance[p], bias);
       }
       this.layers.push(layer);
     }
@@ -70,6 +74,8 @@ export class Tethers {
   /** The share of their bias by which the tethers are let out, and the share that the weight alone calls for. */
   shear = 0;
   private hungShear = 0;
+  /** The share of its excess that a tether with a bias takes back in a substep. */
+  firmness = 1;
   private readonly key: string;
   private readonly layout: Layout;
   private readonly layouts: Map<string, Layout>;
@@ -123,7 +129,7 @@ export class Tethers {
       const length = spans[i + 2];
       const bias = spans[i + 3];
       most = Math.max(most, span / (length + bias));
-      if (bias > 1e-3 * length) this.shear = Math.max(this.shear, Math.min((PULL_MARGIN * (span - length)) / bias, 1));
+      if (bias > 0) this.shear = Math.max(this.shear, Math.min((PULL_MARGIN * (span - length)) / bias, 1));
     }
     this.overstretch = most - 1;
   }
@@ -139,17 +145,30 @@ export class Tethers {
         const x = p[4 * i] - p[pin];
         const y = p[4 * i + 1] - p[pin + 1];
         const z = p[4 * i + 2] - p[pin + 2];
-        const ratio = Math.sqrt(x * x + y * y + z * z) / (f32[at + 4] + this.shear * f32[at + 8]);
+        const ratio =
+          Math.sqrt(x * x + y * y + z * z) / (f32[at + 4] + Math.max(this.shear, 2 * this.hungShear) * f32[at + 8]);
         if (ratio > most) most = ratio;
       }
     }
     return most - 1;
   }
 
+  /** The stress of the cloth's weight is twice its mean at the pins, and so is the shear. */
   apply({ position, padded }: Particles): void {
-    const { layers } = this.layout;
+    const { layers, reach } = this.layout;
+    const { shear, hungShear, firmness } = this;
+    const scale = 1 + 2 * this.overstretch;
     for (let i = 0; i < layers.length; i++)
-      realtimeKernels().solveTethers(position.ptr, layers[i].ptr, padded, this.shear, 2*this.hungShear, this.layout.reach, 1 + 2 * this.overstretch);
+      realtimeKernels().solveTethers(
+        position.ptr,
+        layers[i].ptr,
+        padded,
+        shear,
+        2 * hungShear,
+        hungShear / reach,
+        scale,
+        firmness,
+      );
   }
 
   dispose(): void {

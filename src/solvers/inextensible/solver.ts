@@ -10,6 +10,8 @@ import { StrainLimit } from "./limit.js";
 
 const MIN_SUBSTEPS = 16;
 const MAX_SUBSTEPS = 64;
+/** BDF2 rebounds from a hard stop, so cloth would chatter on the tethers that shear leaves half taut. */
+const TETHER_FIRMNESS = 0.3;
 
 /** BDF2 and fast projection: thread by thread, and then over the whole cloth for what is left. */
 export class InextensibleSolver implements Solver {
@@ -42,6 +44,7 @@ export class InextensibleSolver implements Solver {
   refresh(): void {
     const { sheet, settings } = this.host;
     this.tethers = this.threads.lengths.retether(this.tethers);
+    this.tethers.firmness = TETHER_FIRMNESS;
     // A substep must resolve the sideways swing of the most loaded thread, as in the real-time solver.
     const swing = Math.sqrt((9.81 * Math.max(this.tethers.load, Math.sqrt(sheet.count))) / sheet.spacing);
     this.defaultSubsteps = Math.min(Math.max(Math.ceil(swing / 20), MIN_SUBSTEPS), MAX_SUBSTEPS);

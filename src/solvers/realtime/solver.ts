@@ -92,7 +92,10 @@ export class RealtimeSolver implements Solver {
     const { host, bending, kernels } = this;
     const { acceleration, previous, velocity, padded } = host.particles;
     const airHold = (MAX_AIR_TRAVEL * host.sheet.spacing) / host.airSpeed;
-    const substeps = bending.limitHold(step, Math.max(1, Math.floor(Math.min(MAX_HOLD, airHold) / step.seconds + 1e-6)));
+    const substeps = bending.limitHold(
+      step,
+      Math.max(1, Math.floor(Math.min(MAX_HOLD, airHold) / step.seconds + 1e-6)),
+    );
     const seconds = substeps * step.seconds;
     const split = substeps > 1 && this.holding;
     this.substepsHeld = substeps - 1;
