@@ -16,6 +16,8 @@ const PUSHED = 30;
 export class Ornaments implements Constraint {
   /** Patches that share a particle are one body. */
   readonly bodies: RigidPatch[];
+  /** The patches' size, over their true one. A solver that enlarges the whole sheet sets it round its own collisions. */
+  scale = 1;
   /** Where `apply` last put each body's particles: one mix of their coordinates is enough to see a push. */
   private readonly placed: Float64Array[];
 
@@ -58,7 +60,7 @@ export class Ornaments implements Constraint {
     const points = position.f32;
     for (let b = 0; b < this.bodies.length; b++) {
       const body = this.fit(b, points);
-      body.place(points);
+      body.place(points, this.scale);
       for (let i = 0; i < body.particles.length; i++) {
         const at = 4 * body.particles[i];
         this.placed[b][i] = points[at] + 1.3 * points[at + 1] + 1.7 * points[at + 2];
@@ -79,8 +81,8 @@ export class Ornaments implements Constraint {
         pushed = true;
       }
       if (!pushed) continue;
-      body.fit(points);
-      body.place(points);
+      body.fit(points, this.scale);
+      body.place(points, this.scale);
     }
   }
 
@@ -93,7 +95,7 @@ export class Ornaments implements Constraint {
       const p = body.particles[i];
       body.weights[i] = position[4 * p + 3] === 0 ? PINNED * body.mass : mass[p];
     }
-    body.fit(points);
+    body.fit(points, this.scale);
     return body;
   }
 

@@ -44,8 +44,9 @@ export class RigidPatch {
    *
    * The thesis takes the rotation from a polar decomposition, which is singular for a flat patch. Here three corners give
    * a first guess, and the body is turned by I⁻¹ τ until the moves have no torque τ. That needs only the inertia.
+   * The body is `scale` times its size.
    */
-  fit(points: Float32Array): void {
+  fit(points: Float32Array, scale = 1): void {
     const { particles, weights, shape, frame, centre } = this;
     centre.fill(0);
     frame.fill(0);
@@ -61,18 +62,18 @@ export class RigidPatch {
     this.guessAxes(points, 4);
     for (let round = 0; round < 3; round++) this.removeTorque();
     for (let k = 0; k < 3; k++)
-      frame[9 + k] -= frame[k] * centre[0] + frame[3 + k] * centre[1] + frame[6 + k] * centre[2];
+      frame[9 + k] -= scale * (frame[k] * centre[0] + frame[3 + k] * centre[1] + frame[6 + k] * centre[2]);
   }
 
   /** Puts the particles where the latest `fit` has them, all but the pins. */
-  place(points: Float32Array): void {
+  place(points: Float32Array, scale = 1): void {
     const { particles, shape, frame } = this;
     for (let i = 0; i < particles.length; i++) {
       const at = 4 * particles[i];
       if (points[at + 3] === 0) continue;
-      const x = shape[3 * i];
-      const y = shape[3 * i + 1];
-      const z = shape[3 * i + 2];
+      const x = scale * shape[3 * i];
+      const y = scale * shape[3 * i + 1];
+      const z = scale * shape[3 * i + 2];
       for (let k = 0; k < 3; k++) points[at + k] = frame[9 + k] + frame[k] * x + frame[3 + k] * y + frame[6 + k] * z;
     }
   }
@@ -86,6 +87,7 @@ export class RigidPatch {
     let xy = 0;
     let yz = 0;
     let zx = 0;
+    let spread = 0;
     moments.fill(0);
     for (let i = 0; i < particles.length; i++) {
       const w = weights[i];
@@ -99,12 +101,17 @@ export class RigidPatch {
       yz -= w * y * z;
       zx -= w * z * x;
       for (let k = 0; k < 3; k++) {
-        const moment = w * (points[4 * particles[i] + k] - frame[9 + k]);
+        const arm = points[4 * particles[i] + k] - frame[9 + k];
+        const moment = w * arm;
+        spread += moment * arm;
         moments[k] += moment * x;
         moments[3 + k] += moment * y;
         moments[6 + k] += moment * z;
       }
     }
+    // Points that are spread wider than the body give a torque that would turn it too far, and then further each round.
+    const size = Math.sqrt(Math.max((2 * spread) / (xx + yy + zz), 1));
+    for (let k = 0; k < 9; k++) moments[k] /= size;
     out[0] = yy * zz - yz * yz;
     out[4] = zz * xx - zx * zx;
     out[8] = xx * yy - xy * xy;

@@ -128,7 +128,11 @@ class DevelopableSolver implements Solver {
     bdf2.predict(seconds);
     this.followPins(jacobian);
     tolerance.project(jacobian, push);
+    // An ornament that kept its size in an overstretched sheet would fight the elements under it. It is drawn true to size.
+    const { ornaments } = host;
+    if (ornaments) ornaments.scale = jacobian.growth;
     if (ghost.collide(step)) tolerance.hold(jacobian);
+    if (ornaments) ornaments.scale = 1;
     bdf2.finish(seconds);
     ghost.updateVelocities();
   }
