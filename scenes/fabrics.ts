@@ -42,9 +42,15 @@ export default {
       const top = new Vector3(0.62 * ((i % 4) - 1.5), i < 4 ? 1.2 : 0.62, 0);
       const foot = top.add(new Vector3(0, -0.02, 0));
       system.addCollider({ shape: "cylinder", from: top, to: foot, radius: RADIUS, friction: 1 });
-      stage.show(CreateCylinder("stand", { height: 0.02, diameter: 2 * RADIUS }, scene), "#55585e").position = Vector3.Center(top, foot);
+      stage.show(CreateCylinder("stand", { height: 0.02, diameter: 2 * RADIUS }, scene), "#55585e").position =
+        Vector3.Center(top, foot);
       const place = (u: number, v: number) => [top.x + SIDE * (u - 0.5), top.y + 0.006, SIDE * (v - 0.5)];
-      const sheet = createSheet(stage, fabric, { columns: PARTICLES, rows: PARTICLES, place, colour: () => COLOURS[fabric] });
+      const sheet = createSheet(stage, fabric, {
+        columns: PARTICLES,
+        rows: PARTICLES,
+        place,
+        colour: () => COLOURS[fabric],
+      });
       sheet.addBehavior(new ClothComponent({ fabric }), true);
       label(stage, fabric, top.add(new Vector3(0, 0.15, 0)));
     });

@@ -137,3 +137,15 @@ test("patches that share a vertex move as one", () => {
     patchDistortion({ ...scene, patches: [patches.flat().filter((p, i, all) => all.indexOf(p) === i)] }, run(0.7)),
   ).toBeLessThan(1e-4);
 });
+
+test.each([
+  ["at a pin", [0, 1, 2]],
+  ["beside one", [1, 2, 7, 8]],
+])("a developable sheet with a patch %s stays calm when pulled to three times its width", (_, patch) => {
+  const pinsAt = (t) => [0, 0, 0, 1 + 2 * Math.min(t, 1), 0, 0];
+  const scene = { ...grid(6, 6, (u, v) => [u, -v, 0], [0, 5]), pinsAt };
+  const { cloth, run } = ornament(scene, [patch], 0.1, { mode: "developable" });
+  run(2, () => expect(cloth.bounds.f32[8]).toBeLessThan(15));
+  expect(cloth.bounds.f32[8]).toBeLessThan(3);
+  expect(cloth.recoveries).toBe(0);
+});

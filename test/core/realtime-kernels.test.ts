@@ -68,7 +68,7 @@ test("the shear kernel equals a plain pass over the quads", () => {
     const { sheet, position, points, rest, weights } = disturbed(shape);
     const { data, count } = sheet.derive(shearGroups);
     for (const quad of range(4 * count)) {
-      const cell = new Uint32Array(data.u32.buffer, data.u32[12 * (quad >> 2) + (quad & 3)], 4);
+      const cell = new Uint32Array(data.u32.buffer, data.u32[16 * (quad >> 2) + (quad & 3)], 4);
       const corners = Array.from(cell, (offset) => offset / 16);
       if (corners[0] < sheet.count) plain.shearQuad(points, weights, corners, rest, stiffness);
     }
@@ -78,13 +78,15 @@ test("the shear kernel equals a plain pass over the quads", () => {
   fc.assert(property, SEED);
 });
 
-test("tethers hold each particle of a flat sheet to its straight distance from the pin", () => {
-  const property = fc.property(sheets, (shape) => {
+test("tethers hold a flat sheet to its straight distance from the pin, and let out towards that along the threads", () => {
+  const property = fc.property(sheets, fc.constantFrom(0, 0.02, 0.1), (shape, shear) => {
     const { cloth, sheet, position, points, rest } = disturbed(shape);
     const tethers = new Tethers(sheet, cloth.pinned);
+    tethers.shear = shear;
     tethers.apply(cloth.particles);
     tethers.dispose();
-    const expected = points.map((point, p) => plain.tether(point, points[0], plain.length(rest[p])));
+    const reach = ([x, y]) => Math.hypot(x, y) + 0.9 * shear * (x + y - Math.hypot(x, y));
+    const expected = points.map((point, p) => plain.tether(point, points[0], reach(rest[p])));
     expectPoints(position, expected, 1e-4);
   });
   fc.assert(property, SEED);
@@ -132,19 +134,12 @@ test("the bend kernel's force is the slope of the hinges' energy", () => {
       const at = (q) => (q === p ? plain.plus(points[q], [0, 0, lift]) : points[q]);
       return hinges.reduce((sum, hinge) => sum + plain.hingeEnergy(hinge.map(at), rigidity), 0);
     };
-    const work = scratch(16 * padded).ptr;
-    realtimeKernels().bend(
-      acceleration.ptr,
-      position.ptr,
-      velocity.ptr,
-      padded,
-      data.ptr,
-      count,
-      rigidity,
-      0.2,
-      2e-3,
-      work,
-    );
+    const ahead = scratch(16 * padded).ptr;
+    const h = 2e-3;
+    const kernels = realtimeKernels();
+    kernels.lookAhead(ahead, position.ptr, velocity.ptr, padded, h);
+    kernels.relaxHinges(ahead, data.ptr, count, rigidity * h * h, 0.06);
+    kernels.accelerateTo(acceleration.ptr, ahead, position.ptr, velocity.ptr, padded, h);
     const expected = points.map((_, p) => (-weights[p] * (energy(p, 1e-6) - energy(p, -1e-6))) / 2e-6);
     const largest = Math.max(...expected.map(Math.abs));
     expected.forEach((value, p) =>

@@ -40,15 +40,19 @@ export function tether(point, pin, reach) {
   return length(offset) > reach ? plus(pin, times(unit(offset), reach)) : point;
 }
 
-/** `stiffness` is the shear modulus times the step squared. */
+/** `stiffness` is the shear modulus times the step squared. The quad is a parallelogram at rest. */
 export function shearQuad(points, weights, [a, b, c, d], rest, stiffness) {
   const first = minus(points[c], points[a]);
   const second = minus(points[d], points[b]);
   const restFirst = minus(rest[c], rest[a]);
   const restSecond = minus(rest[d], rest[b]);
-  const error = dot(first, first) - dot(second, second) - dot(restFirst, restFirst) + dot(restSecond, restSecond);
+  const skew = dot(first, first) - dot(second, second) - dot(restFirst, restFirst) + dot(restSecond, restSecond);
+  const twist = minus(plus(points[a], points[c]), plus(points[b], points[d]));
+  const error = Math.sign(skew) * Math.max(Math.abs(skew) - dot(twist, twist), 0);
   const area = length(cross(restFirst, restSecond)) / 2;
-  const gradients = [times(first, -2), times(second, 2), times(first, 2), times(second, -2)];
+  const gradients = [times(first, -2), times(second, 2), times(first, 2), times(second, -2)].map((gradient, i) =>
+    minus(gradient, times(twist, 2 * Math.sign(skew) * (-1) ** i)),
+  );
   const weight = [a, b, c, d].reduce((sum, p, i) => sum + weights[p] * dot(gradients[i], gradients[i]), 0);
   const lambda = error * Math.min(stiffness / (16 * area), 1 / weight);
   [a, b, c, d].forEach((p, i) => (points[p] = minus(points[p], times(gradients[i], weights[p] * lambda))));

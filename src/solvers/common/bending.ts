@@ -1,7 +1,7 @@
 import type { Substep } from "../../collision/constraint.js";
 import { realtimeKernels } from "../../kernels/generated/realtime.js";
 import { Block, scratch } from "../../kernels/heap.js";
-import { PlateBending } from "./plate-bending.js";
+import type { PlateBending } from "./plate-bending.js";
 import type { SolverHost } from "../solver.js";
 import { type WovenHinges, clampedHinges, wovenHinges } from "./hinges.js";
 
@@ -9,7 +9,7 @@ import { type WovenHinges, clampedHinges, wovenHinges } from "./hinges.js";
 const MAX_SHARE = 0.3;
 /** A plate's solve costs about this many passes over the hinges. */
 const MAX_PASSES = 6;
-/** Cloth that would need more substeps than this, at a pass each, is solved as a plate and asks for none. */
+/** Cloth that would need more substeps than this, at a pass each, is cheaper as a plate. */
 const MAX_SUBSTEPS = 16;
 const EULER = { forceScale: 1 };
 
@@ -30,7 +30,11 @@ export class Bending {
   /** The longest time that one pass can cover at the full rigidity, in seconds. */
   private passTime = Infinity;
 
-  constructor(private readonly host: SolverHost) {
+  /** `Plate` is large, so the smallest build has none, and its stiffest cloth comes out softer. */
+  constructor(
+    private readonly host: SolverHost,
+    private readonly Plate?: typeof PlateBending,
+  ) {
     this.hinges = host.sheet.derive(wovenHinges);
   }
 
@@ -52,7 +56,7 @@ export class Bending {
     const rate = rates[Math.min(31 - Math.clz32(Math.min(Math.max(stand, 1), 1e9)), rates.length - 1)];
     this.passTime = Math.sqrt((MAX_SHARE * density) / (bend * rate));
     const needed = 1 / (60 * this.passTime);
-    this.substeps = needed <= MAX_SUBSTEPS ? needed / 2 : 0;
+    this.substeps = needed > MAX_SUBSTEPS && this.Plate ? 0 : Math.min(needed, MAX_SUBSTEPS) / 2;
     this.plate?.invalidate();
   }
 
@@ -94,9 +98,9 @@ export class Bending {
     const { bend, density } = host.settings.fabric;
     // A lower level of detail takes fewer substeps and no more passes in each, so it is softer.
     const ratio = (host.lodScale * step.seconds) / this.passTime;
-    const passes = Math.ceil(ratio * ratio);
-    if (passes > MAX_PASSES)
-      return (this.plate ??= new PlateBending(host, EULER.forceScale)).apply(points, step, EULER);
+    if (ratio * ratio > MAX_PASSES && this.Plate)
+      return (this.plate ??= new this.Plate(host, EULER.forceScale)).apply(points, step, EULER);
+    const passes = Math.min(Math.ceil(ratio * ratio), MAX_PASSES);
     const stiffness = (bend * substeps * substeps * step.seconds * step.seconds) / passes;
     for (let pass = 0; pass < passes; pass++) {
       kernels.relaxHinges(points, hinges.data.ptr, hinges.count, stiffness, MAX_SHARE * density);

@@ -1,6 +1,7 @@
 import type { Substep } from "../../collision/constraint.js";
 import type { Block } from "../../kernels/heap.js";
 import { Bending } from "../common/bending.js";
+import { PlateBending } from "../common/plate-bending.js";
 import type { Solver, SolverHost } from "../solver.js";
 import { SpringNetwork } from "./network.js";
 import { MAX_RATIO, chebyshevWeights, plainWeights, squaredRates, typical } from "./passes.js";
@@ -42,7 +43,7 @@ class ElasticSolver implements Solver {
 
   constructor(private readonly host: SolverHost) {
     this.springs = host.sheet.derive(findSprings);
-    this.bending = new Bending(host);
+    this.bending = new Bending(host, PlateBending);
     this.network = new SpringNetwork(this.springs, host.particles);
   }
 

@@ -4,6 +4,7 @@ import type { Solver, SolverHost } from "../solver.js";
 import type { Tethers } from "../common/tethers.js";
 import { Threads } from "../common/threads.js";
 import { Bending } from "../common/bending.js";
+import type { PlateBending } from "../common/plate-bending.js";
 
 /** The longest that air and bending forces are held, in seconds. */
 const MAX_HOLD = 1 / 60;
@@ -22,9 +23,12 @@ export class RealtimeSolver implements Solver {
   /** Whether `acceleration` holds this solver's steady forces. */
   private holding = false;
 
-  constructor(private readonly host: SolverHost) {
+  constructor(
+    private readonly host: SolverHost,
+    Plate?: typeof PlateBending,
+  ) {
     this.threads = new Threads(host);
-    this.bending = new Bending(host);
+    this.bending = new Bending(host, Plate);
   }
 
   refresh(): void {
