@@ -1,4 +1,4 @@
-import { incidence } from "./edges.js";
+import { incidence } from "../linalg/incidence.js";
 import type { Reach } from "./geodesics.js";
 import { MinHeap } from "../linalg/min-heap.js";
 import { type Sheet, distance } from "./sheet.js";

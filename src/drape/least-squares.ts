@@ -2,7 +2,8 @@ import { drapeKernels } from "../kernels/generated/drape.js";
 import { realtimeKernels } from "../kernels/generated/realtime.js";
 import { Arena, type Block } from "../kernels/heap.js";
 import { Cholesky, type CholeskyPattern } from "../linalg/cholesky.js";
-import { hingeGroups } from "../solvers/common/groups.js";
+import { MAX_SHARE } from "../solvers/common/bending.js";
+import { wovenHinges } from "../solvers/common/hinges.js";
 import type { AnchorList } from "./anchor-list.js";
 import type { Links } from "./links.js";
 import type { Plates } from "./plates.js";
@@ -170,22 +171,14 @@ export class LeastSquares {
   private bend(rigidity: number): void {
     const { sheet, particles, fabric } = this.state;
     const { acceleration, previous, padded } = particles;
-    const { data, count } = sheet.derive(hingeGroups);
+    const { data, count } = sheet.derive(wovenHinges);
     const seconds = Math.min((sheet.spacing * sheet.spacing) / Math.sqrt((128 * rigidity) / fabric.density), 1 / 60);
     const still = this.undo;
     still.f32.fill(0);
-    const { density } = fabric;
-    realtimeKernels().bend(
-      acceleration.ptr,
-      previous.ptr,
-      still.ptr,
-      padded,
-      data.ptr,
-      count,
-      rigidity,
-      density,
-      seconds,
-      this.force.ptr,
-    );
+    const kernels = realtimeKernels();
+    const ahead = this.force.ptr;
+    kernels.lookAhead(ahead, previous.ptr, still.ptr, padded, seconds);
+    kernels.relaxHinges(ahead, data.ptr, count, rigidity * seconds * seconds, MAX_SHARE * fabric.density);
+    kernels.accelerateTo(acceleration.ptr, ahead, previous.ptr, still.ptr, padded, seconds);
   }
 }

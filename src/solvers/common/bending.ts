@@ -6,7 +6,7 @@ import type { SolverHost } from "../solver.js";
 import { type WovenHinges, clampedHinges, wovenHinges } from "./hinges.js";
 
 /** The most of a hinge's error that one pass removes. More is unstable when the result is held as an acceleration. */
-const MAX_SHARE = 0.3;
+export const MAX_SHARE = 0.3;
 /** A plate's solve costs about this many passes over the hinges. */
 const MAX_PASSES = 6;
 /** Cloth that would need more substeps than this, at a pass each, is cheaper as a plate. */
