@@ -10,8 +10,6 @@ import type { Weather } from "./weather.js";
 const HALF_AIR_DENSITY = 0.6;
 /** Drag along the surface, as a share of drag face on. It makes a flag stream out. */
 const SKIN_FRICTION = 0.06;
-/** Quadratic drag never stops slow motion, so slow air also drags linearly. In Pa per m/s, for a drag coefficient of 1. */
-const SETTLING = 0.6;
 /**
  * The share of its weight that pushes cloth along its normal. It stands for the flaws of real cloth: without any, a flat
  * sheet that is loaded in its own plane never buckles.
@@ -115,7 +113,7 @@ export class Air {
     parameters[8] = HALF_AIR_DENSITY * drag;
     parameters[9] = HALF_AIR_DENSITY * lift;
     parameters[10] = HALF_AIR_DENSITY * drag * SKIN_FRICTION;
-    parameters[11] = SETTLING * drag;
+    parameters[11] = drag;
     parameters[12] = IMBALANCE * Math.sqrt(gravity[0] * gravity[0] + gravity[1] * gravity[1] + gravity[2] * gravity[2]);
     const eddies = this.speed * this.weather.turbulence > 0.01 ? this.writeEddies() : 0;
 

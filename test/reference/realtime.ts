@@ -53,7 +53,8 @@ export function shearQuad(points, weights, [a, b, c, d], rest, stiffness) {
   const gradients = [times(first, -2), times(second, 2), times(first, 2), times(second, -2)].map((gradient, i) =>
     minus(gradient, times(twist, 2 * Math.sign(skew) * (-1) ** i)),
   );
-  const weight = [a, b, c, d].reduce((sum, p, i) => sum + weights[p] * dot(gradients[i], gradients[i]), 0);
+  const diagonals = [first, second];
+  const weight = [a, b, c, d].reduce((sum, p, i) => sum + 4 * weights[p] * (dot(diagonals[i % 2], diagonals[i % 2]) + dot(twist, twist)), 0);
   const lambda = error * Math.min(stiffness / (16 * area), 1 / weight);
   [a, b, c, d].forEach((p, i) => (points[p] = minus(points[p], times(gradients[i], weights[p] * lambda))));
 }
@@ -78,8 +79,8 @@ export function airAcceleration(u, normal, { density, drag, lift }) {
   const dragForce = times(u, -0.6 * drag * (steep + 0.06) * speed);
   const side = sine / Math.max(steep, 0.25);
   const liftForce = times(cross(cross(normal, along), along), 0.6 * lift * (1 - steep) * side * speed * speed);
-  const settling = times(u, (-0.6 * drag) / (1 + speed / 0.25));
-  return times(plus(plus(dragForce, liftForce), settling), 1 / density);
+  const settling = times(u, (-drag * Math.min(0.6 / density + 0.04 / (speed + 0.01), 3)) / (1 + speed / 0.25));
+  return plus(times(plus(dragForce, liftForce), 1 / density), settling);
 }
 
 /** The energy of a hinge on edge ab with wings c and d, flat at rest, for small angles: B θ² |ab|² / (2 · area). */

@@ -1,12 +1,20 @@
 import { add, addMul, at, div, dotWide, lane0, lane1, lane2, lane3, mul, splat, sub, subMul } from "../common/vector";
 
 // The parameter block, written by simulation/air.ts:
-//   0 gravity x, y, z, seconds     16 wind x, y, z, damping     32 drag, lift, skin friction, settling
+//   0 gravity x, y, z, seconds     16 wind x, y, z, damping     32 drag, lift, skin friction, drag coefficient
 //   48 imbalance, unused     64 for each eddy: wave vector x, y, z, phase; velocity x, y, z, unused
 const EDDIES: usize = 64;
 
 /** Lift rises linearly up to this sine of the angle of attack. */
 const STALL: f32 = 0.25;
+// Quadratic drag never stops slow motion, so it also settles at a rate, given here for a drag coefficient of 1.
+/** The air's part, in Pa per m/s. */
+const VISCOSITY: f32 = 0.6;
+/** The fibres' part: a steady braking in m/s², which fades below a speed in m/s. It lets heavy cloth come to rest. */
+const FIBRE_FRICTION: f32 = 0.04;
+const CREEP_SPEED: f32 = 0.01;
+/** The most that the two come to, in 1/s. With more, light cloth would creep towards its rest for many seconds. */
+const MAX_SETTLING: f32 = 3;
 /** Settling fades above this speed, in m/s. */
 const SETTLING_SPEED: f32 = 0.25;
 
@@ -101,7 +109,9 @@ export function accelerate(
     const exposure = mul(lightness, speed);
     // Both are rates, in 1/s. With s = sin θ, lift = liftRate · (s² u − (n·u) n).
     const liftRate = div(mul(mul(wide(parameters + 36), exposure), sub(one, sine)), f32x4.pmax(sine, splat(STALL)));
-    const settling = div(mul(wide(parameters + 44), lightness), addMul(one, speed, splat(1 / SETTLING_SPEED)));
+    const slow = addMul(div(splat(FIBRE_FRICTION), add(speed, splat(CREEP_SPEED))), lightness, splat(VISCOSITY));
+    const fade = addMul(one, speed, splat(1 / SETTLING_SPEED));
+    const settling = div(mul(wide(parameters + 44), f32x4.pmin(slow, splat(MAX_SETTLING))), fade);
     const dragRate = addMul(settling, exposure, addMul(wide(parameters + 40), wide(parameters + 32), sine));
     const cap = div(one, f32x4.pmax(one, mul(add(dragRate, liftRate), seconds)));
     const alongFlow = mul(subMul(dragRate, liftRate, mul(sine, sine)), cap);
