@@ -2,6 +2,7 @@ import * as layout from "../kernels/drape/layout.js";
 import type { Arena, Block } from "../kernels/heap.js";
 import { distance, triangleArea } from "../cooking/sheet.js";
 import { DIAGONAL } from "../cooking/weave.js";
+import { squaredTwist } from "../solvers/common/groups.js";
 import type { Links } from "./links.js";
 import type { DrapeState } from "./state.js";
 
@@ -52,6 +53,7 @@ export function quadRows({ sheet, fabric, unitForce, stiffness }: DrapeState, li
     const first = distance(rest, a, c);
     const second = distance(rest, b, d);
     f32[at + layout.QUAD_REST / 4] = first * first - second * second;
+    f32[at + layout.QUAD_TWIST / 4] = squaredTwist(rest, corners);
     f32[at + layout.QUAD_WEIGHT / 4] = modulus / (16 * (triangleArea(rest, a, b, c) + triangleArea(rest, a, c, d)));
   }
   return quads;

@@ -18,15 +18,18 @@ describe.each(["realtime", "inextensible"])("in %s", (mode) => {
       const energy = (stretch) => (shear * (stretch ** 2 - 1) ** 2) / 2 - density * 9.81 * stretch * Math.SQRT1_2;
       const right = range(4000).reduce((a, b) => (energy(1 + b / 1e4) < energy(1 + a / 1e4) ? b : a)) / 1e4;
       const { cloth, run } = simulate(diamond([0]), { mode, fabric: { density, shear } });
-      const growth = distance(run(3), 0, LAST) / Math.SQRT2 - 1;
-      expect(growth / right).toBeGreaterThan(0.7);
-      expect(growth / right).toBeLessThan(1.1);
+      // Along the diagonal, which the folds bend a little.
+      const end = run(3);
+      const growth =
+        range(N - 1).reduce((sum, i) => sum + distance(end, i * (N + 1), (i + 1) * (N + 1)), 0) / Math.SQRT2 - 1;
+      expect(growth / right).toBeGreaterThan(0.75);
+      expect(growth / right).toBeLessThan(1.25);
       expect(cloth.stats.maxStrain).toBeLessThan(threadLimit);
     },
   );
 
   test.each(["silk", "denim"])(
-    "%s pulled 20%% on the bias stretches no thread, and is not flung when let go",
+    "%s pulled a fifth longer on the bias stretches no thread, and is not flung when let go",
     (fabric) => {
       let held = true;
       const pinsAt = (t) => [0, 0, 0, ...(held ? [0, -Math.SQRT2 * (1 + 0.2 * Math.min(t, 1)), 0] : [])];

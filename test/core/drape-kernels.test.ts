@@ -53,6 +53,7 @@ function crumpled(seed) {
     return {
       corners: [...links.quads.subarray(4 * q, 4 * q + 4)],
       rest: quadBlock.f32[at + layout.QUAD_REST / 4],
+      restTwist: quadBlock.f32[at + layout.QUAD_TWIST / 4],
       weight,
     };
   });

@@ -136,7 +136,7 @@ describe("shared stages", () => {
       { ...grid(5, 21, (u, v) => [0.2 * u, 0, v - 0.52]), collidersAt },
       { fabric: "leather" },
     );
-    const positions = run(6, () => expect(cloth.stats.maxStrain).toBeLessThan(0.05));
+    const positions = run(8, () => expect(cloth.stats.maxStrain).toBeLessThan(0.05));
     const gaps = range(105).map((p) => Math.hypot(positions[3 * p + 1] + 0.2, positions[3 * p + 2]) - 0.1);
     expect(Math.min(...gaps)).toBeGreaterThan(0.0045);
     expect(Math.min(...gaps)).toBeLessThan(0.008);

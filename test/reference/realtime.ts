@@ -54,7 +54,10 @@ export function shearQuad(points, weights, [a, b, c, d], rest, stiffness) {
     minus(gradient, times(twist, 2 * Math.sign(skew) * (-1) ** i)),
   );
   const diagonals = [first, second];
-  const weight = [a, b, c, d].reduce((sum, p, i) => sum + 4 * weights[p] * (dot(diagonals[i % 2], diagonals[i % 2]) + dot(twist, twist)), 0);
+  const weight = [a, b, c, d].reduce(
+    (sum, p, i) => sum + 4 * weights[p] * (dot(diagonals[i % 2], diagonals[i % 2]) + dot(twist, twist)),
+    0,
+  );
   const lambda = error * Math.min(stiffness / (16 * area), 1 / weight);
   [a, b, c, d].forEach((p, i) => (points[p] = minus(points[p], times(gradients[i], weights[p] * lambda))));
 }

@@ -16,13 +16,15 @@ export const IS_DIAGONAL = 28;
 export const DIRECTION = 32;
 
 // A quad starts with the offsets of its four particles.
-export const QUAD = 112;
+export const QUAD = 128;
 /** Its sides ab, bc, cd and da, then its diagonals ac and bd. */
 export const QUAD_EDGES = 16;
 export const QUAD_REST = 40;
 export const QUAD_WEIGHT = 44;
 /** The gradient of its shear at each corner. */
 export const GRADIENTS = 48;
+/** |a − b + c − d|² at rest. */
+export const QUAD_TWIST = 112;
 
 // A dynamic anchor holds Σ SHARES(i) · particle(i) to a plane. It starts with the offsets of its four particles.
 export const ANCHOR = 80;

@@ -1,17 +1,28 @@
 // Shear, as the simulation has it: a row on Q = |c − a|² − |d − b|² − rest for each quad abcd. Unlike the lengths of the
-// diagonals, Q lets a quad fold either way, so it does not lock.
-import { accumulate, dot, mul, splat, sub, xyz } from "../common/vector";
-import { ACROSS, EDGE, GRADIENTS, QUAD, QUAD_EDGES, QUAD_REST, QUAD_WEIGHT } from "./layout";
+// diagonals, Q lets a quad fold either way, so it does not lock. realtime/shear.ts says why a fold's part of Q is free.
+import { accumulate, add, dot, mul, splat, sub, xyz } from "../common/vector";
+import { ACROSS, EDGE, GRADIENTS, QUAD, QUAD_EDGES, QUAD_REST, QUAD_TWIST, QUAD_WEIGHT } from "./layout";
 import { addToEdge, addToParticle, products } from "./matrix";
 
 function diagonal(quad: usize, vectors: usize): v128 {
   return xyz(sub(v128.load(vectors + load<usize>(quad, 8)), v128.load(vectors + load<usize>(quad))));
 }
 
+function twistOf(quad: usize, vectors: usize): v128 {
+  const first = add(v128.load(vectors + load<usize>(quad)), v128.load(vectors + load<usize>(quad, 8)));
+  return xyz(sub(first, add(v128.load(vectors + load<usize>(quad, 4)), v128.load(vectors + load<usize>(quad, 12)))));
+}
+
+function foldOf(quad: usize, vectors: usize): f32 {
+  const twist = twistOf(quad, vectors);
+  return max<f32>(f32x4.extract_lane(dot(twist, twist), 0) - load<f32>(quad, QUAD_TWIST), 0);
+}
+
 function shearOf(quad: usize, vectors: usize): f32 {
   const first = diagonal(quad, vectors);
   const second = diagonal(quad + 4, vectors);
-  return f32x4.extract_lane(sub(dot(first, first), dot(second, second)), 0) - load<f32>(quad, QUAD_REST);
+  const skew = f32x4.extract_lane(sub(dot(first, first), dot(second, second)), 0) - load<f32>(quad, QUAD_REST);
+  return copysign<f32>(max<f32>(abs<f32>(skew) - foldOf(quad, vectors), 0), skew);
 }
 
 /** Adds the quads' rows to the matrix that `linearise` started. */
@@ -20,11 +31,14 @@ export function lineariseQuads(quads: usize, count: u32, position: usize, edges:
     const first = mul(diagonal(quad, position), splat(2));
     const second = mul(diagonal(quad + 4, position), splat(2));
     const weight = load<f32>(quad, QUAD_WEIGHT);
-    v128.store(quad, f32x4.neg(first), GRADIENTS);
-    v128.store(quad, second, GRADIENTS + 16);
-    v128.store(quad, first, GRADIENTS + 32);
-    v128.store(quad, f32x4.neg(second), GRADIENTS + 48);
-    const tension = weight * shearOf(quad, position) * 2;
+    const shear = shearOf(quad, position);
+    const folds = shear != 0 && foldOf(quad, position) > 0;
+    const fold = mul(twistOf(quad, position), splat(folds ? copysign<f32>(2, shear) : 0));
+    v128.store(quad, f32x4.neg(add(first, fold)), GRADIENTS);
+    v128.store(quad, add(second, fold), GRADIENTS + 16);
+    v128.store(quad, sub(first, fold), GRADIENTS + 32);
+    v128.store(quad, sub(fold, second), GRADIENTS + 48);
+    const tension = weight * shear * 2;
     for (let k: u32 = 0; k < 6; k++) {
       const from = k & 3;
       const to = (k < 4 ? k + 1 : k + 2) & 3;

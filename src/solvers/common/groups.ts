@@ -20,6 +20,16 @@ function independentSets(corners: ArrayLike<number>, particles: number): number[
   });
 }
 
+/** |a − b + c − d|² for a quad: 0 for a parallelogram. */
+export function squaredTwist(rest: Float32Array, [a, b, c, d]: Uint32Array): number {
+  let sum = 0;
+  for (let k = 0; k < 3; k++) {
+    const twist = rest[3 * a + k] - rest[3 * b + k] + rest[3 * c + k] - rest[3 * d + k];
+    sum += twist * twist;
+  }
+  return sum;
+}
+
 /** For `sheet.derive`: the input of the `solveShear` kernel. */
 export function shearGroups(sheet: Sheet, arena: Arena): Groups {
   const { rest } = sheet;
@@ -41,11 +51,7 @@ export function shearGroups(sheet: Sheet, arena: Arena): Groups {
       triangleArea(rest, quads[at], quads[at + 2], quads[at + 3]);
     f32[group + 4 + lane] = first * first - second * second;
     f32[group + 8 + lane] = 1 / (8 * area);
-    for (let k = 0; k < 3; k++) {
-      let twist = 0;
-      for (let corner = 0; corner < 4; corner++) twist = rest[3 * quads[at + corner] + k] - twist;
-      f32[group + 12 + lane] += twist * twist;
-    }
+    f32[group + 12 + lane] = squaredTwist(rest, quads.subarray(at, at + 4));
   }
   return { data, count: lanes.length / 4 };
 }

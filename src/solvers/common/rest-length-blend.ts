@@ -39,8 +39,10 @@ export class RestLengthBlend {
   retether(old: Tethers | undefined): Tethers {
     const { sheet, pinned, particles, jumped } = this.host;
     const tethers = old?.pinned === pinned ? old : new Tethers(sheet, pinned);
+    const shear = old?.shear ?? 0;
     tethers.weigh(this.host);
     if (old && !jumped) {
+      tethers.shear = Math.max(tethers.shear, shear);
       tethers.measurePull(particles);
       if (Math.max(old.overstretch, tethers.measureExcess(particles)) > tethers.overstretch + STRETCH_A_PASS)
         this.start(tethers);

@@ -17,7 +17,7 @@ const PULL_MARGIN = 1.25;
 /** Pins that shear the cloth meet at most this many times the stress that its weight gives. More would stretch threads. */
 const YIELD = 2;
 /** The time in which tethers take back shear that is no longer needed, in seconds. Any faster would fling the cloth. */
-const CLOSING_TIME = 0.1;
+const CLOSING_TIME = 0.3;
 
 /** The tethers of one sheet with one set of pins. Clones share them. */
 class Layout {
