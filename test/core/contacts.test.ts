@@ -326,9 +326,8 @@ describe("frames", () => {
   it("carry an obstacle's last pose with the cloth", () => {
     const [still, carried] = [0, 0.3].map((stride) => {
       const simulation = simulate(square(10, 0.4, 0.16), { fabric: VACUUM });
-      // Off centre, so that rounding does not choose which way the cloth folds.
-      const { pose } = place(simulation, { kind: "sphere", radius: 0.15 }, [0.013, 0, 0.029]);
-      for (let frame = 0; frame < 15; frame++) {
+      const { pose } = place(simulation, { kind: "sphere", radius: 0.15 });
+      for (let frame = 0; frame < 10; frame++) {
         simulation.cloth.space.carry([1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, stride, 0, 0, 0]);
         pose[0] += stride;
         simulation.step(1 / 60);

@@ -3,7 +3,7 @@ import type { Arena, Block } from "../../kernels/heap.js";
 import type { SolverHost } from "../solver.js";
 
 /** In seconds. */
-const FADE_TIME = 1.8;
+const FADE_TIME = 1.5;
 
 /**
  * Other modes let a sheet shear and shorten almost freely, and as a shell that pose would hold enough energy to fling
