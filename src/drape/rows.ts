@@ -1,3 +1,4 @@
+import { MAX_FOLD } from "../kernels/common/quads.js";
 import * as layout from "../kernels/drape/layout.js";
 import type { Arena, Block } from "../kernels/heap.js";
 import { distance, triangleArea } from "../cooking/sheet.js";
@@ -53,8 +54,10 @@ export function quadRows({ sheet, fabric, unitForce, stiffness }: DrapeState, li
     const first = distance(rest, a, c);
     const second = distance(rest, b, d);
     f32[at + layout.QUAD_REST / 4] = first * first - second * second;
+    const area = triangleArea(rest, a, b, c) + triangleArea(rest, a, c, d);
+    f32[at + layout.QUAD_MAX_FOLD / 4] = MAX_FOLD * area;
     f32[at + layout.QUAD_TWIST / 4] = squaredTwist(rest, corners);
-    f32[at + layout.QUAD_WEIGHT / 4] = modulus / (16 * (triangleArea(rest, a, b, c) + triangleArea(rest, a, c, d)));
+    f32[at + layout.QUAD_WEIGHT / 4] = modulus / (16 * area);
   }
   return quads;
 }

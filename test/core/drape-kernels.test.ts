@@ -54,6 +54,7 @@ function crumpled(seed) {
       corners: [...links.quads.subarray(4 * q, 4 * q + 4)],
       rest: quadBlock.f32[at + layout.QUAD_REST / 4],
       restTwist: quadBlock.f32[at + layout.QUAD_TWIST / 4],
+      maxFold: quadBlock.f32[at + layout.QUAD_MAX_FOLD / 4],
       weight,
     };
   });

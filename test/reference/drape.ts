@@ -36,13 +36,13 @@ export function edgeRows({ a, b, rest, stiffness, brake }, bending, shapes) {
   ];
 }
 
-export function quadRows({ corners: [a, b, c, d], rest, restTwist, weight }, shapes) {
+export function quadRows({ corners: [a, b, c, d], rest, restTwist, maxFold, weight }, shapes) {
   const { shape, trial } = shapes;
   const skew = (x) => size(minus(x[c], x[a])) ** 2 - size(minus(x[d], x[b])) ** 2 - rest;
   const twist = (x) => minus(plus(x[a], x[c]), plus(x[b], x[d]));
-  const fold = (x) => Math.max(size(twist(x)) ** 2 - restTwist, 0);
+  const fold = (x) => clamp(size(twist(x)) ** 2 - restTwist, 0, maxFold);
   const shear = (x) => skew(x) - clamp(skew(x), -fold(x), fold(x));
-  const relief = times(twist(shape), fold(shape) > 0 ? -2 * Math.sign(shear(shape)) : 0);
+  const relief = times(twist(shape), fold(shape) > 0 && fold(shape) < maxFold ? -2 * Math.sign(shear(shape)) : 0);
   const terms = [
     ...between(a, c, times(minus(shape[c], shape[a]), 2)).map(([p, slope]) => [p, plus(slope, relief)]),
     ...between(b, d, times(minus(shape[d], shape[b]), -2)).map(([p, slope]) => [p, minus(slope, relief)]),

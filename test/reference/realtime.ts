@@ -40,7 +40,7 @@ export function tether(point, pin, reach) {
   return length(offset) > reach ? plus(pin, times(unit(offset), reach)) : point;
 }
 
-/** `stiffness` is the shear modulus times the step squared. The quad is a parallelogram at rest. */
+/** `stiffness` is the shear modulus times the step squared. The quad is a parallelogram at rest, and is folded by under 60°. */
 export function shearQuad(points, weights, [a, b, c, d], rest, stiffness) {
   const first = minus(points[c], points[a]);
   const second = minus(points[d], points[b]);

@@ -23,8 +23,9 @@ export const QUAD_REST = 40;
 export const QUAD_WEIGHT = 44;
 /** The gradient of its shear at each corner. */
 export const GRADIENTS = 48;
-/** |a − b + c − d|² at rest. */
+/** |a − b + c − d|² at rest, and the most by which it may grow for free. */
 export const QUAD_TWIST = 112;
+export const QUAD_MAX_FOLD = 116;
 
 // A dynamic anchor holds Σ SHARES(i) · particle(i) to a plane. It starts with the offsets of its four particles.
 export const ANCHOR = 80;

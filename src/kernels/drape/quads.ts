@@ -1,7 +1,7 @@
 // Shear, as the simulation has it: a row on Q = |c − a|² − |d − b|² − rest for each quad abcd. Unlike the lengths of the
 // diagonals, Q lets a quad fold either way, so it does not lock. realtime/shear.ts says why a fold's part of Q is free.
 import { accumulate, add, dot, mul, splat, sub, xyz } from "../common/vector";
-import { ACROSS, EDGE, GRADIENTS, QUAD, QUAD_EDGES, QUAD_REST, QUAD_TWIST, QUAD_WEIGHT } from "./layout";
+import { ACROSS, EDGE, GRADIENTS, QUAD, QUAD_EDGES, QUAD_MAX_FOLD, QUAD_REST, QUAD_TWIST, QUAD_WEIGHT } from "./layout";
 import { addToEdge, addToParticle, products } from "./matrix";
 
 function diagonal(quad: usize, vectors: usize): v128 {
@@ -22,7 +22,10 @@ function shearOf(quad: usize, vectors: usize): f32 {
   const first = diagonal(quad, vectors);
   const second = diagonal(quad + 4, vectors);
   const skew = f32x4.extract_lane(sub(dot(first, first), dot(second, second)), 0) - load<f32>(quad, QUAD_REST);
-  return copysign<f32>(max<f32>(abs<f32>(skew) - foldOf(quad, vectors), 0), skew);
+  return copysign<f32>(
+    max<f32>(abs<f32>(skew) - min<f32>(foldOf(quad, vectors), load<f32>(quad, QUAD_MAX_FOLD)), 0),
+    skew,
+  );
 }
 
 /** Adds the quads' rows to the matrix that `linearise` started. */
@@ -32,7 +35,8 @@ export function lineariseQuads(quads: usize, count: u32, position: usize, edges:
     const second = mul(diagonal(quad + 4, position), splat(2));
     const weight = load<f32>(quad, QUAD_WEIGHT);
     const shear = shearOf(quad, position);
-    const folds = shear != 0 && foldOf(quad, position) > 0;
+    const folded = foldOf(quad, position);
+    const folds = shear != 0 && folded > 0 && folded < load<f32>(quad, QUAD_MAX_FOLD);
     const fold = mul(twistOf(quad, position), splat(folds ? copysign<f32>(2, shear) : 0));
     v128.store(quad, f32x4.neg(add(first, fold)), GRADIENTS);
     v128.store(quad, add(second, fold), GRADIENTS + 16);

@@ -16,6 +16,7 @@ import {
   sub,
   xyz,
 } from "../common/vector";
+import { MAX_FOLD } from "../common/quads";
 
 /** The most of a quad's error that one pass removes. */
 const MAX_SHARE: f32 = 1;
@@ -94,11 +95,12 @@ export function solveShear(position: usize, groups: usize, count: u32, stiffness
       lane3(q0, q1, q2, q3),
     );
     const skew = sub(sub(first, second), v128.load(g, 16));
-    const fold = f32x4.pmax(sub(twisted, v128.load(g, 48)), splat(0));
+    const whole = f32x4.pmax(sub(twisted, v128.load(g, 48)), splat(0));
+    const fold = f32x4.pmin(whole, div(splat(<f32>MAX_FOLD / 8), v128.load(g, 32)));
     const error = sub(skew, f32x4.pmax(f32x4.pmin(skew, fold), f32x4.neg(fold)));
     const gain = f32x4.pmin(mul(splat(stiffness), v128.load(g, 32)), div(splat(MAX_SHARE / 2), weight));
     const lambda = mul(error, gain);
-    const folding = v128.and(f32x4.abs(lambda), f32x4.gt(fold, splat(0)));
+    const folding = v128.and(f32x4.abs(lambda), v128.and(f32x4.gt(fold, splat(0)), f32x4.eq(fold, whole)));
     square(position, c0, p0, q0, mul(xyz(t0), splatX(folding)), splatX(lambda));
     square(position, c1, p1, q1, mul(xyz(t1), splatY(folding)), splatY(lambda));
     square(position, c2, p2, q2, mul(xyz(t2), splatZ(folding)), splatZ(lambda));
