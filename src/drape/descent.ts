@@ -38,7 +38,7 @@ export function* descend(cloth: Simulation, plan: DrapePlan): Generator<number, 
     const state = own(new DrapeState(cloth));
     const solids = own(new FrozenObstacles(cloth, state));
     solids.escape();
-    const tethers = new TetherConstraints(cloth, state);
+    const tethers = new TetherConstraints(cloth, state, plan.shear);
     const plates = new Plates(state.sheet.rest, cloth.ornaments?.patches ?? []);
     const peers = cloth.settings.clothCollision
       ? cloth.world.colliding.filter((peer) => peer !== cloth && isNear(state, peer))

@@ -1,8 +1,9 @@
 import { UNLIMITED } from "../cooking/garment-analysis.js";
-import { type Reach, nearestSources } from "../cooking/geodesics.js";
+import type { Reach } from "../cooking/geodesics.js";
 import type { Block } from "../kernels/heap.js";
 import { Limits } from "../simulation/character/limits.js";
 import type { Simulation } from "../simulation/simulation.js";
+import { Tethers } from "../solvers/common/tethers.js";
 import type { AnchorList } from "./anchor-list.js";
 import type { DrapeState } from "./state.js";
 
@@ -25,9 +26,13 @@ export class TetherConstraints {
   constructor(
     cloth: Simulation,
     private readonly state: DrapeState,
+    shear: boolean,
   ) {
     const { sheet, pinned } = state;
-    this.tethers = pinned.length > 0 ? nearestSources(sheet, pinned, 2) : [];
+    const tethers = new Tethers(sheet, pinned);
+    if (shear) tethers.weigh(cloth);
+    this.tethers = tethers.list(sheet.count);
+    tethers.dispose();
     for (const limits of cloth.constraints) {
       if (!(limits instanceof Limits)) continue;
       limits.beginFrame(0);

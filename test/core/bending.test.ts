@@ -112,5 +112,6 @@ test("on a game's mesh, stiffer presets spread wider over a stand", () => {
     const end = simulate({ ...scene, pinned }, { fabric }).run(3);
     return range(n * n).reduce((sum, p) => sum + radius(end, p) ** 2, 0);
   });
-  for (const i of [1, 2, 3]) expect(spreads[i] / spreads[i - 1]).toBeGreaterThan(1.1);
+  // Silk and cotton both fold finer than these cells, so they differ least.
+  [1.03, 1.25, 2].forEach((least, i) => expect(spreads[i + 1] / spreads[i]).toBeGreaterThan(least));
 });

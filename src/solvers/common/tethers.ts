@@ -1,6 +1,6 @@
 import { realtimeKernels } from "../../kernels/generated/realtime.js";
 import { Arena, type Block } from "../../kernels/heap.js";
-import { nearestSources } from "../../cooking/geodesics.js";
+import { type Reach, nearestSources } from "../../cooking/geodesics.js";
 import type { Particles } from "../../cooking/particles.js";
 import type { Sheet } from "../../cooking/sheet.js";
 import { threadDistances } from "../../cooking/thread-distances.js";
@@ -169,6 +169,19 @@ export class Tethers {
         scale,
         firmness,
       );
+  }
+
+  /** Each particle's pins and tether lengths, as `apply` has them for cloth that only hangs. */
+  list(count: number): Reach[] {
+    const { layers, reach } = this.layout;
+    const at = (p: number): number => 3 * (p & ~3) + (p & 3);
+    return layers.map(({ u32, f32 }) => ({
+      source: Int32Array.from({ length: count }, (_, p) => (u32[at(p)] === 16 * p ? -1 : u32[at(p)] >> 4)),
+      distance: Float64Array.from({ length: count }, (_, p) => {
+        const length = f32[at(p) + 4];
+        return length + this.hungShear * Math.max(2 - length / reach, 1) * f32[at(p) + 8];
+      }),
+    }));
   }
 
   dispose(): void {
