@@ -7,6 +7,7 @@ import {
   ClothViewer,
   type ClothViewerOptions,
   type SavedCloth,
+  dressCharacter,
   loadCloth,
   saveCloth,
 } from "../../src/index.js";
@@ -45,6 +46,7 @@ export class Studio {
     pins: false,
     obstacles: false,
     particles: false,
+    parts: false,
     limits: false,
     strain: false,
   };
@@ -152,6 +154,18 @@ export class Studio {
     const character = this.source.model?.character;
     const cloth = new ClothComponent({ pin: "top", ...(character && { character }), ...options });
     this.history.perform({ apply: () => this.attach(cloth, node), revert: () => cloth.dispose() });
+  }
+
+  /** Makes cloth of all that hangs loose on a character, as one step to undo. Returns whether anything does. */
+  dress(character: TransformNode): boolean {
+    const before = [...this.stage.system.cloths];
+    const cloths = dressCharacter(character).filter((cloth) => !before.includes(cloth));
+    const nodes = cloths.map((cloth) => cloth.attachedNode!);
+    const revert = (): void => cloths.forEach((cloth) => cloth.dispose());
+    revert();
+    if (cloths.length > 0)
+      this.history.perform({ apply: () => cloths.forEach((cloth, i) => this.attach(cloth, nodes[i])), revert });
+    return cloths.length > 0;
   }
 
   removeCloth(): void {

@@ -26,7 +26,9 @@ export function dressCharacter(root: TransformNode, options: ClothOptions = {}):
       `"${root.name}" has no enabled mesh of triangles under it. Give the node above the character's meshes, once they have loaded.`,
     );
   }
-  const nodes = chooseNodes(meshes);
+  const owners = ownersOf(meshes);
+  const found = analyzeMeshes(meshes, owners);
+  const nodes = chooseNodes(meshes, owners, found);
   if (nodes.size === 0) Logger.Log(`dressCharacter: nothing hangs loose on "${root.name}", so it has no cloth.`);
   const before = [...ClothSystem.of(root.getScene()).cloths] as ClothComponent[];
   const cloths = new Set<ClothComponent>();
@@ -34,8 +36,15 @@ export function dressCharacter(root: TransformNode, options: ClothOptions = {}):
     for (const [node, own] of nodes) {
       const worn = before.find((cloth) => cloth._attachment!.binding.meshes.some((mesh) => own.includes(mesh)));
       if (worn && !isAutomatic(worn.pin)) continue;
+      const contacts = chooseContacts(own.flatMap((mesh) => found[meshes.indexOf(mesh)] ?? []));
       const cloth =
-        worn ?? new ClothComponent({ ...options, pin: options.pin ?? "auto", character: options.character ?? root });
+        worn ??
+        new ClothComponent({
+          ...contacts,
+          ...options,
+          pin: options.pin ?? "auto",
+          character: options.character ?? root,
+        });
       if (!worn) node.addBehavior(cloth, true);
       cloths.add(cloth);
     }
@@ -47,9 +56,11 @@ export function dressCharacter(root: TransformNode, options: ClothOptions = {}):
 }
 
 /** The nodes that get a cloth, each with its meshes. Primitives, and siblings that move as one, share their parent's. */
-function chooseNodes(meshes: Mesh[]): Map<TransformNode, Mesh[]> {
-  const owners = ownersOf(meshes);
-  const found = analyzeMeshes(meshes, owners);
+function chooseNodes(
+  meshes: Mesh[],
+  owners: TransformNode[],
+  found: (LooseMesh | undefined)[],
+): Map<TransformNode, Mesh[]> {
   const isShared = (part: LooseMesh): boolean =>
     found.some((other) => other !== part && other?.panels.some((panel) => part.panels.includes(panel)));
   const shared = owners.filter((_, i) => found[i] && (isPrimitive(meshes[i]) || isShared(found[i])));
@@ -64,4 +75,15 @@ function chooseNodes(meshes: Mesh[]): Map<TransformNode, Mesh[]> {
     else nodes.set(mesh, [mesh]);
   });
   return nodes;
+}
+
+/** Layers that cannot ride on one another keep their order by contact. A cape stays over another cloth's skirt without it. */
+function chooseContacts(parts: LooseMesh[]): ClothOptions {
+  const panels = parts.flatMap((part) => part.panels);
+  const contacts: ClothOptions = {};
+  for (const [panel, other, isNested] of parts.flatMap(({ overlaps }) => overlaps)) {
+    if (panels.includes(panel) && panels.includes(other)) contacts.selfCollision = true;
+    else if (isNested) contacts.clothCollision = true;
+  }
+  return contacts;
 }

@@ -101,6 +101,16 @@ test("layers that are separate meshes become one cloth, and keep their order", (
   expect(sides().filter((side, v) => side !== before[v]).length / count).toBeLessThan(0.05);
 });
 
+test("layers that cannot ride on one another collide, and no others", () => {
+  const { scene } = createScene();
+  const collides = ["cape over a skirt", "layered dress", "coat", "belted tabard"].map((name) => {
+    const figure = new Figure(scene);
+    wearCostume(figure, name);
+    return dressCharacter(figure.root)[0].selfCollision;
+  });
+  expect(collides).toEqual([true, false, false, false]);
+});
+
 test("the choice does not depend on the pose, the place or the scale", () => {
   const counts = [false, true].map((isMoved) => {
     const { scene, system } = createScene();

@@ -225,6 +225,21 @@ const COSTUMES = {
     ),
     [bodice],
   ],
+  "cape over a skirt": () => [
+    [
+      piece("#305080", [...CLOAK.slice(0, 3), [0.6, 0.38, 0.35]], {
+        columns: 16,
+        arc: () => [0.33, 0.67],
+        skin: chest,
+      }),
+      piece("#a03050", skirt(0.55, 0.32)),
+    ],
+    [bodice],
+  ],
+  "short skirt on the hips alone": () => [
+    [piece("#a03050", skirt(0.82, 0.25), { skin: () => [[boneIndex("hips"), 1]] })],
+    [bodice],
+  ],
   "trousers, a pack and a shield": () => [
     [],
     [

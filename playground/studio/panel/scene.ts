@@ -92,7 +92,7 @@ export function addWindFolder(panel: Controls, studio: Studio): void {
 
 export function addViewFolder(panel: Controls, studio: Studio): void {
   const folder = panel.folder("Debug view", false);
-  for (const layer of ["particles", "threads", "pins", "obstacles", "limits", "strain"] as const) {
+  for (const layer of ["particles", "threads", "pins", "parts", "obstacles", "limits", "strain"] as const) {
     folder.toggle(
       `Show ${layer}`,
       () => studio.view[layer]!,

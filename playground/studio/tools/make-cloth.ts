@@ -81,6 +81,14 @@ export function makeClothTool(studio: Studio, onMade: () => void): Tool {
       const names = meshes.map((mesh) => mesh.name);
       const likely = meshes.findIndex((mesh) => LIKELY.test(mesh.name) && !clothOf(mesh));
       chosen ??= Math.max(0, likely);
+      const { character } = studio.source.model!;
+      if (character) {
+        controls.button("Find what hangs loose", () => {
+          if (studio.dress(character)) onMade();
+          else find("#hint").textContent = "Nothing more hangs loose. Click a mesh to make it cloth.";
+          studio.changed();
+        });
+      }
       controls.list(
         "Mesh",
         names,

@@ -2,6 +2,7 @@ import type { Geometry } from "@babylonjs/core/Meshes/geometry.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import type { Node } from "@babylonjs/core/node.js";
+import type { Overlap } from "../../cooking/garments/layers.js";
 import { findLooseParts } from "../../cooking/garments/loose-parts.js";
 import { concatenate } from "../../cooking/points.js";
 import { authoredGeometry } from "../write/dynamic-geometry.js";
@@ -15,6 +16,8 @@ export interface LooseMesh {
   freedom: Float32Array;
   /** The panels that move any of its vertices. */
   panels: number[];
+  /** Those that involve any of its panels. */
+  overlaps: Overlap[];
 }
 
 const analyses = new WeakMap<Geometry, Map<string, (LooseMesh | undefined)[]>>();
@@ -63,7 +66,7 @@ export function analyzeMeshes(meshes: readonly Mesh[], owners: readonly unknown[
   analyses.set(geometries[0], known);
   if (known.has(key)) return known.get(key)!;
 
-  const { roles, panelOf, freedoms } = findLooseParts(pose.read(groups));
+  const { roles, panelOf, freedoms, overlaps } = findLooseParts(pose.read(groups));
   let end = 0;
   const found = geometries.map((geometry) => {
     const start = end;
@@ -71,7 +74,12 @@ export function analyzeMeshes(meshes: readonly Mesh[], owners: readonly unknown[
     const panels = freedoms.map((_, panel) => panel).filter((panel) => own.includes(panel));
     if (panels.length === 0) return undefined;
     const freedom = new Float32Array(own.length).map((_, v) => (own[v] < 0 ? 0 : freedoms[own[v]]));
-    return { roles: roles.slice(start, end), freedom, panels };
+    return {
+      roles: roles.slice(start, end),
+      freedom,
+      panels,
+      overlaps: overlaps.filter(([a, b]) => panels.includes(a) || panels.includes(b)),
+    };
   });
   if (known.size >= MOST_REMEMBERED) known.clear();
   known.set(key, found);
@@ -82,7 +90,7 @@ export function analyzeMeshes(meshes: readonly Mesh[], owners: readonly unknown[
 export function readLooseParts(
   primitives: readonly Mesh[],
   character: Node | null | undefined,
-): Omit<LooseMesh, "panels"> {
+): Pick<LooseMesh, "roles" | "freedom"> {
   const meshes = [...new Set([...(character ? meshesOfCharacter(character) : kinOf(primitives[0])), ...primitives])];
   const isOwn = meshes.map((mesh) => primitives.includes(mesh));
   const owners = ownersOf(meshes);

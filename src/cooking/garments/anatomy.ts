@@ -14,8 +14,8 @@ export interface Anatomy {
   axes: Axis[];
   /** 1 for each point of a head or a hand, or of what is worn on one. */
   extremities: Uint8Array;
-  /** For each joint, whether arms or legs branch off at it or below it. */
-  isTrunk: boolean[];
+  /** For each joint, whether cloth may hang from it alone: it is on the spine, or is a cape's only bone. */
+  bearsCloth: boolean[];
   /** For each joint, whether it branches off the chest, other than towards the head. */
   isArm: boolean[];
 }
@@ -28,6 +28,8 @@ const HAND_REACH = 0.04;
 /** A head is above this height, and its joints are within this distance of it. */
 const HEAD_LEVEL = 0.75;
 const HEAD_REACH = 0.25;
+/** Arms start above this share of the height of the head's joint, and legs and tails below it. */
+const ARM_LEVEL = 0.72;
 /** A bone with no weights that starts below this is a root or a control on the floor. */
 const FLOOR_LEVEL = 0.15;
 
@@ -42,6 +44,7 @@ export function findAnatomy(surface: FigureSurface, parents: Int32Array): Anatom
 
   const children = each.map((): number[] => []);
   const lengths = own.slice();
+  /** Whether limbs branch off at a joint or below it. */
   const isTrunk = each.map(() => false);
   const isUsed = each.map((joint) => own[joint] > 0);
   for (const joint of [...each].reverse()) {
@@ -65,18 +68,24 @@ export function findAnatomy(surface: FigureSurface, parents: Int32Array): Anatom
   const head = crown[highest] > 0 && joints[3 * highest + 1] > 0.4 && spread(highest) < HEAD_REACH ? highest : -1;
   const neck = new Set<number>();
   for (let joint = highest; joint >= 0; joint = parents[joint]) neck.add(joint);
-  const chest = each.reduce(
-    (top, joint) => (isTrunk[joint] && !(joints[3 * top + 1] > joints[3 * joint + 1]) ? joint : top),
-    -1,
-  );
   const isArm: boolean[] = [];
   const isHead: boolean[] = [];
   const isHand: boolean[] = [];
   for (const joint of each) {
-    isArm[joint] = (parents[joint] === chest && !neck.has(joint)) || !!isArm[parents[joint]];
-    isHead[joint] = joint === head || !!isHead[parents[joint]];
-    isHand[joint] = (children[joint].length > 1 && lengths[joint] < LIMB) || !!isHand[parents[joint]];
+    const parent = parents[joint];
+    const isHigh = joints[3 * joint + 1] > ARM_LEVEL * joints[3 * highest + 1];
+    isHead[joint] = joint === head || !!isHead[parent];
+    isArm[joint] =
+      (isHigh && !neck.has(joint) && !isHead[joint] && (neck.has(parent) || !!isTrunk[parent]) && !isTrunk[joint]) ||
+      !!isArm[parent];
+    // The root of a short cape forks too, but close to the spine.
+    const forks = children[joint].length > 1 && lengths[joint] < LIMB;
+    isHand[joint] = (forks && !!isArm[parents[parent]]) || !!isHand[parent];
   }
+  const isSpine = (joint: number): boolean => isTrunk[joint] || neck.has(joint);
+  const bearsCloth = each.map(
+    (joint) => isSpine(joint) || (children[joint].length === 0 && isSpine(parents[joint]) && lengths[joint] > LIMB),
+  );
   const reaches = Float64Array.from(each, (joint) => (isHead[joint] ? Infinity : isHand[joint] ? HAND_REACH : 0));
 
   const axes = each.flatMap((joint): Axis[] => {
@@ -84,14 +93,14 @@ export function findAnatomy(surface: FigureSurface, parents: Int32Array): Anatom
       return [];
     const below = children[joint];
     const from = at(joint);
-    if (!isTrunk[joint])
-      return [{ from, to: below.length ? at(below[0]) : tipOf(joint), kind: isArm[joint] ? "arm" : "limb" }];
-    // The spine goes on to the next bone of the trunk, and at last to the neck.
+    // The spine goes on to the next bone of the trunk, and at last to the neck. A thigh may fork into a skirt's bones.
     const rise = (child: number): number => (joints[3 * child + 1] - from[1]) / distance(joints, joint, child) || 0;
-    const next = below.filter((child) => isTrunk[child] || rise(child) > 0.9);
-    return next.map((child) => ({ from, to: at(child), kind: "trunk" }));
+    const next = isTrunk[joint] ? below.filter((child) => isTrunk[child] || rise(child) > 0.9) : [];
+    if (next.length > 0) return next.map((child) => ({ from, to: at(child), kind: "trunk" }));
+    const ends = isTrunk[joint] ? below.map(at) : [below.length ? at(below[0]) : tipOf(joint)];
+    return ends.map((to) => ({ from, to, kind: isArm[joint] ? "arm" : "limb" }));
   });
-  return { axes, extremities: pointsWithin(surface, reaches), isTrunk, isArm };
+  return { axes, extremities: pointsWithin(surface, reaches), bearsCloth, isArm };
 }
 
 /** For each joint: the area that it carries, that area's claim to be the head, and the sum of its points by area. */

@@ -14,7 +14,11 @@ export interface Layers {
   riding: Int32Array;
   /** Points of simulated panels that must keep to their skin, because something that does is sewn to them. */
   tacked: number[];
+  overlaps: Overlap[];
 }
+
+/** The places of two simulated panels that lie over one another, and whether nearly all of the first does. */
+export type Overlap = [panel: number, other: number, isNested: boolean];
 
 // Lengths are shares of the figure's height.
 /** A layer rides on another if this share of it is within this distance. */
@@ -24,6 +28,8 @@ const LAYER_GAP = 0.07;
 const SEWN = 0.015;
 /** A bow or a pocket has less than this share of its panel's area, unless all of it lies close. */
 const TRIMMING = 0.2;
+/** Panels overlap if this much area of one is within `LAYER_GAP` of the other. A sleeve beside a skirt has less. */
+const OVERLAP = 0.04;
 const SAMPLE_SPACING = 0.012;
 const PROBES = 48;
 
@@ -74,6 +80,7 @@ export function findLayers(surface: FigureSurface, panels: Panel[], { held }: Su
   const { meshOf, pieceOf } = surface;
   const riding = new Int32Array(surface.count).fill(-1);
   const tacked: number[] = [];
+  const overlaps: Overlap[] = [];
   const besides = new Map(panels.map((panel) => [panel, besideOf(surface, panel)]));
   const isBeside = (panel: Panel, p: number, reach: number): boolean => besides.get(panel)!(p, reach) >= 0;
   const isOnArm = (points: number[]): boolean => shareOf(points, (p) => !!isArm[surface.jointOf[p]]) > 0.5;
@@ -94,8 +101,8 @@ export function findLayers(surface: FigureSurface, panels: Panel[], { held }: Su
     simulated.findIndex((panel) => meshOf[panel.points[0]] === meshOf[p] && moves[besides.get(panel)!(p, reach)]);
   for (const rider of riders) {
     const carrier = simulated.findIndex((panel) => carries(panel, rider));
-    for (const p of rider.points) riding[p] = carrier;
-    for (const p of rider.top) riding[p] = carrierOf(p, LAYER_GAP);
+    const beside = besides.get(simulated[carrier])!;
+    for (const p of [...rider.points, ...rider.top]) if (moves[beside(p, Infinity)]) riding[p] = carrier;
   }
   const tack = (points: number[], panel: Panel): void => {
     for (const p of points) tacked.push(besides.get(panel)!(p, SEWN));
@@ -103,7 +110,12 @@ export function findLayers(surface: FigureSurface, panels: Panel[], { held }: Su
   // A tier that is too long to ride hangs from its skin, so the tier above must stay there too.
   for (const tier of simulated) {
     for (const panel of simulated) {
-      if (panel !== tier && shareOf(tier.top, (p) => isBeside(panel, p, SEWN)) > LAYER_SHARE) tack(tier.top, panel);
+      if (panel === tier) continue;
+      const isSewn = shareOf(tier.top, (p) => !!moves[besides.get(panel)!(p, SEWN)]) > LAYER_SHARE;
+      const share = shareOf(tier.points, (p) => isBeside(panel, p, LAYER_GAP));
+      if (isSewn) tack(tier.top, panel);
+      else if (share * tier.area > OVERLAP && tier.area <= panel.area)
+        overlaps.push([simulated.indexOf(tier), simulated.indexOf(panel), share >= LAYER_SHARE]);
     }
   }
 
@@ -129,5 +141,5 @@ export function findLayers(surface: FigureSurface, panels: Panel[], { held }: Su
       for (const p of points) riding[p] = carrierOf(p, isTrim ? 2 * SEWN : 2 * LAYER_GAP);
     } else if (area < 0.01 * host.area) tack(points, host);
   }
-  return { simulated, riding, tacked: tacked.filter((p) => p >= 0) };
+  return { simulated, riding, overlaps, tacked: tacked.filter((p) => p >= 0) };
 }

@@ -1,6 +1,6 @@
 import { findAnatomy } from "./anatomy.js";
 import { type Figure, FigureSurface } from "./figure.js";
-import { findLayers } from "./layers.js";
+import { type Overlap, findLayers } from "./layers.js";
 import { type Panel, findPanels } from "./panels.js";
 import { findSupport } from "./support.js";
 import { POSED, RIDING, SIMULATED } from "../layout.js";
@@ -12,6 +12,7 @@ export interface LooseParts {
   panelOf: Int32Array;
   /** For each panel, how far a point may stray from its skin for each unit of cloth between it and where it is held. */
   freedoms: number[];
+  overlaps: Overlap[];
 }
 
 /** A panel shorter than this share of the figure's height has little room to fall into folds, and keeps near its pose. */
@@ -31,17 +32,26 @@ export function findLooseParts(figure: Figure): LooseParts {
   const surface = new FigureSurface(figure);
   const anatomy = findAnatomy(surface, figure.parents);
   const support = findSupport(surface, anatomy);
-  const { simulated, riding, tacked } = findLayers(surface, findPanels(surface, anatomy, support), support, anatomy);
+  const { simulated, riding, tacked, overlaps } = findLayers(
+    surface,
+    findPanels(surface, anatomy, support),
+    support,
+    anatomy,
+  );
   const roles = new Uint8Array(surface.count).fill(RIDING);
   const panelOf = riding;
   simulated.forEach(({ points }, panel) => {
     for (const p of points) [roles[p], panelOf[p]] = [SIMULATED, panel];
   });
   for (const p of tacked) panelOf[p] = -1;
-  return { ...toVertices(surface.pointOf, roles, panelOf), freedoms: simulated.map(freedomOf) };
+  return { ...toVertices(surface.pointOf, roles, panelOf), freedoms: simulated.map(freedomOf), overlaps };
 }
 
-function toVertices(pointOf: Int32Array, roles: Uint8Array, panelOf: Int32Array): Omit<LooseParts, "freedoms"> {
+function toVertices(
+  pointOf: Int32Array,
+  roles: Uint8Array,
+  panelOf: Int32Array,
+): Pick<LooseParts, "roles" | "panelOf"> {
   const parts = { roles: new Uint8Array(pointOf.length).fill(POSED), panelOf: new Int32Array(pointOf.length).fill(-1) };
   for (let v = 0; v < pointOf.length; v++) {
     if (pointOf[v] < 0 || panelOf[pointOf[v]] < 0) continue;

@@ -26,8 +26,8 @@ const THICK = 0.016;
 const THIN = 0.009;
 /** Anything shorter is a cuff, a collar or a strap. */
 const LEAST_LENGTH = 0.045;
-/** A piece on one bone that is shorter than this is a badge or a buckle. */
-const LEAST_RIGID_LENGTH = 0.15;
+/** A piece on one bone that is shorter and smaller than this is a badge or a buckle. */
+const BADGE = { length: 0.15, area: 0.03 };
 /** A closed piece on one bone is a prop, unless it has the area of both faces of a cape. */
 const LEAST_RIGID_AREA = 0.14;
 /** Most of a panel must be further than this from the body. */
@@ -52,13 +52,17 @@ export function findPanels(surface: FigureSurface, anatomy: Anatomy, support: Su
       const isRigid = !bends[pieceOf[group[0]]];
       const joint = jointOf[group[0]];
       // A rigid piece on a limb is armour, or something carried.
-      if (isRigid && joint >= 0 && !anatomy.isTrunk[joint]) return [];
+      if (isRigid && joint >= 0 && !anatomy.bearsCloth[joint]) return [];
       const clinging = surface.areaOf(group.filter((p) => support.gaps[p] < CLEARANCE));
       if (clinging > 0.6 * surface.areaOf(group)) return [];
       const build =
         buildOf(surface, group, isRigid) ?? (!isRigid && group.some((p) => sagging[p]) ? "solid" : undefined);
       const panel = build && hang(surface, group, build);
-      return panel && panel.length > (isRigid ? LEAST_RIGID_LENGTH : LEAST_LENGTH) ? panel : [];
+      return panel &&
+        panel.length > LEAST_LENGTH &&
+        (!isRigid || panel.length > BADGE.length || panel.area > BADGE.area)
+        ? panel
+        : [];
     });
 }
 
