@@ -54,8 +54,8 @@ function subdivide(mesh: Mesh) {
 async function calls() {
   const rows = [];
   for (const [subdivisions, runs] of [
-    [0, 11],
-    [1, 3],
+    [0, 31],
+    [1, 5],
     [2, 3],
   ]) {
     const times = { load: [], call: [], step: [], clone: [] } as Record<string, number[]>;
