@@ -10,7 +10,7 @@ const COARSE = 128;
 /** So is one with fewer of its typical edges than this across it, until it has twice as many, or `MOST` particles. */
 const FEWEST_EDGES = 5;
 const MOST = 1200;
-/** A grid whose cells are longer than this many widths was modelled for its look, not to be simulated. */
+/** A grid of a few rows whose cells are longer than this many widths was modelled for its look, not to be simulated. */
 const LONGEST_CELL = 4;
 /** The numbers of triangles that meet at the vertices of a grid, however its diagonals run. */
 const GRID_TRIANGLES = [2, 3, 4, 6, 8];
@@ -77,7 +77,9 @@ export function chooseResolution(
   const area = areaOf(authored);
   const edge = typicalEdge(authored);
   const edgesAcross = (welded: Welded): number => Math.sqrt(area) / typicalEdge(welded);
-  const isEven = edge * edge < (LONGEST_CELL * 6 * area) / authored.triangles.length;
+  // A grid of n by n has 2 (n − 1)² triangles: over 1.5 a vertex from 8 by 8 up, and never with four rows or fewer.
+  const hasManyRows = authored.triangles.length / 3 > 1.5 * count;
+  const isEven = hasManyRows || edge * edge < (LONGEST_CELL * 6 * area) / authored.triangles.length;
   // Whoever generated a grid chose its size. A small one that is curved or worn came from a modeller.
   const isPlainGrid = isGrid(authored) && isEven && (count >= 64 ? !isFlatShaded : !worn && isPlane(authored));
   if (isPlainGrid || (count >= COARSE && edgesAcross(authored) >= FEWEST_EDGES)) return () => false;

@@ -32,7 +32,7 @@ export interface ClothPin {
   release(): void;
 }
 
-const SIDES = ["auto", "top", "bottom", "left", "right"];
+const SIDES = ["top", "bottom", "left", "right", "auto"];
 
 export function isList(value: unknown): value is ArrayLike<number> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);

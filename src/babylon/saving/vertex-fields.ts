@@ -27,7 +27,7 @@ import {
   unwrap,
 } from "./values.js";
 
-export const SIDES = ["auto", "top", "bottom", "left", "right"];
+export const SIDES = ["top", "bottom", "left", "right", "auto"];
 
 /** The shortest decimal that is the same float32, which is all that the simulation keeps. */
 function shortest(value: number): number {
@@ -56,7 +56,7 @@ const sideOrVertices = wordOr(SIDES, {
     const given = unwrap(value, name);
     if (isRecord(given)) return weights.read(given, name);
     if (typeof given === "boolean" || (typeof given === "string" && !/^[\s(]*\d/.test(given))) {
-      throw badValue(name, value, `"auto", "top", "bottom", "left", "right", or vertex indices`);
+      throw badValue(name, value, `"top", "bottom", "left", "right", "auto", or vertex indices`);
     }
     // A lone number is refused: "pin: 1" is far more likely to mean "yes" than vertex 1.
     if (/^\s*[01](\.0)?\s*$/.test(Array.isArray(given) ? "" : String(given)) || typeof given === "number") {

@@ -1,9 +1,10 @@
 import { squaredGap, vector } from "../points.js";
 import { distance } from "../sheet.js";
-import type { FigureSurface } from "./figure.js";
+import type { WeldedFigure } from "./figure.js";
 
 /** A stretch of the skeleton. */
 export interface Axis {
+  joint: number;
   from: Float64Array;
   to: Float64Array;
   kind: "trunk" | "arm" | "limb";
@@ -18,6 +19,7 @@ export interface Anatomy {
   bearsCloth: boolean[];
   /** For each joint, whether it branches off the chest, other than towards the head. */
   isArm: boolean[];
+  isHand: boolean[];
 }
 
 // Lengths are shares of the figure's height.
@@ -33,7 +35,7 @@ const ARM_LEVEL = 0.72;
 /** A bone with no weights that starts below this is a root or a control on the floor. */
 const FLOOR_LEVEL = 0.15;
 
-export function findAnatomy(surface: FigureSurface, parents: Int32Array): Anatomy {
+export function findAnatomy(surface: WeldedFigure, parents: Int32Array): Anatomy {
   const { joints } = surface;
   const each = Array.from(parents, (_, joint) => joint);
   const { own, crown, centres } = weighJoints(surface);
@@ -51,7 +53,7 @@ export function findAnatomy(surface: FigureSurface, parents: Int32Array): Anatom
     const below = children[joint].sort((a, b) => lengths[b] - lengths[a]);
     lengths[joint] = below.length
       ? lengths[below[0]] + distance(joints, joint, below[0])
-      : distance([...at(joint), ...tipOf(joint)], 0, 1);
+      : distance(Float32Array.of(...at(joint), ...tipOf(joint)), 0, 1);
     isTrunk[joint] = below.some((child) => isTrunk[child]) || lengths[below[1]] > LIMB;
     if (parents[joint] < 0 || !isUsed[joint]) continue;
     isUsed[parents[joint]] = true;
@@ -96,11 +98,11 @@ export function findAnatomy(surface: FigureSurface, parents: Int32Array): Anatom
     // The spine goes on to the next bone of the trunk, and at last to the neck. A thigh may fork into a skirt's bones.
     const rise = (child: number): number => (joints[3 * child + 1] - from[1]) / distance(joints, joint, child) || 0;
     const next = isTrunk[joint] ? below.filter((child) => isTrunk[child] || rise(child) > 0.9) : [];
-    if (next.length > 0) return next.map((child) => ({ from, to: at(child), kind: "trunk" }));
+    if (next.length > 0) return next.map((child) => ({ joint, from, to: at(child), kind: "trunk" }));
     const ends = isTrunk[joint] ? below.map(at) : [below.length ? at(below[0]) : tipOf(joint)];
-    return ends.map((to) => ({ from, to, kind: isArm[joint] ? "arm" : "limb" }));
+    return ends.map((to) => ({ joint, from, to, kind: isArm[joint] ? "arm" : "limb" }));
   });
-  return { axes, extremities: pointsWithin(surface, reaches), bearsCloth, isArm };
+  return { axes, extremities: pointsWithin(surface, reaches), bearsCloth, isArm, isHand };
 }
 
 /** For each joint: the area that it carries, that area's claim to be the head, and the sum of its points by area. */
@@ -109,7 +111,7 @@ function weighJoints({
   points,
   jointOf,
   areas,
-}: FigureSurface): Record<"own" | "crown" | "centres", Float64Array> {
+}: WeldedFigure): Record<"own" | "crown" | "centres", Float64Array> {
   const own = new Float64Array(joints.length / 3);
   const crown = own.slice();
   const centres = new Float64Array(joints.length);
@@ -125,7 +127,7 @@ function weighJoints({
 }
 
 /** 1 for each point that is nearer to its joint than that joint's reach. */
-function pointsWithin({ joints, points, jointOf }: FigureSurface, reaches: Float64Array): Uint8Array {
+function pointsWithin({ joints, points, jointOf }: WeldedFigure, reaches: Float64Array): Uint8Array {
   const within = new Uint8Array(jointOf.length);
   for (let p = 0; p < jointOf.length; p++) {
     const reach = jointOf[p] < 0 ? 0 : reaches[jointOf[p]];

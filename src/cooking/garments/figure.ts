@@ -1,5 +1,3 @@
-import { type Incidence, incidence } from "../../linalg/incidence.js";
-import { type Edges, findEdges } from "../edges.js";
 import { groupItems } from "../pieces.js";
 import { faceNormals, gather } from "../points.js";
 import { findFirstTwins, keepSoundTriangles } from "../weld.js";
@@ -24,12 +22,11 @@ const WELD = 1e-5;
 export const LEAST_AREA = 0.008;
 
 /** A figure welded into one surface, and scaled to stand from y = 0 to 1. All lengths in the analysis are in heights. */
-export class FigureSurface {
+export class WeldedFigure {
   readonly count: number;
   readonly points: Float32Array;
   readonly joints: Float32Array;
-  /** Without those of small pieces. */
-  readonly triangles: Uint32Array;
+  triangles: Uint32Array;
   /** The point of each of the figure's vertices, or −1. */
   readonly pointOf: Int32Array;
   /** As in `Figure`, for each point. `meshOf` is −1 on a seam between two meshes. */
@@ -39,17 +36,9 @@ export class FigureSurface {
   readonly pieceOf: Uint32Array;
   readonly areas: Float32Array;
   /** The triangles' unit normals, as they were wound. */
-  readonly normals: Float64Array;
-  readonly edges: Edges;
-  /** For each point, its places in `triangles` and in `edges.ends`. */
-  readonly corners: Incidence;
-  readonly spokes: Incidence;
-
+  normals: Float64Array;
   /** By each piece's first point. */
   private readonly pieceAreas: Float32Array;
-  /** For `facesAt`: the call that last listed each triangle. */
-  private readonly listed: Uint32Array;
-  private calls = 0;
 
   constructor(figure: Figure) {
     const [low, height] = measureHeight(figure);
@@ -69,13 +58,8 @@ export class FigureSurface {
     this.pieceAreas = new Float32Array(this.count);
     const normals = faceNormals(this.points, all);
     this.shareAreas(all, normals);
-    const kept = this.dropSmallPieces(all, normals);
-    this.triangles = all.subarray(0, kept);
-    this.normals = normals.subarray(0, kept);
-    this.edges = findEdges({ triangles: this.triangles, count: this.count });
-    this.corners = incidence(this.triangles, this.count);
-    this.spokes = incidence(this.edges.ends, this.count);
-    this.listed = new Uint32Array(this.triangles.length / 3);
+    this.triangles = all;
+    this.normals = normals;
   }
 
   /** Whether a point's piece is too small to be cloth or to hold any. Buckles and studs have most of an outfit's triangles. */
@@ -85,50 +69,6 @@ export class FigureSurface {
 
   y(point: number): number {
     return this.points[3 * point + 1];
-  }
-
-  /** Whether any point that an edge joins to this one passes the test. */
-  someNeighbour(point: number, test: (other: number, edge: number) => unknown): boolean {
-    const { start, items } = this.spokes;
-    for (let i = start[point]; i < start[point + 1]; i++) {
-      if (test(this.edges.ends[items[i] ^ 1], items[i] >> 1)) return true;
-    }
-    return false;
-  }
-
-  /** The connected groups of the points that pass the test. */
-  groups(test: (point: number) => unknown): number[][] {
-    const seen = new Uint8Array(this.count);
-    const groups: number[][] = [];
-    let group: number[] = [];
-    const visit = (p: number): void => {
-      if (seen[p] || !test(p)) return;
-      seen[p] = 1;
-      group.push(p);
-    };
-    for (let seed = 0; seed < this.count; seed++) {
-      if (seen[seed] || !test(seed)) continue;
-      visit(seed);
-      for (const p of group) this.someNeighbour(p, visit);
-      groups.push(group);
-      group = [];
-    }
-    return groups;
-  }
-
-  /** The triangles that have a corner among the points. */
-  facesAt(points: readonly number[]): number[] {
-    const { start, items } = this.corners;
-    const faces: number[] = [];
-    const call = ++this.calls;
-    for (const p of points) {
-      for (let i = start[p]; i < start[p + 1]; i++) {
-        const face = (items[i] / 3) | 0;
-        if (this.listed[face] !== call) faces.push(face);
-        this.listed[face] = call;
-      }
-    }
-    return faces;
   }
 
   areaOf(points: readonly number[]): number {
@@ -142,17 +82,6 @@ export class FigureSurface {
       if (vertexOf[p] === v) this.jointOf[p] = jointOf[v];
       this.meshOf[p] = vertexOf[p] === v || this.meshOf[p] === meshOf[v] ? meshOf[v] : -1;
     }
-  }
-
-  /** Packs the other triangles to the front, and returns the number of their corners. */
-  private dropSmallPieces(triangles: Uint32Array, normals: Float64Array): number {
-    let kept = 0;
-    for (let i = 0; i < triangles.length; i++) {
-      if (this.isSmall(triangles[i])) continue;
-      normals[kept] = normals[i];
-      triangles[kept++] = triangles[i];
-    }
-    return kept;
   }
 
   /** Also makes the normals unit. */

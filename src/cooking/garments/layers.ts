@@ -2,8 +2,7 @@ import { nearestAmong } from "../nearest.js";
 import { squaredGap } from "../points.js";
 import { scatter } from "../skin-transfer.js";
 import { applyStencil } from "../stencil.js";
-import type { Anatomy } from "./anatomy.js";
-import type { FigureSurface } from "./figure.js";
+import type { FigureSurface } from "./surface.js";
 import type { Panel } from "./panels.js";
 import type { Support } from "./support.js";
 
@@ -76,14 +75,15 @@ function findUnheldPieces(surface: FigureSurface, panels: Panel[], held: Uint8Ar
   return Object.values(pieces);
 }
 
-export function findLayers(surface: FigureSurface, panels: Panel[], { held }: Support, { isArm }: Anatomy): Layers {
+export function findLayers(surface: FigureSurface, panels: Panel[], { held }: Support): Layers {
   const { meshOf, pieceOf } = surface;
   const riding = new Int32Array(surface.count).fill(-1);
   const tacked: number[] = [];
   const overlaps: Overlap[] = [];
   const besides = new Map(panels.map((panel) => [panel, besideOf(surface, panel)]));
   const isBeside = (panel: Panel, p: number, reach: number): boolean => besides.get(panel)!(p, reach) >= 0;
-  const isOnArm = (points: number[]): boolean => shareOf(points, (p) => !!isArm[surface.jointOf[p]]) > 0.5;
+  const isOnArm = (points: number[]): boolean =>
+    shareOf(points, (p) => !!surface.anatomy.isArm[surface.jointOf[p]]) > 0.5;
   const carries = (panel: Panel, { points }: Panel): boolean =>
     meshOf[points[0]] === meshOf[panel.points[0]] &&
     (!isOnArm(points) || isOnArm(panel.points)) &&

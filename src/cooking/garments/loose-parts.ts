@@ -1,8 +1,8 @@
-import { findAnatomy } from "./anatomy.js";
-import { type Figure, FigureSurface } from "./figure.js";
+import type { Figure } from "./figure.js";
 import { type Overlap, findLayers } from "./layers.js";
 import { type Panel, findPanels } from "./panels.js";
 import { findSupport } from "./support.js";
+import { FigureSurface } from "./surface.js";
 import { POSED, RIDING, SIMULATED } from "../layout.js";
 
 /** What hangs loose on a figure. */
@@ -30,14 +30,8 @@ const freedomOf = ({ build, length }: Panel): number =>
  */
 export function findLooseParts(figure: Figure): LooseParts {
   const surface = new FigureSurface(figure);
-  const anatomy = findAnatomy(surface, figure.parents);
-  const support = findSupport(surface, anatomy);
-  const { simulated, riding, tacked, overlaps } = findLayers(
-    surface,
-    findPanels(surface, anatomy, support),
-    support,
-    anatomy,
-  );
+  const support = findSupport(surface);
+  const { simulated, riding, tacked, overlaps } = findLayers(surface, findPanels(surface, support), support);
   const roles = new Uint8Array(surface.count).fill(RIDING);
   const panelOf = riding;
   simulated.forEach(({ points }, panel) => {

@@ -1,8 +1,8 @@
 import { addScaled, dot, gather, norm, squaredGap, vector } from "../points.js";
 import { nearestSources } from "../geodesics.js";
 import { Sheet, distance } from "../sheet.js";
-import type { Anatomy } from "./anatomy.js";
-import { type FigureSurface, LEAST_AREA } from "./figure.js";
+import { LEAST_AREA } from "./figure.js";
+import type { FigureSurface } from "./surface.js";
 import type { Support } from "./support.js";
 
 /** A connected stretch of surface that hangs free: a skirt, a coat's tail, the bag of a sleeve. */
@@ -40,7 +40,7 @@ const LEVEL = 0.15;
 const PROBES = 24;
 
 /** Finds hems, follows the surface up from them to where it is held, and keeps what looks like hanging cloth. */
-export function findPanels(surface: FigureSurface, anatomy: Anatomy, support: Support): Panel[] {
+export function findPanels(surface: FigureSurface, support: Support): Panel[] {
   const { jointOf, pieceOf } = surface;
   const { sagging } = support;
   const bends = findBending(surface);
@@ -52,7 +52,7 @@ export function findPanels(surface: FigureSurface, anatomy: Anatomy, support: Su
       const isRigid = !bends[pieceOf[group[0]]];
       const joint = jointOf[group[0]];
       // A rigid piece on a limb is armour, or something carried.
-      if (isRigid && joint >= 0 && !anatomy.bearsCloth[joint]) return [];
+      if (isRigid && joint >= 0 && !surface.anatomy.bearsCloth[joint]) return [];
       const clinging = surface.areaOf(group.filter((p) => support.gaps[p] < CLEARANCE));
       if (clinging > 0.6 * surface.areaOf(group)) return [];
       const build =

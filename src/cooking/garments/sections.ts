@@ -1,7 +1,7 @@
 import { nextCorner } from "../edges.js";
 import { norm, normalizeAll, squaredGap, vector } from "../points.js";
 import type { Axis } from "./anatomy.js";
-import type { FigureSurface } from "./figure.js";
+import type { FigureSurface } from "./surface.js";
 
 /** The directions in which a cross-section is measured from its axis. */
 export const RAYS = 16;
@@ -92,7 +92,7 @@ export class Slicer {
     };
   }
 
-  /** Visits the sections, about `spacing` apart, in which something within `reach` goes round the axis. */
+  /** Visits the sections, about `spacing` apart, of what lies within `reach` of the axis. */
   slice({ from, to }: Axis, spacing: number, reach: number, visit: (section: Section) => void): void {
     const w = vector((k) => to[k] - from[k]);
     const length = norm(w);
@@ -105,8 +105,10 @@ export class Slicer {
     this.sort(Float64Array.of(...u, ...v, ...w, ...from), length, reach, crossed);
     this.section.rises = Array.from({ length: RAYS }, (_, ray) => ACROSS[3 * ray] * u[1] + ACROSS[3 * ray + 1] * v[1]);
     crossed.forEach((faces, plane) => {
+      if (faces.length === 0) return;
       this.cut(faces, plane, reach);
-      if (this.findRings()) visit(this.section);
+      this.findRings();
+      visit(this.section);
     });
   }
 
@@ -173,8 +175,8 @@ export class Slicer {
     section.count = count;
   }
 
-  /** Fills the section's rings and innermost crossings, and returns whether it has a ring. */
-  private findRings(): boolean {
+  /** Fills the section's rings and innermost crossings. */
+  private findRings(): void {
     const { masks, places, section } = this;
     const { count, curves, innermost } = section;
     /** The curve, the ray and the distance of each crossing. */
@@ -204,7 +206,6 @@ export class Slicer {
       const { radii } = (rings[at] ??= { id, radii: new Float64Array(RAYS).fill(Infinity) });
       radii[ray] = Math.min(radii[ray], crossings[i + 2]);
     }
-    return rings.length > 0;
   }
 }
 

@@ -1,5 +1,5 @@
-import type { Anatomy, Axis } from "./anatomy.js";
-import type { FigureSurface } from "./figure.js";
+import type { Axis } from "./anatomy.js";
+import type { FigureSurface } from "./surface.js";
 import { RAYS, RING_RAYS, type Section, Slicer } from "./sections.js";
 
 /** Where the body holds what is worn on it. */
@@ -32,12 +32,13 @@ const SAG = 0.07;
 
 const median = (radii: Float64Array): number => radii.slice().sort()[RAYS / 2];
 
-export function findSupport(surface: FigureSurface, { axes, extremities }: Anatomy): Support {
+export function findSupport(surface: FigureSurface): Support {
+  const { axes, extremities } = surface.anatomy;
   const finder = new SupportFinder(surface, extremities);
   const slicer = new Slicer(surface);
   for (const axis of axes) {
     const { spacing, reach } = axis.kind === "trunk" ? TRUNK : LIMB;
-    slicer.slice(axis, spacing, reach, (section) => finder.examine(section, axis.kind));
+    slicer.slice(axis, spacing, reach, (section) => finder.examine(section, axis));
   }
   return finder;
 }
@@ -63,23 +64,24 @@ class SupportFinder implements Support {
     const lows = (this.lows = this.gaps.slice());
     const highs = (this.highs = new Float32Array(count));
     for (let p = 0; p < count; p++) {
-      if (meshOf[p] < 0) this.held[p] = 1;
+      if (meshOf[p] < 0 || surface.isFitted[pieceOf[p]]) this.held[p] = 1;
       lows[pieceOf[p]] = Math.min(lows[pieceOf[p]], surface.y(p));
       highs[pieceOf[p]] = Math.max(highs[pieceOf[p]], surface.y(p));
     }
   }
 
-  examine(section: Section, kind: Axis["kind"]): void {
+  examine(section: Section, { kind, joint }: Axis): void {
     const { body } = this;
     const isTrunk = kind === "trunk";
     const { girth, ease, rays } = isTrunk ? TRUNK : LIMB;
+    const fitted = this.surface.girths[joint];
     const rings = section.rings
       .map((ring) => ({ ...ring, size: median(ring.radii) }))
       .filter(({ size }) => size > THINNEST_LIMB)
       .sort((a, b) => a.size - b.size);
-    if (rings.length === 0) return;
-    for (let ray = 0; ray < RAYS; ray++) body[ray] = Math.min(girth, section.innermost[ray]);
-    let hasBody = false;
+    if (rings.length === 0 && !fitted) return;
+    for (let ray = 0; ray < RAYS; ray++) body[ray] = Math.min(girth, fitted || Infinity, section.innermost[ray]);
+    let hasBody = fitted > 0;
     // From the inside out, each tight layer becomes the body for the next.
     for (const { id, radii } of rings) {
       if (kind === "arm") this.findSag(section, id, radii);
