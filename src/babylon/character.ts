@@ -4,8 +4,7 @@ import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import type { Node } from "@babylonjs/core/node.js";
 import { badValue, checkBoolean, checkKeys, checkNumber } from "../checks.js";
-import type { Limb } from "../cooking/garment-analysis.js";
-import { PosedCapsule } from "../simulation/character/posed-capsule.js";
+import type { Capsule } from "../cooking/capsule-fit.js";
 import type { CharacterInput } from "../simulation/frame.js";
 import { checkRoot } from "./options/character.js";
 import { type FittedCapsule, fitBody } from "./read/body-fit.js";
@@ -35,20 +34,45 @@ export interface SavedCapsule extends Pick<BoneCapsule, "radius" | "toRadius" | 
   bone: string;
   from: number[];
   to: number[];
+  box?: Capsule;
 }
 
 /** A capsule, and the mesh that its bone skins or else its own node. */
 interface Mounted {
   capsule: BoneCapsule;
   frame: TransformNode;
+  /** The rounded box that cloth meets in its place, and the capsule's numbers that it was fitted for. */
+  box?: { shape: Capsule; fittedFor: Capsule };
 }
 
 /** For each mesh of a cloth: 1 for each vertex that is cloth, and so no part of a body. */
 export const clothVertices = new WeakMap<AbstractMesh, Uint8Array>();
+const present: Capsule = [0.5];
 const characters = new WeakMap<Node, ClothCharacter>();
 
-function save({ bone, from, to, radius, toRadius, enabled }: BoneCapsule): SavedCapsule {
-  return { bone: bone.name, from: from.asArray(), to: to.asArray(), radius, toRadius, enabled };
+function writeCapsule({ from, to, radius, toRadius }: BoneCapsule, out: Capsule): Capsule {
+  from.toArray(out);
+  out[3] = radius;
+  to.toArray(out, 4);
+  out[7] = toRadius;
+  return out;
+}
+
+function withBox(mounted: Mounted, shape: Capsule | undefined): Mounted {
+  return { ...mounted, box: shape && { shape, fittedFor: writeCapsule(mounted.capsule, []) } };
+}
+
+/** A capsule that the user has moved or resized is met as it is. */
+function boxOf({ capsule, box }: Mounted): Capsule | undefined {
+  if (box) writeCapsule(capsule, present);
+  for (let i = 0; box && i < 8; i++) if (present[i] !== box.fittedFor[i]) return undefined;
+  return box?.shape;
+}
+
+function save(mounted: Mounted): SavedCapsule {
+  const { bone, from, to, radius, toRadius, enabled } = mounted.capsule;
+  const box = boxOf(mounted);
+  return { bone: bone.name, from: from.asArray(), to: to.asArray(), radius, toRadius, enabled, ...(box && { box }) };
 }
 
 function checkPoint(name: string, value: unknown): Vector3 {
@@ -110,7 +134,10 @@ export class ClothCharacter {
 
   /** @internal The capsules as plain data, or undefined if they are just as a default fit would make them. */
   serialize(): SavedCapsule[] | undefined {
-    return this._isChanged() || this._excluded.length > 0 ? this.capsules.map(save) : undefined;
+    if (!this._isChanged() && this._excluded.length === 0) return undefined;
+    beginReading();
+    this._refresh();
+    return this._mounted.map(save);
   }
 
   /** @internal Replaces the capsules with saved ones. Bones are found by name. */
@@ -121,7 +148,10 @@ export class ClothCharacter {
     const create = (capsule: SavedCapsule): Mounted => {
       const bone = nodes.find((node) => node.name === capsule?.bone);
       if (!bone) throw badValue("A saved capsule's bone", capsule?.bone, `the name of one in "${this.root.name}"`);
-      return this._create({ ...capsule, bone } as unknown as BoneCapsuleOptions);
+      const { box, ...options } = capsule;
+      if (box && !(box.length === 12 && box.every((value, i) => Number.isFinite(value) && (i % 4 < 3 || value >= 0))))
+        throw badValue("A saved capsule's box", box, "finite points, and sizes of 0 or more");
+      return withBox(this._create({ ...options, bone } as unknown as BoneCapsuleOptions), box);
     };
     this._use(saved.map(create));
     this._untouched = undefined;
@@ -142,10 +172,8 @@ export class ClothCharacter {
         frame.computeWorldMatrix(true);
         if (bone) prepareSkeleton(bone.getSkeleton());
       }
-      capsule.from.toArray(shape.capsule);
-      capsule.to.toArray(shape.capsule, 4);
-      shape.capsule[3] = capsule.radius;
-      shape.capsule[7] = capsule.toRadius;
+      writeCapsule(capsule, shape.capsule);
+      shape.box = boxOf(mounted[i]);
       shape.enabled = capsule.enabled && (!!bone || frame.isEnabled());
       shape.bone = bone?.getFinalMatrix().m;
       shape.mesh = frame._worldMatrix.m;
@@ -153,13 +181,8 @@ export class ClothCharacter {
     return input;
   }
 
-  /** @internal Every capsule as it stands now. */
-  _limbs(unitsPerMeter: number): Limb[] {
-    return this._read().shapes.map((shape) => new PosedCapsule(shape.lineage).update(shape, unitsPerMeter));
-  }
-
   private _describe(): string {
-    return JSON.stringify(this._mounted.map(({ capsule }) => save(capsule)));
+    return JSON.stringify(this._mounted.map(save));
   }
 
   private _isChanged(): boolean {
@@ -201,11 +224,12 @@ export class ClothCharacter {
     this._stale = false;
     if (fitted === this._fitted) return;
     this._fitted = fitted;
-    const mounted = fitted.map(({ mesh: index, bone: place, shape }) => {
+    const mounted = fitted.map(({ mesh: index, bone: place, shape, box }) => {
       const { mesh } = meshes[index];
       const bone = mesh.skeleton?.bones[place] ?? mesh;
       const [from, to] = [0, 4].map((at) => Vector3.FromArray(shape, at));
-      return { capsule: { bone, from, to, radius: shape[3], toRadius: shape[7], enabled: true }, frame: mesh };
+      const capsule = { bone, from, to, radius: shape[3], toRadius: shape[7], enabled: true };
+      return withBox({ capsule, frame: mesh }, box);
     });
     this._use(mounted);
     this._untouched = this._describe();
@@ -235,6 +259,7 @@ export class ClothCharacter {
     input.shapes = mounted.map(({ capsule }) => ({
       lineage: lineageOf(capsule.bone),
       capsule: new Array(8).fill(0.5),
+      box: undefined,
       enabled: false,
       bone: undefined,
       mesh: [],

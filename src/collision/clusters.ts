@@ -1,5 +1,6 @@
 import { findEdges, nextCorner } from "../cooking/edges.js";
 import { type Sheet, distance } from "../cooking/sheet.js";
+import { DIAGONAL, findWeave } from "../cooking/weave.js";
 import type { Arena, Block } from "../kernels/heap.js";
 import { incidence } from "../linalg/incidence.js";
 
@@ -11,6 +12,8 @@ export interface Clusters {
   info: Block;
   /** The triangles, by cluster: three particle offsets, then the perimeter, whose last four bits mark the edges that it owns. */
   cells: Block;
+  /** For each member, the square of half its longest thread. */
+  chords: Block;
 }
 
 function sortAlongSpread(items: Uint32Array, points: Float32Array): void {
@@ -37,7 +40,8 @@ function split(items: Uint32Array, rest: Float32Array): void {
   split(items.subarray(middle), rest);
 }
 
-export function findClusters({ count, rest, triangles }: Sheet, arena: Arena): Clusters {
+export function findClusters(sheet: Sheet, arena: Arena): Clusters {
+  const { count, rest, triangles } = sheet;
   const order = Uint32Array.from({ length: count + 3 }, (_, i) => Math.min(i, count));
   split(order.subarray(0, count), rest);
   const clusters = Math.ceil(count / 16);
@@ -64,7 +68,18 @@ export function findClusters({ count, rest, triangles }: Sheet, arena: Arena): C
     }
     cells[4 * cell + 3] = (cells[4 * cell + 3] & ~15) | owned;
   });
+  const chords = new Float32Array(count + 1);
+  const { edges, kinds } = findWeave(sheet);
+  for (let end = 0; end < 2 * edges.count; end++) {
+    const half = kinds[end >> 1] === DIAGONAL ? 0 : distance(rest, edges.ends[end], edges.ends[end ^ 1]) / 2;
+    chords[edges.ends[end]] = Math.max(chords[edges.ends[end]], half * half);
+  }
   const info = arena.copy(longest);
   start.forEach((first, cluster) => (info.u32[2 * cluster + 1] = first));
-  return { members: arena.copy(order.map((p) => 16 * p)), info, cells: arena.copy(cells) };
+  return {
+    members: arena.copy(order.map((p) => 16 * p)),
+    info,
+    cells: arena.copy(cells),
+    chords: arena.copy(Float32Array.from(order, (p) => chords[p])),
+  };
 }

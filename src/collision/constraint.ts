@@ -52,6 +52,14 @@ export interface Constraint {
   readonly disturbed?: boolean;
   /** Corrects `position`; `previous` holds the substep's start. A solver may call it several times in a substep. */
   apply(step: Substep): void;
+  /** Corrects `position` once in a substep, before the threads, which overrule it. */
+  guide?(step: Substep): void;
+  /** `apply`, before the threads. It notes the normal of each particle that it holds, in the vectors at `supports`. */
+  support?(step: Substep, supports: number): void;
+  /** Whether `support` has anything to do in this frame. */
+  readonly supports?: boolean;
+  /** Corrects the frame about to be drawn. */
+  present?(drawn: Block): void;
   endFrame?(seconds: number): void;
   /** Moves anything kept in cloth space by a rigid transform, laid out as `ClothState.carried`. */
   carry?(transform: Block): void;

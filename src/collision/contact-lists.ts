@@ -38,7 +38,7 @@ export function releaseLists(): void {
 
 /** Points a job at the shared memory, with room for at least the contacts that it last counted. */
 export function lendLists(job: Block, particles: number): void {
-  const workspace = work.reserve(layout.WORK_BYTES + 36 * particles + 256);
+  const workspace = work.reserve(layout.WORK_BYTES + 41 * particles + 384);
   const quadList = quads.reserve(layout.QUAD_BYTES * job.u32[layout.QUAD_COUNT / 4]);
   const spanList = spans.reserve(layout.SPAN_BYTES * job.u32[layout.SPAN_COUNT / 4]);
   const words = job.u32;

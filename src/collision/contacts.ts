@@ -6,7 +6,7 @@ import { findClusters } from "./clusters.js";
 import type { ClothState, Constraint, Substep } from "./constraint.js";
 import { lendLists, listed, listsOverflowed, releaseLists, retainLists, slices } from "./contact-lists.js";
 import { Neighbourhood } from "./neighbourhood.js";
-import type { ObstacleSet } from "./obstacle.js";
+import type { Obstacle, ObstacleSet } from "./obstacle.js";
 import type { Solids } from "./solids.js";
 
 /** Obstacles are watched from this distance, plus what the cloth covers in a frame with this much more speed. */
@@ -47,6 +47,8 @@ export class ObstacleContacts implements Constraint {
   readonly neighbourhood: Neighbourhood;
   /** The length of this frame. */
   seconds = 0;
+  /** The limbs of the character that wears the cloth, each with its rank. Worn cloth lists its contacts once a substep. */
+  ranks: Map<Obstacle, number> | undefined = undefined;
   solids: Solids | undefined = undefined;
   private kernels!: Kernels;
   private readonly arena = new Arena();
@@ -101,12 +103,26 @@ export class ObstacleContacts implements Constraint {
     this.solids?.reactions.beginFrame(seconds);
   }
 
+  /** Whether the latest list has contacts along edges or faces. */
+  get hasEdgeContacts(): boolean {
+    return this.near && this.job.u32[layout.SPAN_COUNT / 4] > 0;
+  }
+
+  get supports(): boolean {
+    return this.near;
+  }
+
+  support(step: Substep, supports: number): void {
+    this.apply(step, 1, supports);
+  }
+
   /** A solver's inner rounds, which a full `apply` follows, need only one of the `passes`. */
-  apply(step: Substep, passes = PASSES): void {
+  apply(step: Substep, passes = PASSES, supports = 0): void {
     if (!this.near) return;
-    if (this.resolved && step.time === this.time && this.lists < MAX_LISTS && this.hasStrayed()) this.find(step);
+    if (this.resolved && step.time === this.time && this.lists < (this.ranks ? 1 : MAX_LISTS) && this.hasStrayed())
+      this.find(step);
     if (step.time !== this.time || owner !== this.job.ptr) this.find(step);
-    this.kernels.resolve(this.job.ptr, !this.resolved, this.lists > 1 ? SLICE_PASSES : passes);
+    this.kernels.resolve(this.job.ptr, !this.resolved, this.lists > 1 ? SLICE_PASSES : passes, supports);
     this.resolved = true;
     this.solids?.yieldTo(step);
   }
@@ -136,7 +152,7 @@ export class ObstacleContacts implements Constraint {
     // A plane stands for a curved or sharp surface only over a short way, so fast motion is taken in slices.
     const count = Math.min(Math.ceil(job.f32[layout.SLICES / 4]), MAX_SLICES);
     for (let i = 0; count > 1 && i < count; i++) {
-      if (i > 0) kernels.resolve(job.ptr, false, SLICE_PASSES);
+      if (i > 0) kernels.resolve(job.ptr, false, SLICE_PASSES, 0);
       kernels.slice(job.ptr, slices.reserve(32 * padded).ptr, count, i === 0);
       this.list(i, count);
     }
@@ -215,6 +231,7 @@ export class ObstacleContacts implements Constraint {
     let next = 0;
     for (let i = count - 1; i >= 0; i--) {
       items[i].write(this);
+      items[i].writeRank(this.ranks?.get(items[i].obstacle));
       if (this.solids && !this.solids.write(items[i])) continue;
       items[i].record.u32[layout.NEXT / 4] = next;
       next = items[i].record.ptr;
@@ -226,7 +243,7 @@ export class ObstacleContacts implements Constraint {
   private setUp(): void {
     const { sheet, particles } = this.cloth;
     if (!this.features.Solids) this.kernels = contactKernels();
-    const { members, info, cells } = sheet.derive(findClusters);
+    const { members, info, cells, chords } = sheet.derive(findClusters);
     const allowance = this.arena.bytes(4 * particles.padded);
     const pinDepth = this.arena.bytes(4 * particles.padded);
     const trappedAt = this.arena.bytes(4 * particles.padded);
@@ -237,6 +254,7 @@ export class ObstacleContacts implements Constraint {
     words[layout.MEMBERS / 4] = members.ptr;
     words[layout.CLUSTERS / 4] = info.ptr;
     words[layout.CELLS / 4] = cells.ptr;
+    words[layout.CHORDS / 4] = chords.ptr;
     words[layout.ALLOWANCE / 4] = allowance.ptr;
     words[layout.PIN_DEPTH / 4] = pinDepth.ptr;
     // `trappedAt` starts as zeros, which must not look like a recent substep.

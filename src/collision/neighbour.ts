@@ -86,6 +86,16 @@ export class Neighbour {
     this.writeShape(cloth);
   }
 
+  /** After `write`. A limb that the cloth is worn on has a rank, and needs no edge contacts or slices. */
+  writeRank(rank: number | undefined): void {
+    const { f32, u32 } = this.record;
+    const sweep = f32[layout.SWEEP / 4] + f32[layout.SWEEP / 4 + 1];
+    const girth = rank === undefined ? 0 : f32[layout.CORE / 4] + sweep / 2;
+    u32[layout.RANK / 4] = rank ?? layout.SCENERY;
+    f32[layout.GIRTH / 4] = girth;
+    if (girth > 0) f32[layout.SAFE_EDGE / 4] = f32[layout.SAFE_MOTION / 4] = 1e9;
+  }
+
   /** Moves the pose that the next substep starts from. */
   carry(transform: Float32Array): void {
     const floats = this.record.f32;
@@ -159,6 +169,8 @@ export class Neighbour {
       floats[low] = isCone ? -half : end;
       floats[low + 1] = isCone ? half : end;
       floats[low + 2] = isCone ? (radius + topRadius) / 2 : curve;
+      floats[layout.SWEEP / 4] = (shape.kind === "capsule" && shape.halfX) || 0;
+      floats[layout.SWEEP / 4 + 1] = (shape.kind === "capsule" && shape.halfZ) || 0;
       floats[high] = isCone ? sine : 0;
       floats[high + 1] = isCone ? sine / Math.sqrt(1 - sine * sine) : 0;
     } else if (kind === layout.BOX && shape.kind !== "mesh" && facesNear < 2) {

@@ -5,8 +5,8 @@ import type { Surface } from "./surface.js";
 /** Shapes are in metres, about the obstacle's position. */
 export type Shape =
   | { kind: "sphere"; radius: number }
-  /** Two spheres on the y axis, at −halfLength (`radius`) and +halfLength (`topRadius`), and the cone between. */
-  | { kind: "capsule"; halfLength: number; radius: number; topRadius: number }
+  /** Two spheres on the y axis, at −halfLength (`radius`) and +halfLength (`topRadius`), and the cone between. With `halfX` and `halfZ` it is swept over that rectangle, into a rounded box. */
+  | { kind: "capsule"; halfLength: number; radius: number; topRadius: number; halfX?: number; halfZ?: number }
   /** Along the y axis. */
   | { kind: "cylinder"; halfLength: number; radius: number }
   | { kind: "box"; halfX: number; halfY: number; halfZ: number }
@@ -96,7 +96,11 @@ export class Obstacle {
       box[5] = shape.halfZ;
     } else {
       box[3] = box[4] = box[5] = shape.kind === "capsule" ? Math.max(shape.radius, shape.topRadius) : shape.radius;
-      if (shape.kind === "capsule") box[4] += shape.halfLength;
+      if (shape.kind === "capsule") {
+        box[3] += shape.halfX ?? 0;
+        box[4] += shape.halfLength;
+        box[5] += shape.halfZ ?? 0;
+      }
       if (shape.kind === "cylinder") box[4] = shape.halfLength;
     }
     for (let k = 0; k < 3; k++) box[k] = -box[3 + k];

@@ -62,7 +62,7 @@ export class Solids {
     reactions.displace(step);
     kernels.advance(job.ptr, step.to, false);
     kernels.retreat(job.ptr);
-    kernels.resolve(job.ptr, false, 2);
+    kernels.resolve(job.ptr, false, 2, 0);
     reactions.collect(step, false);
   }
 

@@ -2,6 +2,7 @@ import type { Layout, Triangles } from "./layout.js";
 import { concatenate, countTo, gather } from "./points.js";
 import type { Sheet } from "./sheet.js";
 import { type Stencil, applyStencil, chainStencils, selectRows } from "./stencil.js";
+import { steadyBands } from "./waistband.js";
 
 /** All that is read from a mesh to make cloth of it. */
 export interface MeshSource extends Triangles {
@@ -17,7 +18,7 @@ export interface MeshSource extends Triangles {
   /** Normals from the triangles. */
   fallbackNormals(): Float32Array;
   /** Each vertex's joints, or how to get those of any points. Skins with one `id` give the same. */
-  skin: Stencil | { id: number; weigh(points: Float32Array): Stencil } | undefined;
+  skin: Stencil | { id: number; up: Float32Array; weigh(points: Float32Array): Stencil } | undefined;
   mirrored: boolean;
 }
 
@@ -37,7 +38,7 @@ export interface ClothAsset extends Omit<Layout, "sheet">, Pick<Sheet, "rest" | 
 export function cook(source: MeshSource): ClothAsset {
   const { sheet, ...layout } = source.layOut();
   const { posed } = layout;
-  const skin = source.skin && skinOf(layout, source.skin);
+  const skin = source.skin && skinOf(layout, sheet.triangles, source.skin);
   return {
     ...layout,
     rest: sheet.rest,
@@ -61,9 +62,13 @@ export function sample(
 
 function skinOf(
   { parents, points, positions, vertexOf, posed }: Omit<Layout, "sheet">,
+  triangles: Uint32Array,
   skin: NonNullable<MeshSource["skin"]>,
 ): Stencil {
-  if ("weigh" in skin) return skin.weigh(concatenate(Float32Array, [points, gather(positions, posed, 3)]));
+  if ("weigh" in skin) {
+    const all = concatenate(Float32Array, [points, gather(positions, posed, 3)]);
+    return steadyBands(skin.weigh(all), points, triangles, skin.up);
+  }
   const rows = concatenate(Uint32Array, [vertexOf, posed]);
   return parents ? chainStencils(selectRows(parents, rows), skin) : selectRows(skin, rows);
 }

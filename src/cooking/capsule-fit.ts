@@ -1,4 +1,7 @@
-/** A tapered capsule: x, y, z and radius of one end, then of the other. */
+/**
+ * A tapered capsule: x, y, z and radius of one end, then of the other. Four more numbers make it a rounded box, by
+ * sweeping it over a rectangle that is square to its axis: half the rectangle's width as a vector, then half its depth.
+ */
 export type Capsule = number[];
 export type Point = number[];
 
@@ -27,6 +30,12 @@ export const offset = (a: ArrayLike<number>, b: ArrayLike<number>, scale: number
   a[2] + b[2] * scale,
 ];
 
+export const cross = (a: Point, b: Point): Point => [
+  a[1] * b[2] - a[2] * b[1],
+  a[2] * b[0] - a[0] * b[2],
+  a[0] * b[1] - a[1] * b[0],
+];
+
 export function unit(a: Point): Point {
   return offset([0, 0, 0], a, 1 / (norm(a) || 1));
 }
@@ -44,6 +53,21 @@ export function capsuleDistance(c: Capsule, p: Point): number {
   }
   const t = (nearest[4] = Math.min(1, Math.max(0, along / squared)));
   for (let k = 0; k < 3; k++) nearest[k] = p[k] - c[k] - t * (c[4 + k] - c[k]);
+  if (c.length > 8) {
+    const x = c[9] * (c[6] - c[2]) - c[10] * (c[5] - c[1]);
+    const y = c[10] * (c[4] - c[0]) - c[8] * (c[6] - c[2]);
+    const z = c[8] * (c[5] - c[1]) - c[9] * (c[4] - c[0]);
+    const width = c[8] * c[8] + c[9] * c[9] + c[10] * c[10] + 1e-30;
+    const across = Math.min(1, Math.max(-1, (nearest[0] * c[8] + nearest[1] * c[9] + nearest[2] * c[10]) / width));
+    const most = c[11] / Math.sqrt(width * squared);
+    const deep = Math.min(
+      most,
+      Math.max(-most, (nearest[0] * x + nearest[1] * y + nearest[2] * z) / (width * squared)),
+    );
+    nearest[0] -= across * c[8] + deep * x;
+    nearest[1] -= across * c[9] + deep * y;
+    nearest[2] -= across * c[10] + deep * z;
+  }
   const length = Math.sqrt(dot(nearest, nearest)) + 1e-30;
   for (let k = 0; k < 3; k++) nearest[k] /= length;
   return length - (nearest[3] = c[3] + t * (c[7] - c[3]));
@@ -54,7 +78,7 @@ export function bodyDistance(capsules: readonly Capsule[], p: Point): number {
   return capsules.length > 0 ? capsuleDistance(nearestCapsule(capsules, p), p) : Infinity;
 }
 
-function nearestCapsule(capsules: readonly Capsule[], p: Point): Capsule {
+export function nearestCapsule(capsules: readonly Capsule[], p: Point): Capsule {
   let found = capsules[0];
   for (let i = 0, least = Infinity; capsules.length > 1 && i < capsules.length; i++) {
     const distance = capsuleDistance(capsules[i], p);
@@ -66,7 +90,7 @@ function nearestCapsule(capsules: readonly Capsule[], p: Point): Capsule {
 }
 
 /** The box round most of the points, along their principal axes. */
-function measureBox(points: Point[]): { centre: Point; axes: Point[]; extents: number[] } {
+export function measureBox(points: Point[]): { centre: Point; axes: Point[]; extents: number[] } {
   let centre = points.reduce((sum, p) => offset(sum, p, 1 / points.length), [0, 0, 0]);
   const spokes = points.map((p) => offset(p, centre, -1));
   const covariance = [0, 1, 2].map((k) => spokes.reduce((sum, p) => offset(sum, p, p[k]), [0, 0, 0]));

@@ -1,3 +1,4 @@
+import { type Baselines, findBaselines } from "./baselines.js";
 import {
   type Capsule,
   type Point,
@@ -22,12 +23,10 @@ const OPEN_REACH = 1.4;
 const LOOSE_REACH = 0.8;
 const TIGHT_REACH = 0.3;
 const HOLLOW_REACH = 0.35;
+/** A skirt that is less narrow than this rides up in a stride, and need not stretch. */
+const SNUG = 0.6;
 /** The backstop over no body, likewise. */
 const HOLLOW_SINK = 0.25;
-/** Elsewhere it is this share of the gap to the body. It loosens and ends at these shares of the garment's length. */
-const GAP_SHARE = 0.5;
-const BACKSTOP_FIRM = 0.15;
-const BACKSTOP_END = 0.4;
 /** Cloth is tucked within the first share of its length from the pins, if it is within the second of a capsule. */
 const TUCK_LENGTH = 0.25;
 const TUCK_GAP = 0.02;
@@ -69,9 +68,13 @@ export interface GarmentAnalysis {
   side: Int8Array;
   /** Automatic limits for each particle, in metres. */
   maxDistance: Float32Array;
-  backstop: Float32Array;
+  /** Only for a garment with no body under it. */
+  backstop: Float32Array | null;
+  baselines: Baselines;
   /** For each limb, whether it belongs outside the garment, as the arms do with a skirt. */
   isOutside: boolean[];
+  /** For each limb, whether the garment lies over it. The belly above a waistband is neither under nor outside. */
+  isUnder: boolean[];
   /** From 0 if a stride fits in the garment to 1 if it is as narrow as a pencil skirt. */
   tightness: number;
   /** Whether all of it goes round the body, as a skirt does and a cape does not. */
@@ -142,8 +145,10 @@ export function analyzeGarment(pose: GarmentPose, limbs: readonly Limb[], mayTuc
     tucked: indicesWhere(count, (p) => fixed[p]),
     side: new Int8Array(count),
     maxDistance: new Float32Array(count),
-    backstop: new Float32Array(count),
+    backstop: null,
+    baselines: findBaselines(sheet, distance),
     isOutside: limbs.map(() => true),
+    isUnder: limbs.map(() => false),
     tightness: 0,
     isClosed: true,
   };
@@ -175,18 +180,17 @@ export function analyzeGarment(pose: GarmentPose, limbs: readonly Limb[], mayTuc
     const hollow = hasOwnSkin && closed > 0.5 ? Math.max(1 - ramp(length / waist, 0.8, 1), empty()) || 0 : 0;
     const reach = mix(mix(OPEN_REACH, mix(LOOSE_REACH, TIGHT_REACH, narrow), closed), HOLLOW_REACH, hollow);
     analysis.isOutside = isOutside.map((outside, i) => outside && analysis.isOutside[i]);
+    limbs.forEach(({ shape }, i) => {
+      const depth = dot(offset(offset(shape, shape.slice(4), 1), top, -2), down);
+      analysis.isUnder[i] ||= !isOutside[i] && (closed <= 0.5 || depth > 0);
+    });
     analysis.isClosed &&= closed > 0.5;
-    analysis.tightness = Math.max(analysis.tightness, closed * narrow, hollow);
+    analysis.tightness = Math.max(analysis.tightness, closed * ramp(narrow, SNUG, 1), hollow);
     for (const p of particles) {
       analysis.side[p] = side;
       analysis.maxDistance[p] = reach * distance[p];
-      // Far from the pins the pose says little of where the body is, and a backstop there only fights the fabric.
-      const gap =
-        distance[p] < BACKSTOP_END * length
-          ? castRay(inside, points[p], offset(ZERO, normals[p], -side), 0.25 * length)
-          : UNLIMITED;
-      const sunk = gap < UNLIMITED ? GAP_SHARE * gap + Math.max(0, distance[p] - BACKSTOP_FIRM * length) : gap;
-      analysis.backstop[p] = hollow > 0 ? Math.min(sunk, (HOLLOW_SINK * distance[p]) / hollow) : sunk;
+      if (hollow > 0)
+        (analysis.backstop ??= new Float32Array(count).fill(UNLIMITED))[p] = (HOLLOW_SINK * distance[p]) / hollow;
     }
   }
   return analysis;

@@ -1,12 +1,12 @@
 import type { Arena, Block } from "../kernels/heap.js";
 import { colour, inFours } from "./colouring.js";
 import { type Sheet, distance } from "./sheet.js";
-import { LOOSE, findThreads, findWeave } from "./weave.js";
+import { LOOSE, type Thread, findThreads, findWeave } from "./weave.js";
 
 /**
  * Threads, four abreast, for the `solveThreads` kernel. A bundle is a run of 32-byte rows: four particle offsets, then
  * the rest lengths of the edges that lead to them. The first row has the number of edges in place of lengths. A
- * negative length may shorten freely, and 0 is no edge.
+ * negative length may shorten freely, and 0 is no edge. A ring's last row repeats its first.
  */
 export interface ThreadBundles {
   data: Block;
@@ -18,7 +18,12 @@ export interface ThreadBundles {
 export function threadBundles(sheet: Sheet, arena: Arena): ThreadBundles {
   const weave = findWeave(sheet);
   const threads = findThreads(sheet, weave).sort((a, b) => b.edges.length - a.edges.length);
-  const lanes = inFours(colour(threads.length, sheet.count, (t) => threads[t].particles));
+  // Rings share a bundle only with rings of the same length.
+  const ringSize = ({ particles, edges }: Thread): number =>
+    particles[0] === particles[edges.length] ? edges.length : 0;
+  const byKind = (set: number[]): number[][] =>
+    [...new Set(set.map((t) => ringSize(threads[t])))].map((size) => set.filter((t) => ringSize(threads[t]) === size));
+  const lanes = inFours(colour(threads.length, sheet.count, (t) => threads[t].particles).flatMap(byKind));
   let rows = 0;
   for (let i = 0; i < lanes.length; i += 4) rows += threads[lanes[i]].particles.length;
 
@@ -37,7 +42,7 @@ export function threadBundles(sheet: Sheet, arena: Arena): ThreadBundles {
       }
     }
   }
-  return { data, count: lanes.length / 4, workBytes: 112 * threads[0].edges.length };
+  return { data, count: lanes.length / 4, workBytes: 160 * (threads[0].edges.length + 2) };
 }
 
 /** Writes the largest and the mean tensile strain of the threads. `position` has four floats a particle. */

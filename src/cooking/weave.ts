@@ -117,13 +117,13 @@ function squaredCosine(first: number, second: number, across: number): number {
   return ((first + second - across) * (first + second - across)) / (4 * first * second);
 }
 
-/** A path of edges: `edges[i]` joins `particles[i]` and `particles[i + 1]`. No particle repeats. */
+/** A path of edges: `edges[i]` joins `particles[i]` and `particles[i + 1]`. Only a ring repeats a particle: its first. */
 export interface Thread {
   particles: number[];
   edges: number[];
 }
 
-/** Chains every edge but the diagonals into the straightest paths. A ring is cut in two. */
+/** Chains every edge but the diagonals into the straightest paths. */
 export function findThreads(sheet: Sheet, { edges, kinds }: Weave): Thread[] {
   const { ends } = edges;
   const onward = linkStraightest(sheet, ends, kinds);
@@ -135,11 +135,13 @@ export function findThreads(sheet: Sheet, { edges, kinds }: Weave): Thread[] {
     lastThread[ends[first]] = threads.length;
     for (let end = first; end >= 0 && !taken[end >> 1]; end = onward[end ^ 1]) {
       const particle = ends[end ^ 1];
-      if (lastThread[particle] === threads.length) break;
+      const closes = particle === ends[first];
+      if (lastThread[particle] === threads.length && !closes) break;
       lastThread[particle] = threads.length;
       taken[end >> 1] = 1;
       thread.particles.push(particle);
       thread.edges.push(end >> 1);
+      if (closes) break;
     }
     threads.push(thread);
   };

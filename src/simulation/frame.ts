@@ -56,6 +56,8 @@ export interface CharacterInput {
 export interface BodyShapeInput extends Pick<Limb, "lineage"> {
   /** In the bone's space. */
   capsule: Capsule;
+  /** The rounded box that stands in for the capsule, if any. */
+  box: Capsule | undefined;
   enabled: boolean;
   /** From the bone's space to its mesh's, unless the part is rigid, and from there to the world. */
   bone: ArrayLike<number> | undefined;
@@ -118,10 +120,10 @@ export type ClothCommand =
   /** Takes a group's centre to a point in world metres. */
   | { type: "movePin"; group: number; point: Float64Array }
   | { type: "inertia"; inertia: Required<Inertia>; teleportDistance: number }
-  /** A value for each particle in metres, automatic, or none. The flags say whether the mesh has a skin, and its own. */
+  /** A value for each particle, automatic, or none. The flags say whether the mesh has a skin, and its own. */
   | {
       type: "limit";
-      name: "maxDistance" | "backstop";
+      name: "maxDistance" | "backstop" | "shapeStiffness";
       values: Float32Array | "auto" | null;
       deforms: boolean;
       hasOwnSkin: boolean;

@@ -81,6 +81,10 @@ export class Simulation implements SolverHost {
   /** Every constraint, in the order of application. */
   private stages: Constraint[] = [];
   private substeps = 0;
+  /** The result of `findSupports`. */
+  private supports: Block | undefined = undefined;
+  /** Whether the soft constraints have had their turn in this substep. */
+  private guided = false;
 
   /** The cloth starts at its sheet's rest positions. `World.add` makes it. */
   constructor(
@@ -279,6 +283,7 @@ export class Simulation implements SolverHost {
   beginSubstep(): Substep {
     const step = this.clock.next();
     this.air.advance(step);
+    this.guided = false;
     return step;
   }
 
@@ -321,7 +326,26 @@ export class Simulation implements SolverHost {
     this.pins.move(this.particles.position, step);
   }
 
+  findSupports(step: Substep): number {
+    const { stages } = this;
+    this.guide(step);
+    let supports = 0;
+    for (let i = 0; i < stages.length; i++) {
+      if (!stages[i].supports) continue;
+      if (!supports) (this.supports ??= this.arena.vectors(this.particles.padded)).f32.fill(0);
+      stages[i].support!(step, (supports = this.supports!.ptr));
+    }
+    return supports;
+  }
+
+  private guide(step: Substep): void {
+    if (this.guided) return;
+    this.guided = true;
+    for (let i = 0; i < this.stages.length; i++) this.stages[i].guide?.(step);
+  }
+
   collide(step: Substep): void {
+    this.guide(step);
     this.ornaments?.apply();
     for (let i = 0; i < this.stages.length; i++) this.stages[i].apply(step);
     this.ornaments?.followPushes();
@@ -351,6 +375,7 @@ export class Simulation implements SolverHost {
     let moved = kernels.project(frame.ptr, position.ptr, previous.ptr, padded, clock.behind / clock.step.seconds);
     this.pins.move(frame);
     if (frame !== drawn) {
+      for (let i = 0; i < this.stages.length; i++) this.stages[i].present?.(frame);
       if (solver.present) solver.present(frame);
       else ornaments?.match(frame);
       moved = kernels.project(drawn.ptr, frame.ptr, frame.ptr, count, 0);

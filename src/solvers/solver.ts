@@ -58,6 +58,11 @@ export interface SolverHost extends ClothState {
   predict(step: Substep): void;
   /** Puts the pins where they belong at the substep's end. */
   movePins(step: Substep): void;
+  /**
+   * Applies the soft constraints, and then the hard ones that particles can rest on. Returns the address of a vector
+   * for each particle, the normal of what it rests on or 0; or 0 if there are none. It lasts until the next call.
+   */
+  findSupports(step: Substep): number;
   /** Applies every constraint: ornaments, motion limits, self collision, obstacles. */
   collide(step: Substep): void;
   /** Adds to `velocity` all that moved the particles since `predict`. */
@@ -75,7 +80,7 @@ export interface SolverTraits {
 }
 
 export interface Solver extends SolverTraits {
-  /** Substeps per 1/60 s when the user sets none. Read after `refresh`. */
+  /** Substeps per 1/60 s when the user sets none. Read in each frame. */
   readonly defaultSubsteps: number;
   /** False if the latest substep ended over `maxStrain`. */
   readonly limitMet?: boolean;

@@ -8,8 +8,9 @@ import { expect, test } from "vitest";
 import { Figure } from "../../scenes/figure/figure.js";
 import { bodyDistance, fitCapsules } from "../../src/cooking/capsule-fit.js";
 import { beginReading } from "../../src/babylon/read/transforms.js";
-import { ClothCharacter, createCape, createSkirt } from "../../src/index.js";
+import { ClothCharacter, createCape, createSkirt, saveCloth } from "../../src/index.js";
 import { heapBytesInUse } from "../../src/kernels/heap.js";
+import { PosedCapsule } from "../../src/simulation/character/posed-capsule.js";
 import { loadModel, modelTest } from "../support/models.js";
 import { drawnPositions } from "../support/penetration.js";
 import { addCloth, createGrid, createScene, pointOf, worldPositions } from "../support/scene.js";
@@ -19,7 +20,8 @@ const bonesOf = (root) => ClothCharacter.of(root).capsules.map(({ bone }) => bon
 function shapesOf(root) {
   beginReading();
   return ClothCharacter.of(root)
-    ._limbs(1)
+    ._read()
+    .shapes.map((shape) => new PosedCapsule(shape.lineage).update({ ...shape, box: undefined }, 1))
     .filter(({ obstacle }) => obstacle.enabled)
     .map(({ shape }) => shape);
 }
@@ -182,4 +184,30 @@ modelTest("real rigs are covered, and the knight's weapons and control bones get
     expect(uncovered(meshes[0], body, 0.012 * height), file).toBeLessThan(0.05);
     expect(bonesOf(meshes[0]).join()).not.toMatch(/sword|shield|cape|IK|control|slot|index|pinky/i);
   }
+});
+
+test("a rounded box stands in for a capsule until that is changed, and is saved with it", () => {
+  const { scene } = createScene();
+  const [first, second] = [0, 1].map(() => new Figure(scene).root);
+  const boxesOf = (root) => {
+    beginReading();
+    return ClothCharacter.of(root)
+      ._read()
+      .shapes.map(({ box }) => box);
+  };
+  const fitted = boxesOf(first);
+  const changed = fitted.findIndex(Boolean);
+  ClothCharacter.of(first).capsules[changed].radius *= 1.1;
+  const expected = fitted.map((box, i) => (i === changed ? undefined : box));
+  expect(expected.filter(Boolean).length).toBeGreaterThan(0);
+  expect(boxesOf(first)).toEqual(expected);
+
+  const cape = createCape("cape", { character: first }, scene);
+  addCloth(cape, { pin: "top", character: first });
+  const saved = JSON.parse(JSON.stringify(saveCloth(cape)));
+  expect(saved.cloths[0].capsules.map(({ box }) => box)).toEqual(
+    JSON.parse(JSON.stringify(expected)).map((box) => box ?? undefined),
+  );
+  ClothCharacter.of(second).parse(ClothCharacter.of(first).serialize());
+  expect(boxesOf(second)).toEqual(expected);
 });

@@ -6,6 +6,7 @@ import { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { Logger } from "@babylonjs/core/Misc/logger.js";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { ClothComponent, ClothSystem } from "../../src/index.js";
+import { FABRICS } from "../../src/simulation/fabrics.js";
 import { heapBytesInUse } from "../../src/kernels/heap.js";
 import {
   addCloth,
@@ -61,7 +62,7 @@ test("options are live properties, and a refused one changes nothing", () => {
   cloth.fabric = { preset: "denim", density: 0.5 };
   cloth.substeps = 3;
   step();
-  expect(cloth.fabric).toMatchObject({ density: 0.5, shear: 53 });
+  expect(cloth.fabric).toMatchObject({ density: 0.5, shear: FABRICS.denim.shear });
   expect(cloth.stats).toMatchObject({ particles: 64, substeps: 3 });
   expect(() => cloth.configure({ substeps: 5, pin: [64] })).toThrow(/out of range/);
   expect([cloth.stats.substeps, cloth.pin]).toEqual([3, "top"]);

@@ -190,7 +190,7 @@ describe("level of detail", () => {
     const cloths = range(40).map((i) => {
       const mesh = createGrid(scene, 4);
       mesh.position.z = i / 10;
-      const component = addCloth(mesh, { pin: "top" });
+      const component = addCloth(mesh, { pin: "top", substeps: 8 });
       const { cloth } = component._attachment;
       const substep = cloth.substep.bind(cloth);
       cloth.substep = () => ((now += 0.02), substep());

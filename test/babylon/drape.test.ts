@@ -95,7 +95,10 @@ test.each([createSkirt, createCape].map((create) => [create.name, create]))(
     const { scene, step } = createScene();
     const figure = new Figure(scene);
     const mesh = create("garment", { character: figure.root }, scene);
-    const { converged } = await addCloth(mesh, { pin: "top", character: figure.root }).drape({ shear: true });
+    // A drape is the fabric's own, and knows nothing of `shapeStiffness`.
+    const { converged } = await addCloth(mesh, { pin: "top", character: figure.root, shapeStiffness: 0 }).drape({
+      shear: true,
+    });
     const draped = worldPositions(mesh);
     const isInside = deepInside([figure.body], 0.005);
     expect(converged).toBe(true);

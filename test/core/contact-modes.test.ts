@@ -78,7 +78,7 @@ describe.each(MODES)("in %s, cloth", (mode) => {
     place(simulation, { kind: "capsule", halfLength: 5, radius: 0.05, topRadius: 0.05 });
     expect(Math.min(...pointsOf(simulation.run(0.1)).map(([x]) => x))).toBeLessThan(-0.05);
     expect(Math.min(...pointsOf(simulation.run(2.4)).map(([x]) => x))).toBeGreaterThan(1.5);
-    expect(simulation.cloth.stats.maxStrain).toBeLessThan(0.15);
+    expect(simulation.cloth.stats.maxStrain).toBeLessThan(0.07);
   });
 
   it("keeps its own layers apart", () => {

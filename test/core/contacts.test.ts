@@ -81,7 +81,7 @@ describe("cloth at rest", () => {
     const simulation = simulate(square(13, 0.4, 0.1), { friction: 0.3 });
     place(simulation, meshShape(mesh));
     const triangles = trianglesOf(mesh.positions, mesh.indices);
-    const gaps = pointsOf(simulation.run(6)).map((p) => meshDistance(triangles, p));
+    const gaps = pointsOf(simulation.run(4)).map((p) => meshDistance(triangles, p));
     expect(Math.abs(Math.min(...gaps) - THICKNESS)).toBeLessThan(0.001);
     expect(speedOver(simulation)).toBeLessThan(0.02);
   });
@@ -162,7 +162,7 @@ describe("thin and fast obstacles", () => {
     }
     const triangles = trianglesOf(simulation.positions(), scene.indices);
     expect(triangles.filter((triangle) => pierces([...pose], [pose[0], pose[1], -1], triangle))).toEqual([]);
-    expect(Math.min(...triangles.map((triangle) => triangleDistance([...pose], triangle)))).toBeGreaterThan(0.009);
+    expect(Math.min(...triangles.map((triangle) => triangleDistance([...pose], triangle)))).toBeGreaterThan(0.01);
   });
 
   it("cloth thrown at 30 m/s stops at a single triangle", () => {
@@ -273,7 +273,7 @@ describe("cloth in a tight spot", () => {
   it.each([
     ["spheres", { kind: "sphere", radius: 0.15 }, 3],
     // Their offset edges pull on the cloth like shears, and it snaps back when they open.
-    ["boxes", box(0.15, 0.15, 0.15), 8],
+    ["boxes", box(0.15, 0.15, 0.15), 5],
   ])("recovers from a pinch between two %s that overlap by 10 cm", (_, shape, topSpeed) => {
     const scene = curtain(16);
     const simulation = simulate(scene);
@@ -293,7 +293,7 @@ describe("cloth in a tight spot", () => {
 
   // The runner's arms pass 1 cm through its hips, so cloth that is caught between them is 5 mm inside both.
   it.each([8, 9, 10, 11, 12])("a cape at %i substeps is not dragged into the limbs that pinch it", (substeps) => {
-    expect(measure(createSimulation, scenes.cape(), { substeps }).penetration).toBeLessThan(0.0065);
+    expect(measure(createSimulation, scenes.cape(), { substeps }).penetration).toBeLessThan(0.001);
   });
 
   it.each([

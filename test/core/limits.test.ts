@@ -31,7 +31,12 @@ function createSheet(options = {}) {
     cloth,
     limit({ maxDistance = undefined, backstop = undefined }) {
       const side = new Int8Array(sheet.count).fill(1);
-      const limits = new Limits(cloth, { maxDistance: filled(maxDistance), backstop: filled(backstop), side });
+      const limits = new Limits(cloth, {
+        maxDistance: filled(maxDistance),
+        backstop: filled(backstop),
+        isAutomatic: {},
+        side,
+      });
       limits.targets.f32.set(start);
       cloth.addConstraint(limits);
       return limits;

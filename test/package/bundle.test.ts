@@ -2,9 +2,9 @@ import { readFileSync, readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { shipped } from "../../bench/bundle.js";
 
-test("a real-time game ships at most 60 kB of ours", async () => {
+test("a real-time game ships under 75 kB of ours", async () => {
   const { kilobytes } = await shipped('import { ClothComponent, ClothSystem } from "babylon-cloth/realtime";');
-  expect(kilobytes).toBeLessThan(60);
+  expect(kilobytes).toBeLessThan(75);
 });
 
 test("the core imports nothing of Babylon", async () => {

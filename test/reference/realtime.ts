@@ -18,21 +18,30 @@ function solveDense(matrix, right) {
   return rows.map((row, i) => row.at(-1) / row[i]);
 }
 
-/** One step of fast projection on a thread: J W Jᵀ λ = C and Δx = −W Jᵀ λ, with dense matrices. */
-export function projectThread(points, weights, thread, restLengths, compliance) {
+/**
+ * One step of fast projection on a thread: J W Jᵀ λ = C and Δx = −W Jᵀ λ, with dense matrices. A ring ends with its first
+ * particle. `move` applies a particle's W to a force.
+ */
+export function projectThread(
+  points,
+  weights,
+  thread,
+  restLengths,
+  compliance,
+  move = (p, force) => times(force, weights[p]),
+) {
   const edges = restLengths.map((_, e) => minus(points[thread[e + 1]], points[thread[e]]));
-  const gradient = (e, i) => times(unit(edges[e]), i === e + 1 ? 1 : i === e ? -1 : 0);
-  const entry = (e, f) => thread.reduce((sum, p, i) => sum + weights[p] * dot(gradient(e, i), gradient(f, i)), 0);
-  const matrix = edges.map((_, e) =>
-    edges.map((_, f) => (e === f ? entry(e, f) * (1 + compliance) + 1e-9 : entry(e, f))),
-  );
+  const particles = [...new Set(thread)];
+  const gradient = (e, p) => times(unit(edges[e]), p === thread[e + 1] ? 1 : p === thread[e] ? -1 : 0);
+  const entry = (e, f) => particles.reduce((sum, p) => sum + dot(gradient(e, p), move(p, gradient(f, p))), 0);
+  const softening = (e) => compliance * (weights[thread[e]] + weights[thread[e + 1]]) + 1e-9;
+  const matrix = edges.map((_, e) => edges.map((_, f) => entry(e, f) + (e === f ? softening(e) : 0)));
   const lambda = solveDense(
     matrix,
     edges.map((edge, e) => length(edge) - restLengths[e]),
   );
-  thread.forEach((p, i) =>
-    lambda.forEach((value, e) => (points[p] = minus(points[p], times(gradient(e, i), weights[p] * value)))),
-  );
+  for (const p of particles)
+    lambda.forEach((value, e) => (points[p] = minus(points[p], move(p, times(gradient(e, p), value)))));
 }
 
 export function tether(point, pin, reach) {

@@ -7,6 +7,8 @@ const SEGMENTS = 24;
 /** A plane is drawn as a grid that reaches this many metres each way. */
 const PLANE_REACH = 2;
 
+const sweep = (value: number, half: number): number => value + (Math.abs(value) > 1e-9 ? Math.sign(value) * half : 0);
+
 /** Draws obstacles as lines. */
 export class Outlines {
   private readonly point = new Float64Array(3);
@@ -23,7 +25,7 @@ export class Outlines {
       case "sphere":
         return this.tube(0, shape.radius, shape.radius, true);
       case "capsule":
-        return this.tube(shape.halfLength, shape.radius, shape.topRadius, true);
+        return this.tube(shape.halfLength, shape.radius, shape.topRadius, true, shape.halfX, shape.halfZ);
       case "cylinder":
         return this.tube(shape.halfLength, shape.radius, shape.radius, false);
       case "box":
@@ -35,25 +37,26 @@ export class Outlines {
     }
   }
 
-  private tube(halfLength: number, bottom: number, top: number, rounded: boolean): void {
+  /** `halfX` and `halfZ` move its four quarters apart, into a rounded box. */
+  private tube(halfLength: number, bottom: number, top: number, rounded: boolean, halfX = 0, halfZ = 0): void {
     for (let end = -1; end <= 1; end += 2) {
       const radius = end < 0 ? bottom : top;
       const y = end * halfLength;
       for (let i = 0; i < 2 * SEGMENTS; i++) {
         const angle = (((i + 1) >> 1) * 2 * Math.PI) / SEGMENTS;
-        this.add(radius * Math.cos(angle), y, radius * Math.sin(angle));
+        this.add(sweep(radius * Math.cos(angle), halfX), y, sweep(radius * Math.sin(angle), halfZ));
       }
       for (let i = 0; rounded && i < 2 * SEGMENTS; i++) {
         const angle = ((((i % SEGMENTS) + 1) >> 1) * 2 * Math.PI) / SEGMENTS;
-        const out = radius * Math.cos(angle);
+        const out = sweep(radius * Math.cos(angle), i < SEGMENTS ? halfX : halfZ);
         this.add(i < SEGMENTS ? out : 0, y + end * radius * Math.sin(angle), i < SEGMENTS ? 0 : out);
       }
     }
     for (let i = 0; i < 4; i++) {
       const x = Math.cos((i * Math.PI) / 2);
       const z = Math.sin((i * Math.PI) / 2);
-      this.add(x * bottom, -halfLength, z * bottom);
-      this.add(x * top, halfLength, z * top);
+      this.add(x * (bottom + halfX), -halfLength, z * (bottom + halfZ));
+      this.add(x * (top + halfX), halfLength, z * (top + halfZ));
     }
   }
 

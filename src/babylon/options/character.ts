@@ -24,9 +24,14 @@ export interface CharacterOptions {
   maxDistance?: VertexValues | "auto" | null;
   /**
    * How far each vertex may sink towards the body from its skinned place, in metres. `null` is no limit. The default,
-   * `"auto"`, is the gap between a character and its garment, and is no limit elsewhere.
+   * `"auto"`, keeps a garment with no body under it from caving in, and is no limit elsewhere.
    */
   backstop?: VertexValues | "auto" | null;
+  /**
+   * How firmly the cloth returns to its modelled shape, from 0 to 1: at 0.3 a skirt keeps its flare, and at 1 it follows
+   * its skin. Above 0, folds also stay round. The default, `"auto"`, is a little on a character, and 0 elsewhere.
+   */
+  shapeStiffness?: VertexValues | "auto";
 }
 
 /** Every option is listed, even where its default is undefined. */
@@ -36,6 +41,7 @@ export const CHARACTER_DEFAULTS = {
   teleportDistance: 0.5,
   maxDistance: "auto",
   backstop: "auto",
+  shapeStiffness: "auto",
 } as const satisfies CharacterOptions;
 
 const EXACT = { linear: 1, angular: 1, maxSpeed: Infinity, maxAcceleration: Infinity, maxTurnRate: Infinity };
@@ -62,7 +68,7 @@ export function checkCharacterOptions(options: CharacterOptions, checkValues?: t
   const { teleportDistance = 1 } = options;
   resolveInertia(options);
   checkNumber("teleportDistance", teleportDistance, 0.001, Infinity, "metres");
-  for (const name of ["character", "maxDistance", "backstop"] as const) {
+  for (const name of ["character", "maxDistance", "backstop", "shapeStiffness"] as const) {
     const value = options[name] ?? undefined;
     if (value === CHARACTER_DEFAULTS[name] || value === undefined) continue;
     if (!checkValues) throw missingFeature(name, "characters");

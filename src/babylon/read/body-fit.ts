@@ -2,6 +2,7 @@ import type { Bone } from "@babylonjs/core/Bones/bone.js";
 import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 import type { Node } from "@babylonjs/core/node.js";
 import { authoredGeometry } from "../write/dynamic-geometry.js";
+import { fitBox } from "../../cooking/box-fit.js";
 import {
   type BodyMesh,
   type BodyPart,
@@ -19,6 +20,7 @@ import {
   capsuleDistance,
   dot,
   fitCapsules,
+  nearestCapsule,
   norm,
   offset,
 } from "../../cooking/capsule-fit.js";
@@ -31,6 +33,8 @@ export interface FittedCapsule {
   bone: number;
   /** In the local space of the bone, or else of the mesh. */
   shape: Capsule;
+  /** The rounded box that stands in for it, where that fits better. */
+  box: Capsule | undefined;
 }
 
 // Lengths here are shares of the body's size, the root of its area: about 1.5 m for a person.
@@ -94,11 +98,17 @@ function reachJoint(capsule: Capsule, joint: Point): Capsule | undefined {
 }
 
 /** `joints` are where the bones of other parts start from this one, in its local space. */
-function fitPart(part: BodyPart, size: number, isProp: boolean, joints: Point[]): Capsule[] {
+function fitPart(
+  part: BodyPart,
+  size: number,
+  isProp: boolean,
+  joints: Point[],
+): Pick<FittedCapsule, "shape" | "box">[] {
   const scales = offset([0, 0, 0], scalesOf(worldMatrixOfPart(part)), 1 / size);
   const { length } = part.points;
-  const count = Math.min(length, MOST_POINTS);
-  const points = Array.from({ length: count }, (_, i) => scaled(part.points[Math.floor((i * length) / count)], scales));
+  const sample = (most: number, count = Math.min(length, most)): Point[] =>
+    Array.from({ length: count }, (_, i) => scaled(part.points[Math.floor((i * length) / count)], scales));
+  const points = sample(MOST_POINTS);
   const { capsules, error, extents } = fitCapsules(points, isProp ? Infinity : TOLERANCE, joints.length > 0);
   const [long, wide, thin] = extents;
   // Blades, shields, staffs, hair cards and loose garments are flat or slender, or no capsule fits them.
@@ -110,10 +120,19 @@ function fitPart(part: BodyPart, size: number, isProp: boolean, joints: Point[])
     for (const at of [3, 7])
       capsule[at] += PADDING + (joints.length > 0 ? TRUNK_PADDING * Math.max(0, capsule[at] - LIMB_RADIUS) : 0);
   }
+  if (!solid) return [];
+  const surface = sample(2 * MOST_POINTS);
+  const ends = [[0, 0, 0], ...joints.map((joint) => scaled(joint, scales))];
+  const boxes = capsules.map((capsule) => {
+    const own = surface.filter((p) => nearestCapsule(capsules, p) === capsule);
+    const box = own.length >= FEWEST_POINTS ? fitBox(capsule, own, ends) : undefined;
+    return box?.map((value, i) => (i === 3 || i === 7 ? value + PADDING : value));
+  });
   const bridge = joints.length > 0 && capsules.length === 1 && reachJoint(capsules[0], [0, 0, 0]);
   if (bridge) capsules.push(bridge);
   const mean = (scales[0] + scales[1] + scales[2]) / 3;
-  return solid ? capsules.map((capsule) => capsule.map((value, i) => value / (scales[i % 4] ?? mean))) : [];
+  const toLocal = (shape: Capsule): Capsule => shape.map((value, i) => value / (scales[i % 4] ?? mean));
+  return capsules.map((capsule, i) => ({ shape: toLocal(capsule), box: boxes[i] && toLocal(boxes[i]) }));
 }
 
 function fit(meshes: readonly BodyMesh[], excluded: readonly Node[]): FittedCapsule[] {
@@ -134,10 +153,10 @@ function fit(meshes: readonly BodyMesh[], excluded: readonly Node[]): FittedCaps
   return [...parts.values()]
     .filter((part) => largest.includes(part) && part.points.length >= FEWEST_POINTS)
     .flatMap((part) =>
-      fitPart(part, size, !part.bone && isSkinned, jointsOf(part)).map((shape) => ({
+      fitPart(part, size, !part.bone && isSkinned, jointsOf(part)).map((shapes) => ({
         mesh: meshes.findIndex(({ mesh }) => mesh === part.mesh),
         bone: part.bone?.getSkeleton().bones.indexOf(part.bone) ?? -1,
-        shape,
+        ...shapes,
       })),
     );
 }

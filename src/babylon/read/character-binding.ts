@@ -4,7 +4,7 @@ import type { ClothHost } from "../host.js";
 import type { CharacterOptions } from "../options/character.js";
 import { type PaintedValues, loadPixels, readVertexValues } from "./vertex-values.js";
 
-const LIMITS = ["maxDistance", "backstop"] as const;
+const LIMITS = ["maxDistance", "backstop", "shapeStiffness"] as const;
 
 /** A limit's option, read: a value a vertex, automatic, or none. */
 type Limit = Float32Array | "auto" | null;
@@ -13,7 +13,11 @@ type Limit = Float32Array | "auto" | null;
 export class CharacterBinding {
   private character: ClothCharacter | undefined = undefined;
   private options: CharacterOptions = {};
-  private readonly limits: Record<(typeof LIMITS)[number], Limit> = { maxDistance: null, backstop: null };
+  private readonly limits: Record<(typeof LIMITS)[number], Limit> = {
+    maxDistance: null,
+    backstop: null,
+    shapeStiffness: null,
+  };
 
   constructor(
     private readonly host: ClothHost,

@@ -47,6 +47,7 @@ function wear(transfer: SkinTransfer, garment: Mesh, body: readonly Mesh[]): Tra
   return {
     id: transfer.id,
     main: rankIndices(transfer.samples.skin)[0],
+    up: transfer.up,
     weigh: (points) => transferSkin(transfer.samples, points),
     joint: (index) => ({ ...transfer.joints[index], mesh: body[transfer.joints[index].body] }),
     readCarrier: () =>

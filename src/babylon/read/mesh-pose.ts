@@ -16,6 +16,8 @@ export interface TransferredSkin {
   readonly id: number;
   /** The index of the joint that counts most. */
   readonly main: number;
+  /** The unit vector that pointed up when it was fitted, in the garment's local space. */
+  readonly up: Float32Array;
   /** The joints of points in the garment's local space. */
   weigh(points: Float32Array): Stencil;
   joint(index: number): Joint;

@@ -2,6 +2,7 @@ import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 import type { Geometry } from "@babylonjs/core/Meshes/geometry.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { Node } from "@babylonjs/core/node.js";
+import { unit } from "../../cooking/capsule-fit.js";
 import type { Triangles } from "../../cooking/layout.js";
 import { concatenate, dot, gather, squaredGap } from "../../cooking/points.js";
 import { type Samples, keepWorn, matchProbes, scatter } from "../../cooking/skin-transfer.js";
@@ -29,6 +30,7 @@ export interface SkinTransfer {
   joints: (Omit<Joint, "mesh"> & { body: number })[];
   /** In the garment's local space. */
   samples: Samples;
+  up: Float32Array;
 }
 
 /** Geometry that was made to fit a body's rest pose. */
@@ -51,7 +53,8 @@ export function fitSkinTransfer(garment: Mesh, shape: Triangles, body: readonly 
   if (known?.donor === donor && stillFits(known, garment, body[0])) return known;
 
   const world = worldMatrixOf(garment).clone();
-  const probes = chooseProbes(shape, new Float32Array(Matrix.Invert(world).m.slice(4, 7)));
+  const up = new Float32Array(unit(Array.from(Matrix.Invert(world).m.slice(4, 7))));
+  const probes = chooseProbes(shape, up);
   const toMeshes = body.map((mesh) => relativeMatrix(garment, mesh));
   const { indices, vertexStarts, positions } = readTriangles(body);
   const skins = body.map(readSkin);
@@ -111,7 +114,7 @@ export function fitSkinTransfer(garment: Mesh, shape: Triangles, body: readonly 
     probes,
     TOPS,
   );
-  const transfer = { id: garment.getScene().getUniqueId(), donor, world, toBody: toMeshes[0], joints, samples };
+  const transfer = { id: garment.getScene().getUniqueId(), donor, world, toBody: toMeshes[0], joints, samples, up };
   transfers.set(geometry, transfer);
   return transfer;
 }

@@ -12,27 +12,33 @@ export interface PaintedValues {
   source: "color" | "uv" | "uv2" | "uv3" | "uv4" | "uv5" | "uv6" | BaseTexture;
   /** 0 for red or u, 1 for green or v, 2 for blue, 3 for alpha. Default 0. */
   channel?: number;
-  /** The metres that a painted 1 stands for. Default 1. */
+  /** The value that a painted 1 stands for. Default 1. */
   scale?: number;
 }
 
-/** Metres for each vertex: one number for all, a list, a function of the local position, or paint. */
+/** A value for each vertex: one number for all, a list, a function of the local position, or paint. */
 export type VertexValues = number | ArrayLike<number> | ((position: Vector3, index: number) => number) | PaintedValues;
 
 const KINDS = ["uv", "uv2", "uv3", "uv4", "uv5", "uv6", "color"];
 /** RGBA, with the row at v = 0 first. */
 const pixelsOf = new WeakMap<BaseTexture, ArrayLike<number>>();
 
+const unitOf = (name: string): string => (name === "shapeStiffness" ? "a share" : "metres");
+
+function checkValue(name: string, value: number, place = ""): number {
+  return checkNumber(name + place, value, 0, unitOf(name) === "metres" ? Infinity : 1, unitOf(name));
+}
+
 export function checkVertexValues(name: string, values: VertexValues): void {
-  if (typeof values === "number") checkNumber(name, values, 0, Infinity, "metres");
+  if (typeof values === "number") checkValue(name, values);
   else if (typeof values !== "function" && !isList(values)) {
-    if (!values.source) throw badValue(name, values, `"auto", null, metres, a list, a function or { source }`);
+    if (!values.source) throw badValue(name, values, `"auto", null, ${unitOf(name)}, a list, a function or { source }`);
     checkKeys(name, values, ["source", "channel", "scale"]);
     const { source, channel = 0, scale = 1 } = values;
     if (!(source as BaseTexture).readPixels) checkChoice(`${name}.source, if not a texture,`, source, KINDS);
     const last = typeof source === "string" && source !== "color" ? 1 : 3;
     if (checkNumber(`${name}.channel`, channel, 0, last) % 1) throw badValue(`${name}.channel`, channel, "whole");
-    checkNumber(`${name}.scale`, scale, 0, 1e6, "metres");
+    checkNumber(`${name}.scale`, scale, 0, 1e6, unitOf(name));
   }
 }
 
@@ -100,5 +106,5 @@ export function readVertexValues(
   if (list.length !== vertexCount) {
     throw new Error(`${name} has ${list.length} values but the mesh has ${vertexCount} vertices. Give one a vertex.`);
   }
-  return Float32Array.from(list, (value, v) => checkNumber(`${name} at vertex ${v}`, value, 0, Infinity, "metres"));
+  return Float32Array.from(list, (value, v) => checkValue(name, value, ` at vertex ${v}`));
 }

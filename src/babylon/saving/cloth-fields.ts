@@ -3,7 +3,7 @@ import type { Node } from "@babylonjs/core/node.js";
 import { FABRICS } from "../../simulation/fabrics.js";
 import type { Inertia } from "../../simulation/frame.js";
 import { MODES } from "../../simulation/settings.js";
-import type { BoneCapsule } from "../character.js";
+import type { SavedCapsule } from "../character.js";
 import type { ClothOptions } from "../options.js";
 import type { ClothOrnament } from "../options/ornaments.js";
 import { type PaintedValues, type VertexValues, readVertexValues } from "../read/vertex-values.js";
@@ -18,6 +18,7 @@ import {
   node,
   number,
   record,
+  roundedBox,
   saveField,
   unlimited,
   vector,
@@ -109,7 +110,8 @@ const capsule = record(
     radius: number,
     toRadius: number,
     enabled: boolean,
-  } satisfies FieldsOf<BoneCapsule>,
+    box: roundedBox,
+  } satisfies FieldsOf<SavedCapsule>,
   ["bone", "from", "to", "radius"],
 );
 
@@ -127,6 +129,7 @@ export const CLOTH_FIELDS = {
   teleportDistance: unlimited,
   maxDistance: limit,
   backstop: limit,
+  shapeStiffness: limit,
   selfCollision: boolean,
   clothCollision: boolean,
   collisionMask: number,

@@ -11,6 +11,7 @@ const MAIN_MEMBERS: Readonly<Record<string, string>> = {
   pin: "vertices",
   maxDistance: "source",
   backstop: "source",
+  shapeStiffness: "source",
 };
 
 /** "cloth", "cloth_pin", "Cloth Pin", "cloth.pin" or "clothPin", but not "clothes". */

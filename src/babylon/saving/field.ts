@@ -125,6 +125,12 @@ function coordinates(signs: readonly number[], create: (parts: number[]) => unkn
 
 export const vector = coordinates([-1, 1, 1], (parts) => Vector3.FromArray(parts));
 
+/** A rounded box, as cooking/capsule-fit.ts lays it out: three vectors, each followed by a size. */
+export const roundedBox: Field = {
+  ...coordinates([-1, 1, 1, 1, -1, 1, 1, 1, -1, 1, 1, 1], (parts) => parts),
+  save: (live: number[]) => live.map((part) => part + 0),
+};
+
 export const quaternion = coordinates([1, -1, -1, 1], (parts) => Quaternion.FromArray(parts));
 
 /** An object. `path` names it in its members' errors: "fabric." gives "fabric.bend". */

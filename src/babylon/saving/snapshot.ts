@@ -3,7 +3,7 @@ import type { Node } from "@babylonjs/core/node.js";
 import { type BoneCapsule, ClothCharacter } from "../character.js";
 import type { ClothOptions } from "../options.js";
 
-export type Capsules = readonly (Omit<BoneCapsule, "bone"> & { bone: Node })[];
+export type Capsules = readonly (Omit<BoneCapsule, "bone"> & { bone: Node; box?: number[] })[];
 
 /** All that makes one cloth what it is. */
 export interface ClothSnapshot extends ClothOptions {
@@ -13,8 +13,14 @@ export interface ClothSnapshot extends ClothOptions {
 /** A copy of the options, with the character's capsules unless they are as fitted. */
 export function snapshotOf(options: Readonly<ClothOptions>): ClothSnapshot {
   const character = options.character && !options.character.isDisposed() && ClothCharacter.of(options.character);
-  if (!character || !character.serialize()) return { ...options };
-  const capsules = character.capsules.map((each) => ({ ...each, from: each.from.clone(), to: each.to.clone() }));
+  const saved = character && character.serialize();
+  if (!character || !saved) return { ...options };
+  const capsules = character.capsules.map((each, i) => ({
+    ...saved[i],
+    bone: each.bone,
+    from: each.from.clone(),
+    to: each.to.clone(),
+  }));
   return { ...options, capsules };
 }
 

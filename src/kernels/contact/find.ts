@@ -1,4 +1,4 @@
-import { add, addMul, at, mul, splat, sub, withW } from "../common/vector";
+import { accumulate, add, addMul, at, mul, splat, sub, withW } from "../common/vector";
 import {
   LANES,
   MOTION_MAP,
@@ -33,6 +33,7 @@ import {
   EXTENT,
   FIRST_OBSTACLE,
   FROM,
+  GIRTH,
   LAST_POSE,
   MARGIN,
   MEMBERS,
@@ -95,33 +96,71 @@ export function measure(address: usize, record: usize, out: usize, reach: f32): 
   store<f32>(record, 0, CLEARANCE);
 }
 
-/** Puts a sphere round each cluster's start and motion, four to a wide record. Returns the longest motion. */
+/**
+ * Puts a sphere round the start and the motion of each group of four particles, and of each cluster, four to a wide
+ * record. Returns the longest motion.
+ */
 function boundClusters(): f32 {
   const start = pointer(START);
   const position = pointer(POSITION);
   const end = pointer(MEMBERS) + pointer(COUNT) * 4;
+  const nothing = f32x4(0, 0, 0, -Infinity);
   let sphere = spheres();
   let fastest = splat(0);
-  for (let member = pointer(MEMBERS); member < end; sphere += 16) {
+  for (let member = pointer(MEMBERS), groups = groupSpheres(); member < end; sphere += 16, groups += 64) {
     let low = splat(Infinity);
     let high = splat(-Infinity);
     let motion = splat(0);
-    for (const last = min(member + 64, end); member < last; member += 4) {
-      const p = load<usize>(member);
-      const x = v128.load(start + p);
-      low = f32x4.pmin(low, x);
-      high = f32x4.pmax(high, x);
-      motion = f32x4.pmax(motion, f32x4.abs(sub(v128.load(position + p), x)));
+    for (let group = groups; group < groups + 64; group += 16) {
+      let least = splat(Infinity);
+      let most = splat(-Infinity);
+      if (member >= end) {
+        v128.store(group, nothing);
+        continue;
+      }
+      for (const last = min(member + 16, end); member < last; member += 4) {
+        const p = load<usize>(member);
+        const x = v128.load(start + p);
+        least = f32x4.pmin(least, x);
+        most = f32x4.pmax(most, x);
+        motion = f32x4.pmax(motion, f32x4.abs(sub(v128.load(position + p), x)));
+      }
+      v128.store(group, sphereRound(least, most));
+      low = f32x4.pmin(low, least);
+      high = f32x4.pmax(high, most);
     }
     motion = length(motion);
     fastest = f32x4.pmax(fastest, motion);
-    const half = mul(sub(high, low), splat(0.5));
-    v128.store(sphere, withW(add(low, half), add(length(half), motion)));
+    v128.store(sphere, add(sphereRound(low, high), withW(splat(0), motion)));
+    spill(groups, v128.load(groups), v128.load(groups, 16), v128.load(groups, 32), v128.load(groups, 48));
+    accumulate(groups + 48, motion);
   }
-  for (let spare = sphere; spare < sphere + 48; spare += 16) v128.store(spare, f32x4(0, 0, 0, -Infinity));
+  for (let spare = sphere; spare < sphere + 48; spare += 16) v128.store(spare, nothing);
   for (let s = spheres(); s < sphere; s += 64)
     spill(s, v128.load(s), v128.load(s, 16), v128.load(s, 32), v128.load(s, 48));
   return first(fastest);
+}
+
+function sphereRound(low: v128, high: v128): v128 {
+  const half = mul(sub(high, low), splat(0.5));
+  return withW(add(low, half), length(half));
+}
+
+function groupSpheres(): usize {
+  return at(spheres(), 2 * clusterCount() + 4);
+}
+
+/** Probes the centres of a wide record of spheres. For a mesh they are those of four clusters. */
+function probeSpheres(record: usize, cluster: u32): void {
+  const map = work + START_MAP;
+  const offX = sub(v128.load(record), v128.load_splat<f32>(map, 48));
+  const offY = sub(v128.load(record, 16), v128.load_splat<f32>(map, 52));
+  const offZ = sub(v128.load(record, 32), v128.load_splat<f32>(map, 56));
+  const x = turnedBack(map, offX, offY, offZ);
+  const y = turnedBack(map + 16, offX, offY, offZ);
+  const z = turnedBack(map + 32, offX, offY, offZ);
+  if (onMesh()) probeClusters(cluster, x, y, z);
+  else probe(x, y, z);
 }
 
 function visitClusters(travel: f32, measured: usize): void {
@@ -133,7 +172,6 @@ function visitClusters(travel: f32, measured: usize): void {
   store<f32>(obstacle, clearance, CLEARANCE);
   if (clearance > 0) return;
 
-  const map = work + START_MAP;
   const reach = measured ? splat(travel) : add(add(setting(THICKNESS), setting(MARGIN)), sweep);
   const round = add(property(CORE), setting(THICKNESS));
   const count = clusterCount();
@@ -143,19 +181,14 @@ function visitClusters(travel: f32, measured: usize): void {
   stamp += 2;
   for (let cluster: u32 = 0; cluster < count; cluster += 4) {
     const s = at(spheres(), cluster);
-    const offX = sub(v128.load(s), v128.load_splat<f32>(map, 48));
-    const offY = sub(v128.load(s, 16), v128.load_splat<f32>(map, 52));
-    const offZ = sub(v128.load(s, 32), v128.load_splat<f32>(map, 56));
-    const x = turnedBack(map, offX, offY, offZ);
-    const y = turnedBack(map + 16, offX, offY, offZ);
-    const z = turnedBack(map + 32, offX, offY, offZ);
-    if (onMesh()) probeClusters(cluster, x, y, z);
-    else probe(x, y, z);
+    probeSpheres(s, cluster);
     // An edge can touch while its far end is up to its length off to the side.
     const info = pointer(CLUSTERS) + 8 * cluster;
     const longest = mul(v128.shuffle<f32>(v128.load(info), v128.load(info, 16), 0, 2, 4, 6), setting(STRETCH));
     const sharp = measured ? splat(0) : f32x4.gt(longest, property(SAFE_EDGE));
-    const beyond = v128.and(sub(f32x4.sqrt(addMul(mul(round, round), longest, longest)), round), sharp);
+    // On a limb, a particle stands off for half its longest thread, which is under 0.4 of the longest edge as stretched.
+    const chord = mul(longest, v128.bitselect(splat(1), splat(load<f32>(obstacle, GIRTH) > 0 ? 0.4 : 0), sharp));
+    const beyond = sub(f32x4.sqrt(addMul(mul(round, round), chord, chord)), round);
     const gap = sub(sub(sub(distance, v128.load(s, 48)), reach), beyond);
     nearest = f32x4.pmin(nearest, gap);
     for (let near = i32x4.bitmask(f32x4.lt(gap, splat(0))); near; near &= near - 1) {
@@ -163,7 +196,13 @@ function visitClusters(travel: f32, measured: usize): void {
       const isSharp = (i32x4.bitmask(sharp) >> lane) & 1;
       v128.store(work, beyond, LANES);
       const further = travel + load<f32>(work + 4 * lane, LANES);
-      findQuads(cluster + lane, add(reach, splat(further)), isSharp ? stamp : 0, measured);
+      let groups = 15;
+      if (!isSharp && !onMesh()) {
+        const record = groupSpheres() + 64 * (cluster + lane);
+        probeSpheres(record, 0);
+        groups = i32x4.bitmask(f32x4.lt(sub(distance, v128.load(record, 48)), add(reach, splat(further - travel))));
+      }
+      if (groups) findQuads(cluster + lane, groups, add(reach, splat(further)), isSharp ? stamp : 0, measured);
       store<u32>(sharpEnd, cluster + lane);
       sharpEnd += 4 * isSharp;
     }

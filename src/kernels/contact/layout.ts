@@ -14,7 +14,7 @@ export const ALLOWANCE = 24;
 /** For each pin, by particle, the deepest that it was found inside an obstacle. */
 export const PIN_DEPTH = 28;
 export const FIRST_OBSTACLE = 32;
-/** Working memory: WORK_BYTES, then 32 bytes a particle, then 52 a cluster. */
+/** Working memory: WORK_BYTES, then 32 bytes a particle, then 128 a cluster. */
 export const WORK = 36;
 export const QUADS = 40;
 export const QUAD_ROOM = 44;
@@ -34,6 +34,8 @@ export const PINS_SUNK = 80;
 /** Where the substep starts and ends in the frame, for surfaces that deform. */
 export const FROM = 84;
 export const TO = 88;
+/** From collision/clusters.ts. */
+export const CHORDS = 92;
 export const CELLS = 96;
 /** How many times its rest length an edge is taken to be, in looking for its far end. */
 export const STRETCH = 100;
@@ -91,7 +93,18 @@ export const CELL_CACHE = 292;
 export const DIP = 296;
 /** The latest change of SHIFT, then of TURN. */
 export const RETREAT = 304;
-export const OBSTACLE_BYTES = 336;
+/** For a limb that cloth is worn on, the radius that an edge sags against; otherwise 0. */
+export const GIRTH = 300;
+/** Where two obstacles trap cloth between them, the one of lower rank lets go. */
+export const RANK = 336;
+/** Half the x and the z of the rectangle that a capsule is swept over. */
+export const SWEEP = 344;
+export const OBSTACLE_BYTES = 352;
+
+/** The ranks: a limb that belongs outside a garment, as a hand does; the scenery, and the trunk above a waistband; and the body under the garment. */
+export const OUTER_LIMB = 0;
+export const SCENERY = 1;
+export const INNER_LIMB = 2;
 
 export const CAPSULE = 0;
 export const BOX = 1;

@@ -8,6 +8,9 @@ import {
   QUAD_LEVEL,
   QUAD_MOTION,
   QUAD_NORMAL,
+  QUAD_OBSTACLE,
+  RANK,
+  SCENERY,
   SPANS,
   SPAN_BYTES,
   SPAN_COUNT,
@@ -19,6 +22,8 @@ import {
 /** Cosines between the normals of two surfaces: those that can grip cloth between them, and those that can trap it. */
 const GRIPPING: f32 = -0.2;
 const TRAPPING: f32 = -0.5;
+/** How far a hand may press cloth into the limb under it, in metres: about what the limb's shape is too large by. */
+const PRESSING: f32 = 0.006;
 /** Friction goes this many substeps before the surfaces close. */
 const WARNING: f32 = 4;
 
@@ -27,6 +32,8 @@ const WARNING: f32 = 4;
  * with boundless friction and tear the cloth, so they lose their friction. If they are too near parallel to squeeze it
  * out, they only keep it midway between them. If they go on into each other, their nearest faces may come to be their
  * sides, which would spread the cloth round them like a collar: so they let go of it for as long as it is in both.
+ *
+ * That is for surfaces of one rank. Otherwise the cloth stays on the higher one, and a hand only presses it a little.
  *
  * `group` counts the groups of four, and `x`, `y` and `z` are where its particles start.
  */
@@ -61,6 +68,13 @@ export function findPinches(quad: usize, group: usize, x: v128, y: v128, z: v128
     if (!v128.any_true(pinched)) continue;
     v128.store(quad, v128.andnot(v128.load(quad, QUAD_GRIP), pinched), QUAD_GRIP);
     v128.store(other, v128.andnot(v128.load(other, QUAD_GRIP), pinched), QUAD_GRIP);
+    const rank = load<u32>(load<usize>(quad, QUAD_OBSTACLE), RANK);
+    const otherRank = load<u32>(load<usize>(other, QUAD_OBSTACLE), RANK);
+    if (rank != otherRank && (rank == SCENERY || otherRank == SCENERY)) {
+      const loser = rank < otherRank ? quad : other;
+      v128.store(loser, v128.bitselect(splat(-1e9), v128.load(loser, QUAD_LEVEL), pinched), QUAD_LEVEL);
+      continue;
+    }
     const trapped = v128.and(f32x4.lt(cosine, splat(TRAPPING)), f32x4.lt(add(gap, otherGap), closing));
     const scale = div(splat(1), f32x4.sqrt(subMul(splat(2.000001), cosine, splat(2))));
     for (let k: usize = 0; k < 48; k += 16) {
@@ -69,7 +83,9 @@ export function findPinches(quad: usize, group: usize, x: v128, y: v128, z: v128
       replace(quad + k + QUAD_NORMAL, other + k + QUAD_NORMAL, across, f32x4.neg(across), trapped);
       replace(quad + k + QUAD_MOTION, other + k + QUAD_MOTION, motion, motion, trapped);
     }
-    const half = mul(sub(gap, otherGap), splat(0.5));
+    let half = mul(sub(gap, otherGap), splat(0.5));
+    if (rank > otherRank) half = f32x4.pmin(half, add(gap, splat(PRESSING)));
+    if (rank < otherRank) half = f32x4.pmax(half, f32x4.neg(add(otherGap, splat(PRESSING))));
     const level = sub(
       dotWide(
         v128.load(quad, QUAD_NORMAL),
@@ -84,7 +100,15 @@ export function findPinches(quad: usize, group: usize, x: v128, y: v128, z: v128
     const listed = v128.and(trapped, free);
     replace(quad + QUAD_GAP, other + QUAD_GAP, half, f32x4.neg(half), listed);
     replace(quad + QUAD_LEVEL, other + QUAD_LEVEL, level, f32x4.neg(level), listed);
-    replace(quad + QUAD_LEVEL, other + QUAD_LEVEL, splat(-1e9), splat(-1e9), v128.andnot(held, trapped));
+    const letGo = v128.andnot(held, trapped);
+    const keeps = rank > otherRank ? v128.load(quad, QUAD_LEVEL) : splat(-1e9);
+    replace(
+      quad + QUAD_LEVEL,
+      other + QUAD_LEVEL,
+      keeps,
+      rank < otherRank ? v128.load(other, QUAD_LEVEL) : splat(-1e9),
+      letGo,
+    );
     v128.store(when, v128.bitselect(now, v128.load(when), v128.or(trapped, held)));
     for (let lanes = i32x4.bitmask(pinched); lanes; lanes &= lanes - 1)
       store<u8>(pinchMark(load<usize>(quad + 4 * ctz(lanes))), 1);

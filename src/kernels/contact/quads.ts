@@ -10,6 +10,7 @@ import {
   obstacle,
   onMesh,
   pointer,
+  property,
   seen,
   setting,
   solids,
@@ -20,8 +21,11 @@ import {
 } from "./job";
 import {
   ALLOWANCE,
+  CHORDS,
   COUNT,
+  DIP,
   EASE,
+  GIRTH,
   MARGIN,
   MEMBERS,
   PINS_SUNK,
@@ -46,7 +50,7 @@ import {
 } from "./layout";
 import { planeMotionX, planeMotionY, planeMotionZ, planesInUse, probePlanes, refreshGroup } from "./mesh";
 import { findPinches } from "./pinches";
-import { distance, normalX, normalY, normalZ, probe } from "./shapes";
+import { answer, distance, normalX, normalY, normalZ, probe } from "./shapes";
 
 /** A particle is well inside from this depth, in metres. Limbs that brush each other pinch cloth less deeply. */
 const DEEP: f32 = 0.006;
@@ -61,16 +65,17 @@ function gatherScalars(array: usize, group: usize): v128 {
 }
 
 /**
- * Lists the contacts of a cluster's particles that are within `reach` of the obstacle. With a `stamp`, it also notes
+ * Lists the contacts of a cluster's particles that are within `reach` of the obstacle, in the `groups` whose bits are set. With a `stamp`, it also notes
  * what it found for `findSpans`. With `measured`, it only writes the nearest surfaces there.
  */
-export function findQuads(cluster: u32, reach: v128, stamp: u32, measured: usize): void {
+export function findQuads(cluster: u32, groups: i32, reach: v128, stamp: u32, measured: usize): void {
   const start = pointer(START);
   const position = pointer(POSITION);
   const map = work + START_MAP;
   const zero = splat(0);
-  let group = pointer(MEMBERS) + 64 * cluster;
-  for (const end = min(group + 64, pointer(MEMBERS) + pointer(COUNT) * 4); group < end; group += 16) {
+  for (; groups; groups &= groups - 1) {
+    const group = pointer(MEMBERS) + 64 * cluster + 16 * ctz(groups);
+    if (group >= pointer(MEMBERS) + pointer(COUNT) * 4) break;
     let a = v128.load(start + load<usize>(group));
     let b = v128.load(start + load<usize>(group, 4));
     let c = v128.load(start + load<usize>(group, 8));
@@ -86,6 +91,13 @@ export function findQuads(cluster: u32, reach: v128, stamp: u32, measured: usize
     const z = turnedBack(map + 32, offX, offY, offZ);
     if (!onMesh()) {
       probe(x, y, z);
+      if (load<f32>(obstacle, GIRTH) > 0) {
+        // Particles stand off a limb by as much as their edges would sag into it, which spares contacts for the edges.
+        const core = property(GIRTH);
+        const chord = v128.load(pointer(CHORDS) + group - pointer(MEMBERS));
+        const standOff = sub(sub(f32x4.sqrt(addMul(chord, core, core)), core), property(DIP));
+        answer(normalX, normalY, normalZ, sub(distance, f32x4.pmax(standOff, zero)));
+      }
       if (!v128.any_true(f32x4.lt(distance, reach))) continue;
     }
 

@@ -1,5 +1,6 @@
 import {
   accumulate,
+  add,
   addMul,
   cross,
   div,
@@ -72,6 +73,8 @@ import { blend } from "./search";
 
 /** A pass that moves nothing further than this is the last, in metres. */
 const SETTLED: f32 = 0.0002;
+/** A particle rests on a surface that is nearer than this, in metres. */
+const TOUCHING: f32 = 0.002;
 /** A contact next to a pin could only be met by flinging the edge's other end. That end moves at most this much more. */
 const MAX_LEVER: f32 = 3;
 
@@ -80,19 +83,20 @@ const MAX_LEVER: f32 = 3;
  * Coulomb's limit holds for their sum however many there are.
  *
  * A contact only stops a particle from going deeper than it started. With `ease`, depth at the start is also removed,
- * by moving the start along, which gives the particle no speed.
+ * by moving the start along, which gives the particle no speed. Unless `supports` is 0, it gets the normal of what each
+ * particle rests on.
  */
-export function resolve(address: usize, ease: bool, passes: i32): void {
+export function resolve(address: usize, ease: bool, passes: i32, supports: usize): void {
   open(address);
   // Spans share particles with each other and with quads, so they need more passes to agree.
   for (let pass = 0; pass < passes; pass++) {
     const change = resolveSpans(ease && pass == 0);
-    resolveQuads(ease && pass == 0);
+    resolveQuads(ease && pass == 0, supports);
     if (!pointer(SPAN_COUNT) || change < SETTLED) break;
   }
 }
 
-function resolveQuads(ease: bool): void {
+function resolveQuads(ease: bool, supports: usize): void {
   const start = pointer(START);
   const position = pointer(POSITION);
   const zero = splat(0);
@@ -126,6 +130,11 @@ function resolveQuads(ease: bool): void {
       f32x4.pmax(sub(sub(before, rise), f32x4.pmax(gap, zero)), zero),
       v128.load(quad, QUAD_LIMIT),
     );
+    if (supports) {
+      const resting = f32x4.lt(add(sub(rise, before), f32x4.pmax(gap, zero)), splat(TOUCHING));
+      const firm = v128.and(resting, f32x4.gt(v128.load(quad, QUAD_LIMIT), splat(1)));
+      if (v128.any_true(firm)) noteSupports(supports, quad, nx, ny, nz, firm);
+    }
     if (!v128.any_true(v128.or(push, before))) continue;
     take(load<usize>(quad, QUAD_OBSTACLE));
     const dragX = v128.load(quad, QUAD_DRAG);
@@ -218,6 +227,18 @@ function moveQuad(points: usize, quad: usize, x: v128, y: v128, z: v128): void {
   accumulate(points + load<usize>(quad, 4), lane1(x, y, z, zero));
   accumulate(points + load<usize>(quad, 8), lane2(x, y, z, zero));
   accumulate(points + load<usize>(quad, 12), lane3(x, y, z, zero));
+}
+
+function keepWhere(address: usize, value: v128, mask: v128): void {
+  v128.store(address, v128.bitselect(value, v128.load(address), mask));
+}
+
+function noteSupports(supports: usize, quad: usize, x: v128, y: v128, z: v128, mask: v128): void {
+  const zero = splat(0);
+  keepWhere(supports + load<usize>(quad), lane0(x, y, z, zero), splatX(mask));
+  keepWhere(supports + load<usize>(quad, 4), lane1(x, y, z, zero), splatY(mask));
+  keepWhere(supports + load<usize>(quad, 8), lane2(x, y, z, zero), splatZ(mask));
+  keepWhere(supports + load<usize>(quad, 12), lane3(x, y, z, zero), splatW(mask));
 }
 
 /** Moves a particle without giving it speed. */

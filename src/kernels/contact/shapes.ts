@@ -1,6 +1,6 @@
 import { add, addMul, div, dotWide, mul, splat, sub, subMul } from "../common/vector";
 import { obstacle, property } from "./job";
-import { CAPSULE, CYLINDER, HIGH, KIND, LOW } from "./layout";
+import { CAPSULE, CYLINDER, HIGH, KIND, LOW, SWEEP } from "./layout";
 
 // The answer of the latest probe, for four points: the outward normal and the signed distance.
 export let normalX = splat(0);
@@ -16,11 +16,13 @@ export function answer(x: v128, y: v128, z: v128, d: v128): void {
 }
 
 /** Measures four points, in the obstacle's own space, against its shape. */
-export function probe(pointX: v128, y: v128, z: v128): void {
+export function probe(pointX: v128, y: v128, pointZ: v128): void {
   // Not inlined.
-  // A point on the axis still needs a way out.
-  const x = add(pointX, splat(1e-12));
   const kind = load<u32>(obstacle, KIND);
+  const isSwept = kind == CAPSULE && load<u64>(obstacle, SWEEP) != 0;
+  // A point on the axis still needs a way out.
+  const x = add(isSwept ? pastSweep(pointX, SWEEP) : pointX, splat(1e-12));
+  const z = isSwept ? pastSweep(pointZ, SWEEP + 4) : pointZ;
   const squared = addMul(mul(x, x), z, z);
   const zero = splat(0);
   const one = splat(1);
@@ -58,6 +60,11 @@ export function probe(pointX: v128, y: v128, z: v128): void {
   const length = f32x4.sqrt(add(dotWide(nx, ny, nz, nx, ny, nz), splat(1e-30)));
   const scale = div(one, length);
   answer(mul(nx, scale), mul(ny, scale), mul(nz, scale), v128.bitselect(length, most, outside));
+}
+
+/** What is left of a coordinate outside a capsule's rectangle. A trace is left inside, to show the nearer way out. */
+function pastSweep(x: v128, half: usize): v128 {
+  return subMul(x, f32x4.pmin(f32x4.pmax(x, f32x4.neg(property(half))), property(half)), splat(0.999));
 }
 
 /** How far a coordinate lies beyond the nearer of the box's two faces across it. */

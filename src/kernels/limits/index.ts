@@ -23,13 +23,21 @@ import {
   xyz,
 } from "../common/vector";
 
+export { openFolds } from "./folds";
+export { attract, straighten, turnBack } from "./springs";
+
+function noteSupport(address: usize, offset: v128, scale: v128): void {
+  if (v128.any_true(scale)) v128.store(address, xyz(mul(offset, scale)));
+}
+
 function fromCentre(position: usize, last: usize, next: usize, t: v128): v128 {
   return sub(v128.load(position), lerp(v128.load(last), v128.load(next), t));
 }
 
 /**
  * Keeps each free particle inside its own sphere (`side` 1) or outside it (`side` −1). The centres are `progress` of
- * the way from `last` to `next`, and `slack` loosens every radius. `count` is a multiple of four.
+ * the way from `last` to `next`, and `slack` loosens every radius. `count` is a multiple of four. Unless `supports`
+ * is 0, it gets the sphere's normal for each particle that was moved.
  */
 export function confine(
   position: usize,
@@ -40,6 +48,7 @@ export function confine(
   progress: f32,
   side: f32,
   slack: f32,
+  supports: usize,
 ): void {
   const t = splat(progress);
   const zero = splat(0);
@@ -63,6 +72,12 @@ export function confine(
     v128.store(p, subMul(v128.load(p, 16), xyz(b), splatY(excess)), 16);
     v128.store(p, subMul(v128.load(p, 32), xyz(c), splatZ(excess)), 32);
     v128.store(p, subMul(v128.load(p, 48), xyz(d), splatW(excess)), 48);
+    if (!supports) continue;
+    const scale = v128.and(div(splat(-side), length), v128.and(broken, free));
+    noteSupport(supports + i, a, splatX(scale));
+    noteSupport(supports + i + 16, b, splatY(scale));
+    noteSupport(supports + i + 32, c, splatZ(scale));
+    noteSupport(supports + i + 48, d, splatW(scale));
   }
 }
 

@@ -14,6 +14,7 @@ import {
   splatY,
   splatZ,
   sub,
+  subMul,
   xyz,
 } from "../common/vector";
 import { MAX_FOLD } from "../common/quads";
@@ -96,11 +97,14 @@ export function solveShear(position: usize, groups: usize, count: u32, stiffness
     );
     const skew = sub(sub(first, second), v128.load(g, 16));
     const whole = f32x4.pmax(sub(twisted, v128.load(g, 48)), splat(0));
-    const fold = f32x4.pmin(whole, div(splat(<f32>MAX_FOLD / 8), v128.load(g, 32)));
+    // The allowance levels off along a parabola. A corner there would make the force jump, and resting cloth chatter.
+    const most = div(splat(<f32>MAX_FOLD / 8), add(v128.load(g, 32), splat(1e-9)));
+    const past = f32x4.pmin(f32x4.pmax(sub(div(whole, most), splat(0.5)), splat(0)), splat(1));
+    const fold = f32x4.pmin(subMul(whole, mul(past, past), mul(most, splat(0.5))), most);
     const error = sub(skew, f32x4.pmax(f32x4.pmin(skew, fold), f32x4.neg(fold)));
     const gain = f32x4.pmin(mul(splat(stiffness), v128.load(g, 32)), div(splat(MAX_SHARE / 2), weight));
     const lambda = mul(error, gain);
-    const folding = v128.and(f32x4.abs(lambda), v128.and(f32x4.gt(fold, splat(0)), f32x4.eq(fold, whole)));
+    const folding = v128.and(mul(f32x4.abs(lambda), sub(splat(1), past)), f32x4.gt(fold, splat(0)));
     square(position, c0, p0, q0, mul(xyz(t0), splatX(folding)), splatX(lambda));
     square(position, c1, p1, q1, mul(xyz(t1), splatY(folding)), splatY(lambda));
     square(position, c2, p2, q2, mul(xyz(t2), splatZ(folding)), splatZ(lambda));

@@ -13,6 +13,7 @@ import { depenetrate } from "./depenetrate.js";
 import { LimbFilter } from "./limb-filter.js";
 import { Limits } from "./limits.js";
 import type { PosedCapsule } from "./posed-capsule.js";
+import { automaticStiffness } from "./shape-stiffness.js";
 import { Underlayer, liesOver } from "./underlayer.js";
 
 /** A pose is stretched and overlaps the body. For this many seconds, putting that right gives the cloth no speed. */
@@ -30,6 +31,7 @@ export class Garment {
   private body: CharacterBody | undefined = undefined;
   private maxDistance: LimitCommand["values"] = null;
   private backstop: LimitCommand["values"] = null;
+  private shapeStiffness: LimitCommand["values"] = null;
   private deforms = false;
   private hasOwnSkin = false;
   /** What `limits` was built for. Automatic values depend on the pins, and on the limbs in `filter`. */
@@ -114,11 +116,12 @@ export class Garment {
     const { body, cloth, pins } = this;
     // Cloth that hangs from something else, or is being dragged, is not meant to stay near its skinned place.
     const isWorn = !!body && pins.followMesh;
-    const [maxDistance, backstop] = [this.maxDistance, this.backstop].map((limit) =>
+    const [maxDistance, backstop, shape] = [this.maxDistance, this.backstop, this.shapeStiffness].map((limit) =>
       limit === "auto" && !isWorn ? null : limit,
     );
     if (this.tucked) this.holdPainted();
-    const analysis = isWorn || maxDistance || backstop ? this.analyze(limbs, isWorn && !!maxDistance) : undefined;
+    const isLimited = maxDistance || backstop || shape === "auto" || shape?.some(Boolean);
+    const analysis = isWorn || isLimited ? this.analyze(limbs, isWorn && !!maxDistance) : undefined;
     if ((this.tucked = !!analysis?.tucked.length)) pins.hold(analysis!.tucked);
     pins.read(0);
     this.filter.use(limbs, isWorn ? analysis : undefined);
@@ -127,13 +130,17 @@ export class Garment {
     this.followedMesh = pins.followMesh;
     if (this.limits) cloth.removeConstraint(this.limits);
     this.limits = undefined;
-    if (!analysis || !(maxDistance || backstop)) return;
+    if (!analysis || !isLimited) return;
     const values = {
       maxDistance:
         maxDistance === "auto"
           ? analysis.maxDistance.map((most, p) => Math.min(most, this.pose.asset.reach?.[p] ?? most))
           : maxDistance,
       backstop: backstop === "auto" ? analysis.backstop : backstop,
+      isAutomatic: { maxDistance: maxDistance === "auto", backstop: backstop === "auto" },
+      shapeStiffness:
+        shape === "auto" ? analysis.baselines.drop.map(automaticStiffness) : shape?.some(Boolean) ? shape : null,
+      baselines: analysis.baselines,
       side: analysis.side,
     };
     cloth.addConstraint((this.limits = new Limits(cloth, values)));

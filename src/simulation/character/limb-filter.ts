@@ -3,6 +3,7 @@ import type { Capsule } from "../../cooking/capsule-fit.js";
 import { nextCorner } from "../../cooking/edges.js";
 import type { GarmentAnalysis } from "../../cooking/garment-analysis.js";
 import { type Sheet, distance } from "../../cooking/sheet.js";
+import { INNER_LIMB, OUTER_LIMB, SCENERY } from "../../kernels/contact/layout.js";
 import { limitsKernels } from "../../kernels/generated/limits.js";
 import { type Arena, type Block, scratch } from "../../kernels/heap.js";
 import type { Simulation } from "../simulation.js";
@@ -52,6 +53,14 @@ export class LimbFilter {
     this.side = Math.sign(analysis?.side.reduce((sum, side) => sum + side, 0) ?? 1);
     this.released = limbs.map(() => false);
     this.strikes = limbs.map(() => 0);
+    this.cloth.contacts.ranks =
+      analysis &&
+      new Map(
+        limbs.map(({ obstacle }, i) => [
+          obstacle,
+          analysis.isUnder[i] ? INNER_LIMB : analysis.isOutside[i] ? OUTER_LIMB : SCENERY,
+        ]),
+      );
     this.turn = 0;
     this.cloth.overstretch = 0;
     this.list();

@@ -1,21 +1,28 @@
 import type { ClothState, Constraint, Substep } from "../../collision/constraint.js";
+import type { Baselines } from "../../cooking/baselines.js";
 import { computeNormals } from "../../cooking/cells.js";
 import { UNLIMITED } from "../../cooking/garment-analysis.js";
 import { baseKernels } from "../../kernels/generated/base.js";
 import { limitsKernels } from "../../kernels/generated/limits.js";
 import { Arena, type Block } from "../../kernels/heap.js";
+import { ShapeStiffness } from "./shape-stiffness.js";
 
 /** The backstop is a sphere of this radius, in metres. A plane would also stop cloth that has swung well aside. */
 const BACKSTOP_RADIUS = 0.4;
 /** New limits close in on moving cloth at this speed, in m/s. */
 const CLOSING_SPEED = 1.5;
 
-/** A value for each particle, in metres. */
+/** A value for each particle. Distances are in metres. */
 export interface LimitValues {
   /** How far it may be from its target. */
   maxDistance: Float32Array | null;
   /** How far it may go behind its target. */
   backstop: Float32Array | null;
+  /** An automatic limit yields to the threads. One that was given does not. */
+  isAutomatic: { maxDistance: boolean; backstop: boolean };
+  /** How firmly it returns to its target, from 0 to 1. */
+  shapeStiffness: Float32Array | null;
+  baselines: Baselines;
   /** Whether the sheet's normal there points to the front (1) or to the back (−1). */
   side: Int8Array;
 }
@@ -39,6 +46,7 @@ export class Limits implements Constraint {
   private readonly reaches: Spheres;
   /** From each target back along its normal to its backstop's centre. */
   private readonly depths: Block | undefined = undefined;
+  private readonly shape: ShapeStiffness | undefined = undefined;
   private fresh = true;
   /** How much looser than their values the limits are, in metres. */
   private slack = 0;
@@ -61,6 +69,7 @@ export class Limits implements Constraint {
     });
     this.reaches = spheres(list((p) => Math.min(maxDistance?.[p] ?? UNLIMITED, UNLIMITED), UNLIMITED));
     this.targets = this.reaches.centres;
+    if (values.shapeStiffness) this.shape = new ShapeStiffness(cloth, values.shapeStiffness, values.baselines, arena);
     if (!backstop) return;
     this.backstops = spheres(list((p) => (backstop[p] < UNLIMITED ? BACKSTOP_RADIUS : 0), 0));
     this.depths = list((p) => side[p] * (Math.min(backstop[p], UNLIMITED) + BACKSTOP_RADIUS), 0);
@@ -83,9 +92,30 @@ export class Limits implements Constraint {
     this.slack = Math.max(this.overshoot(reaches, 1), backstops ? this.overshoot(backstops, -1) : 0);
   }
 
+  guide(step: Substep): void {
+    const { reaches, values } = this;
+    this.shape?.apply(step, reaches.lastCentres, reaches.centres);
+    if (values.maxDistance && values.isAutomatic.maxDistance) this.confine(reaches, 1, step, 0);
+    if (values.backstop && values.isAutomatic.backstop) this.confine(this.backstops!, -1, step, 0);
+  }
+
+  present(drawn: Block): void {
+    this.shape?.present(drawn);
+  }
+
+  get supports(): boolean {
+    const { maxDistance, backstop, isAutomatic } = this.values;
+    return (!!maxDistance && !isAutomatic.maxDistance) || (!!backstop && !isAutomatic.backstop);
+  }
+
+  support(step: Substep, supports: number): void {
+    const { maxDistance, backstop, isAutomatic } = this.values;
+    if (maxDistance && !isAutomatic.maxDistance) this.confine(this.reaches, 1, step, supports);
+    if (backstop && !isAutomatic.backstop) this.confine(this.backstops!, -1, step, supports);
+  }
+
   apply(step: Substep): void {
-    if (this.values.maxDistance) this.confine(this.reaches, 1, step);
-    if (this.backstops) this.confine(this.backstops, -1, step);
+    this.support(step, 0);
   }
 
   endFrame(): void {
@@ -104,6 +134,7 @@ export class Limits implements Constraint {
 
   reset(): void {
     this.fresh = true;
+    this.shape?.reset();
   }
 
   dispose(): void {
@@ -121,9 +152,9 @@ export class Limits implements Constraint {
     return most;
   }
 
-  private confine({ centres, lastCentres, radii }: Spheres, side: number, step: Substep): void {
+  private confine({ centres, lastCentres, radii }: Spheres, side: number, step: Substep, supports: number): void {
     const { position, padded } = this.cloth.particles;
     const slack = Math.max(0, this.slack - this.closing * step.to);
-    this.kernels.confine(position.ptr, lastCentres.ptr, centres.ptr, radii.ptr, padded, step.to, side, slack);
+    this.kernels.confine(position.ptr, lastCentres.ptr, centres.ptr, radii.ptr, padded, step.to, side, slack, supports);
   }
 }

@@ -35,21 +35,25 @@ function completeAxis(axis: number): void {
 export class PosedCapsule implements Limb {
   readonly shape: Capsule = Array.from({ length: 8 }, () => 0.5);
   readonly joint = [0.5, 0.5, 0.5];
-  private readonly size = { kind: "capsule" as const, halfLength: 0, radius: 0, topRadius: 0 };
+  private readonly size = { kind: "capsule" as const, halfLength: 0, radius: 0, topRadius: 0, halfX: 0, halfZ: 0 };
   readonly obstacle = new Obstacle(this.size);
 
   constructor(readonly lineage: readonly number[]) {
     this.obstacle.enabled = false;
   }
 
-  update({ capsule, enabled, bone, mesh }: BodyShapeInput, unitsPerMeter: number): this {
+  update(input: BodyShapeInput, unitsPerMeter: number): this {
+    const { box, enabled, bone, mesh } = input;
+    const capsule = box ?? input.capsule;
     const { obstacle, size, shape, joint } = this;
     for (let i = 0; i < 8; i++) POINTS[i] = capsule[i];
     for (let k = 0; k < 3; k++) POINTS[8 + k] = POINTS[k];
     const alongX = Math.abs(POINTS[4] - POINTS[0]);
     const otherwise = Math.abs(POINTS[5] - POINTS[1]) + Math.abs(POINTS[6] - POINTS[2]);
     // The third point gives the scale, and the twist that friction needs.
-    POINTS[alongX <= otherwise ? 8 : 10]++;
+    const width = box ? Math.sqrt(box[8] * box[8] + box[9] * box[9] + box[10] * box[10]) : 0;
+    if (width > 0) for (let k = 8; k < 11; k++) POINTS[k] += capsule[k] / width;
+    else POINTS[alongX <= otherwise ? 8 : 10]++;
     if (alongX + otherwise === 0) POINTS[5] += 1e-3 * capsule[3];
     if (bone) transformPoints(bone);
     transformPoints(mesh);
@@ -75,6 +79,10 @@ export class PosedCapsule implements Limb {
     size.radius = Math.max(shape[3], shape[7] - 0.9 * length);
     size.topRadius = Math.max(shape[7], shape[3] - 0.9 * length);
     for (let axis = 2; axis < 5; axis++) completeAxis(axis % 3);
+    size.halfX = (width * scale) / unitsPerMeter;
+    size.halfZ = box ? (box[11] * scale) / unitsPerMeter : 0;
+    if (box) for (let k = 0; k < 4; k++) shape[8 + k] = k < 3 ? size.halfX * AXES[k] : size.halfZ;
+    else if (shape.length > 8) shape.length = 8;
     for (let k = 0; k < 3; k++) AXES[12 + k] = (shape[k] + shape[4 + k]) / 2;
     mapToPose(AXES, obstacle.pose);
     if (!wasEnabled) obstacle.settle();

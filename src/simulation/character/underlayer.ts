@@ -118,7 +118,17 @@ export class Underlayer implements Constraint {
   apply(step: Substep): void {
     if (!this.active) return;
     const { position, padded } = this.cloth.particles;
-    this.kernels.confine(position.ptr, this.lastNearest.ptr, this.nearest.ptr, this.radii.ptr, padded, step.to, -1, 0);
+    this.kernels.confine(
+      position.ptr,
+      this.lastNearest.ptr,
+      this.nearest.ptr,
+      this.radii.ptr,
+      padded,
+      step.to,
+      -1,
+      0,
+      0,
+    );
   }
 
   endFrame(): void {

@@ -1,7 +1,9 @@
 import type { Substep } from "../../collision/constraint.js";
 import { realtimeKernels } from "../../kernels/generated/realtime.js";
-import { Block, scratch } from "../../kernels/heap.js";
+import { type Arena, Block, scratch } from "../../kernels/heap.js";
 import { cells } from "../../cooking/cells.js";
+import type { Sheet } from "../../cooking/sheet.js";
+import { threadBundles } from "../../cooking/thread-bundles.js";
 import type { SolverHost } from "../solver.js";
 import { RestLengthBlend } from "./rest-length-blend.js";
 import { type Groups, shearGroups } from "./groups.js";
@@ -12,24 +14,27 @@ const COMPLIANCE_GAIN = 12;
 const MAX_COMPLIANCE = 3;
 /** The spring of an edge that may shorten, as a share of the shear modulus. */
 const SHORTENING = 0.1;
-/** Threads that are stretched by more than this are solved again, for the cost of up to `MAX_REPEATS` whole passes. */
+/** Threads that are strained by more than this are solved again. */
 const TOLERANCE = 0.004;
-const MAX_REPEATS = 6;
-/**
- * Repeats that come and go with the tolerance would shake cloth on an obstacle for ever. So below this speed, in m/s,
- * cloth that needs them gets a fixed number of whole passes instead.
- */
-const CALM_SPEED = 0.2;
-const STEADY_PASSES = 5;
+/** A garment that is tight round a hip cannot get there, and trying would draw it into the body. */
+const WORN_TOLERANCE = 0.015;
+/** On an obstacle a repeat leaves this share of the tolerance. It then sets in gradually, and does not shake resting cloth. */
+const SLACK = 0.75;
+/** The most that repeats may cost, in whole passes, in a substep and again on the frame that is drawn. */
+const REPEATS = 6;
+const WORN_REPEATS = 1;
 
-/** One pass over the threads of four clones. Returns a bit for each clone that was stretched. */
+/** For `sheet.derive`. The frame that is drawn is itself in scratch memory. */
+const workBlock = (sheet: Sheet, arena: Arena): Block => arena.bytes(sheet.derive(threadBundles).workBytes);
+
+/** One pass over the threads of four clones. Returns a bit for each clone that was strained. */
 export function solveLanes({ data, count, workBytes }: CloneLanes): number {
   return realtimeKernels().solveLanes(0, data.ptr, count, scratch(workBytes).ptr, TOLERANCE);
 }
 
 /**
- * Holds warp and weft to their lengths. Strain gathers in the few threads at a corner pin or across an obstacle, so
- * after one pass over all of them only the stretched ones are solved again, in turn with the contacts.
+ * Holds warp and weft to their lengths, on whatever the cloth rests on. Strain gathers in the few threads at a corner
+ * pin or across an obstacle, so after one pass over all of them only the strained ones are solved again.
  */
 export class Threads {
   readonly lengths: RestLengthBlend;
@@ -37,9 +42,15 @@ export class Threads {
   private readonly strained: Block;
   private readonly quads: Groups;
   private readonly hasLooseEdges: boolean;
-  private steady = false;
+  /** As of the latest substep. */
+  private supports = 0;
+  private compliance = 0;
 
-  constructor(private readonly host: SolverHost) {
+  /** `isFinal` is false where a projection of the whole cloth follows. That has its own supports, and wants no slack. */
+  constructor(
+    private readonly host: SolverHost,
+    private readonly isFinal = true,
+  ) {
     const { quads, count } = host.sheet.derive(cells);
     this.hasLooseEdges = count > quads;
     this.quads = host.sheet.derive(shearGroups);
@@ -58,47 +69,78 @@ export class Threads {
       kernels.resistShortening(position.ptr, lengths.bundles.ptr, lengths.threads.count, SHORTENING * stiffness);
   }
 
+  /** Applies the contacts and limits that `solve` will work on. Returns whether there are any. */
+  begin(step: Substep): boolean {
+    const supports = this.host.findSupports(step);
+    this.supports = this.isFinal ? supports : 0;
+    return supports !== 0;
+  }
+
   /** `overstretch` is how far the pins are beyond the cloth's reach, as a fraction of it. */
   solve(step: Substep, overstretch: number): void {
-    const { kernels } = this;
-    const { particles, settings, lodScale, contacts } = this.host;
-    const { count, workBytes } = this.lengths.threads;
-    const data = this.lengths.bundles;
-    const position = particles.position.ptr;
+    // Threads that cannot keep their length would thrash, so they turn to rubber while pins are pulled apart.
+    this.compliance = overstretch > TOLERANCE ? Math.min(COMPLIANCE_GAIN * overstretch, MAX_COMPLIANCE) : 0;
+    this.project(this.host.particles.position, step);
+  }
+
+  /** Hands what the threads pressed on their supports back to the contacts, which must be applied next. */
+  end(): void {
+    const { position, padded } = this.host.particles;
+    if (this.supports) this.kernels.applyLoads(position.ptr, this.supports, padded);
+  }
+
+  /** Takes up the strain that is left in a frame about to be drawn. It changes no state, so it cannot shake the cloth. */
+  present(drawn: Block): void {
+    // Supports stand for the particles' contacts only, so an edge could be drawn through the thin obstacle that it is on.
+    if (this.repeats > 0 && !this.host.contacts.hasEdgeContacts) this.project(drawn, undefined);
+  }
+
+  private get repeats(): number {
+    const { settings, contacts } = this.host;
+    return this.compliance > 0 || settings.passes !== "auto" ? 0 : contacts.ranks ? WORN_REPEATS : REPEATS;
+  }
+
+  /** In a substep, a whole pass and then repeats, in turn with the contacts. On a drawn frame, repeats alone. */
+  private project({ ptr }: Block, step: Substep | undefined): void {
+    const { kernels, supports, compliance, repeats } = this;
+    const { sheet, contacts, lodScale } = this.host;
+    const {
+      bundles,
+      threads: { count },
+    } = this.lengths;
+    const work = sheet.derive(workBlock).ptr;
     const list = this.strained.ptr;
-    if (overstretch > TOLERANCE || settings.passes !== "auto") {
-      // Threads that cannot keep their length would thrash, so they turn to rubber while pins are pulled apart.
-      kernels.solveSoftThreads(
-        position,
-        data.ptr,
-        count,
-        scratch(workBytes).ptr,
-        Math.min(COMPLIANCE_GAIN * overstretch, MAX_COMPLIANCE),
-      );
-      return;
-    }
-    const speed = contacts.near && lodScale === 1 ? this.host.bounds.f32[8] : Infinity;
-    if ((this.steady &&= speed < 2 * CALM_SPEED)) {
-      for (let pass = 0; pass < STEADY_PASSES; pass++) {
-        contacts.apply(step, 1);
-        kernels.solveSoftThreads(position, data.ptr, count, scratch(workBytes).ptr, 0);
+    const tolerance = (contacts.ranks ? WORN_TOLERANCE : TOLERANCE) / (lodScale * lodScale);
+    const slack = this.isFinal && contacts.near ? SLACK * tolerance : 0;
+    // Lengthening the edges of a drawn garment would sharpen the folds that were just opened.
+    const lengthens = !!step || !contacts.ranks;
+    kernels.configureThreads(supports, compliance, lengthens, step ? 0 : slack);
+    let strained = kernels.findStrained(
+      ptr,
+      bundles.ptr,
+      count,
+      work,
+      list,
+      step ? tolerance : tolerance - slack,
+      !!step,
+    );
+    // A garment's limbs are round and slippery, so its supports stand for them well enough.
+    const meetsContacts = !!step && contacts.near && !contacts.ranks;
+    for (
+      let visits = repeats * lodScale * count, whole = meetsContacts;
+      visits > 0 && (strained > 0 || whole);
+      whole = false
+    ) {
+      if (meetsContacts) {
+        this.end();
+        this.begin(step!);
       }
-      return;
+      visits -= whole ? count : strained;
+      // Friction has disturbed all the threads, so the first repeat on an obstacle is a whole pass.
+      kernels.configureThreads(supports, compliance, lengthens, whole ? 0 : slack);
+      if (whole) strained = kernels.findStrained(ptr, bundles.ptr, count, work, list, tolerance, true);
+      else strained = kernels.solveStrained(ptr, list, strained, work, tolerance - slack);
     }
-    const tolerance = TOLERANCE / (lodScale * lodScale);
-    contacts.apply(step, 1);
-    let strained = kernels.findStrained(position, data.ptr, count, scratch(workBytes).ptr, list, tolerance, true);
-    if (contacts.near && lodScale === 1) {
-      contacts.apply(step, 1);
-      strained = kernels.findStrained(position, data.ptr, count, scratch(workBytes).ptr, list, tolerance, false);
-      this.steady = strained > 0 && speed < CALM_SPEED;
-    }
-    for (let visits = lodScale < 1 ? count : MAX_REPEATS * count; strained > 0 && visits > 0; visits -= strained) {
-      contacts.apply(step, 1);
-      strained = kernels.solveStrained(position, list, strained, scratch(workBytes).ptr, tolerance);
-    }
-    // Trapped cloth uses up its repeats every time, which is steady already. A change of passes would jolt it.
-    if (strained > 0) this.steady = false;
   }
 
   dispose(): void {

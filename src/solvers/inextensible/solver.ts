@@ -29,7 +29,7 @@ export class InextensibleSolver implements Solver {
   private scale: number | undefined = undefined;
 
   constructor(private readonly host: SolverHost) {
-    this.threads = new Threads(host);
+    this.threads = new Threads(host, false);
     this.stepper = new Bdf2(host.particles);
     this.untouched = new Block(16 * host.particles.padded);
     // The larger of BDF2's two factors of h², so that one matrix serves the first step too.
@@ -74,6 +74,7 @@ export class InextensibleSolver implements Solver {
     this.bending.apply(host.particles.position.ptr, step, stepper);
     threads.lengths.tether(tethers);
     threads.resistShear(tethers.shearShare * this.scale);
+    threads.begin(step);
     threads.solve(step, tethers.overstretch);
     projectionKernels().copy(untouched.ptr, host.particles.position.ptr, 16 * host.particles.padded);
     host.collide(step);

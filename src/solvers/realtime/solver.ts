@@ -1,23 +1,38 @@
 import type { Substep } from "../../collision/constraint.js";
 import { realtimeKernels } from "../../kernels/generated/realtime.js";
+import type { Block } from "../../kernels/heap.js";
 import type { Solver, SolverHost } from "../solver.js";
 import type { Tethers } from "../common/tethers.js";
 import { Threads } from "../common/threads.js";
 import { Bending } from "../common/bending.js";
 import type { PlateBending } from "../common/plate-bending.js";
+import { WarmStart } from "./warm-start.js";
 
 /** The longest that air and bending forces are held, in seconds. */
 const MAX_HOLD = 1 / 60;
 /** The air may pass this many particles while its force is held. */
 const MAX_AIR_TRAVEL = 1.5;
 
+/**
+ * For cloth that hangs free, is worn, or meets obstacles: the fewest substeps; the swing of a thread, in rad/s, that calls
+ * for each one; and the share of `WarmStart`. Blows from obstacles need the most substeps, and change the loads too
+ * abruptly to be guessed. A body is round and slippery, and its garments are held near their pose.
+ */
+const FREE = { least: 4, rate: 35, share: 0.45 };
+const WORN = { least: 6, rate: 20, share: 0.3 };
+const COLLIDING = { least: 8, rate: 20, share: 0 };
+
 /** Small steps with tethers, and fast projection thread by thread. */
 export class RealtimeSolver implements Solver {
   readonly linearCost = true;
-  defaultSubsteps = 0;
   private readonly kernels = realtimeKernels();
   private readonly threads: Threads;
   private readonly bending: Bending;
+  private readonly warmStart: WarmStart;
+  /** How fast the most loaded thread swings sideways, in rad/s. */
+  private swingRate = 0;
+  /** Whether it has met anything since it was put in place. */
+  private hasCollided = false;
   private tethers: Tethers | undefined;
   private substepsHeld = 0;
   /** Whether `acceleration` holds this solver's steady forces. */
@@ -29,6 +44,15 @@ export class RealtimeSolver implements Solver {
   ) {
     this.threads = new Threads(host);
     this.bending = new Bending(host, Plate);
+    this.warmStart = new WarmStart(host);
+  }
+
+  get defaultSubsteps(): number {
+    const { contacts, settings, jumped } = this.host;
+    this.hasCollided =
+      (this.hasCollided && !jumped) || contacts.near || settings.selfCollision || settings.clothCollision;
+    const { least, rate } = contacts.ranks ? WORN : this.hasCollided ? COLLIDING : FREE;
+    return Math.ceil(Math.min(Math.max(this.swingRate / rate, this.bending.substeps, least), 64));
   }
 
   refresh(): void {
@@ -37,14 +61,18 @@ export class RealtimeSolver implements Solver {
     this.bending.refresh();
     // A thread that carries n particles swings sideways at about √(n g / spacing) rad/s, and a substep must resolve that.
     const load = Math.max(Math.min(this.tethers.load, (2 * sheet.count) / pinned.length), Math.sqrt(sheet.count));
-    const forTension = Math.sqrt((load * 9.81) / sheet.spacing) / 20;
-    this.defaultSubsteps = Math.ceil(Math.min(Math.max(forTension, this.bending.substeps, 8), 64));
+    this.swingRate = Math.sqrt((load * 9.81) / sheet.spacing);
     this.restart();
   }
 
   restart(): void {
     this.holding = false;
     this.substepsHeld = 0;
+    this.warmStart.restart();
+  }
+
+  carry(transform: Block): void {
+    this.warmStart.carry(transform);
   }
 
   takeOver(): void {
@@ -78,6 +106,9 @@ export class RealtimeSolver implements Solver {
     this.bending.apply(step);
     this.threads.lengths.tether(tethers);
     this.threads.resistShear(tethers.shearShare * step.seconds * step.seconds);
+    // Pins that are pulled apart hold the cloth as hard as any obstacle.
+    const isHeld = this.threads.begin(step) || this.hasCollided || tethers.overstretch > 1e-3;
+    this.warmStart.begin(host.contacts.ranks ? WORN : isHeld ? COLLIDING : FREE);
   }
 
   endStep(step: Substep, withThreads: boolean): void {
@@ -87,8 +118,15 @@ export class RealtimeSolver implements Solver {
       this.threads.solve(step, Math.max(this.tethers!.overstretch, host.overstretch));
       if (pass > 1) host.ornaments?.apply();
     }
+    this.warmStart.end();
+    this.threads.end();
     host.collide(step);
     host.updateVelocities(step);
+  }
+
+  present(drawn: Block): void {
+    this.threads.present(drawn);
+    this.host.ornaments?.match(drawn);
   }
 
   /** Air, damping and bending are soft and costly, so they are computed once for several substeps. */
@@ -114,6 +152,7 @@ export class RealtimeSolver implements Solver {
   dispose(): void {
     this.threads.dispose();
     this.bending.dispose();
+    this.warmStart.dispose();
     this.tethers?.dispose();
   }
 }
