@@ -1,7 +1,9 @@
 import { InspectableType } from "@babylonjs/core/Misc/iInspectable.js";
 import { Quaternion, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { describe, expect, test } from "vitest";
-import { ClothComponent, ClothViewer } from "../../src/index.js";
+import { Figure } from "../../scenes/figure/figure.js";
+import { ClothComponent, ClothViewer, dressCharacter } from "../../src/index.js";
+import { wearCostume } from "../support/costumes.js";
 import { captureLog } from "../support/saving.js";
 import { createGrid, createScene, pointOf, worldPositions } from "../support/scene.js";
 
@@ -27,6 +29,21 @@ function hanging(options?, units = 1) {
 }
 
 describe("ClothViewer", () => {
+  test("marks what dressCharacter simulates, and what rides on that", () => {
+    const { scene, render } = createScene();
+    const figure = new Figure(scene);
+    figure.root.position.x = 1;
+    wearCostume(figure, "layered dress");
+    dressCharacter(figure.root);
+    const viewer = new ClothViewer(scene, { parts: true });
+    render(2);
+    const dots = drawn(viewer, "particles");
+    const riding = dots.filter(({ colour }) => colour[2] > 0.5);
+    expect(dots.length - riding.length).toBeGreaterThan(300);
+    expect(riding.length).toBeGreaterThan(300);
+    expect(dots.every(({ x, y }) => Math.abs(x - 1) < 0.45 && y > 0.45 && y < 1.08)).toBe(true);
+  });
+
   test.each([1, 100])("draws particles, threads and pins on the mesh, at %i units a metre", (units) => {
     const { scene, system, mesh, render } = hanging({}, units);
     system.wind.z = 3;
