@@ -269,7 +269,7 @@ describe("custom properties from Blender", () => {
       /"flag 0": pin must be "top"/,
       /"flag 1".*version 3/,
       /"flag 2".*cloth_pinn/,
-      /"flag 3": pin must be "auto", a side/,
+      /"flag 3": pin must be a side/,
     ];
     expect(errors).toEqual(causes.map((cause) => expect.stringMatching(cause)));
   });

@@ -34,7 +34,7 @@ interface Spheres {
   radii: Block;
 }
 
-/** Max distance and backstop: they hold each particle near a target, such as its skinned place, and in front of it. */
+/** Max distance, backstop and shape stiffness: they hold each particle near a target, such as its skinned place, and in front of it. */
 export class Limits implements Constraint {
   /** In cloth space, four floats a particle. The owner writes them before each frame. */
   readonly targets: Block;

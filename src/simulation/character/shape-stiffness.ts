@@ -9,22 +9,21 @@ import { foldGroups } from "./folds.js";
 
 /** At a stiffness of s, a particle swings about its target at this times s², in rad/s. Gravity then sags it by g / ω². */
 const TOP_FREQUENCY = 60;
-const DAMPING_RATIO = 1.6;
+const DAMPING_RATIO = 1;
 /** The automatic spring as a share of gravity's own pull on a pendulum: too little to hold a hem out. */
-const PENDULUM_SHARE = 0.15;
+const PENDULUM_SHARE = 0.22;
 /** Along its baselines, cloth holds itself straight over this share of its length. Across them it stays limp. */
-const BENDING_LENGTH = 0.1;
+const BENDING_LENGTH = 0.12;
 /** The cosine of the angle from its pose beyond which a thread, or a ring, is turned back, and how fast, in rad/s. */
 const TURN_LIMIT = 0.2;
 const RING_TURN_LIMIT = -0.6;
 const TURN_FREQUENCY = 70;
-/** The cosine of the angle from which a fold is opened: about 70°. */
-const FOLD_LIMIT = 0.35;
-/** The `gain` and `most` of `openFolds` in a substep, where they give speed, and on the drawn frame, where they do not. */
-const FOLD_GAIN = 2;
-const FOLD_STEP = 0.25;
-const DRAWN_FOLD_GAIN = 10;
-const DRAWN_FOLD_STEP = 0.8;
+/**
+ * What `openFolds` takes in a substep, where it gives speed and must be gentle, and on the drawn frame, where it does not.
+ * The limits are the cosines of about 77° and 66°.
+ */
+const FOLDS = { limit: 0.22, gain: 2, most: 0.25 };
+const DRAWN_FOLDS = { limit: 0.41, gain: 10, most: 0.8 };
 const DRAWN_FOLD_PASSES = 2;
 
 /** For a particle that hangs `drop` metres from the pins. A pendulum has ω² = g / drop, so it suits any size of garment. */
@@ -87,7 +86,7 @@ export class ShapeStiffness {
       DAMPING_RATIO,
     );
     this.foldsAreDue = !this.foldsAreDue;
-    if (!this.foldsAreDue) return this.openFolds(position, FOLD_GAIN, FOLD_STEP);
+    if (!this.foldsAreDue) return this.openFolds(position, FOLDS);
     const { data, count } = cloth.sheet.derive(threadBundles);
     const scale = 2 * seconds * seconds;
     kernels.straighten(position.ptr, next.ptr, this.links.ptr, this.linkCount, scale);
@@ -103,15 +102,15 @@ export class ShapeStiffness {
   }
 
   present(drawn: Block): void {
-    for (let pass = 0; pass < DRAWN_FOLD_PASSES; pass++) this.openFolds(drawn, DRAWN_FOLD_GAIN, DRAWN_FOLD_STEP);
+    for (let pass = 0; pass < DRAWN_FOLD_PASSES; pass++) this.openFolds(drawn, DRAWN_FOLDS);
   }
 
   reset(): void {
     this.foldsAreDue = false;
   }
 
-  private openFolds(position: Block, gain: number, most: number): void {
+  private openFolds(position: Block, { limit, gain, most }: typeof FOLDS): void {
     const { data, count } = this.cloth.sheet.derive(foldGroups);
-    this.kernels.openFolds(position.ptr, data.ptr, count, FOLD_LIMIT, gain, most);
+    this.kernels.openFolds(position.ptr, data.ptr, count, limit, gain, most);
   }
 }
