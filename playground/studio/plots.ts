@@ -1,4 +1,4 @@
-import { wrap } from "../../src/babylon/saving/wrap.js";
+import { wrap } from "../../src/babylon/wrap.js";
 import { element, find } from "./dom.js";
 import type { Studio } from "./studio.js";
 

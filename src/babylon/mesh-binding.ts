@@ -97,8 +97,10 @@ export class MeshBinding {
     return this.authoredOnly(this.asset.ownerOf);
   }
 
-  /** Whether, as of `read`, the cloth must be built again: the mesh has settled at another scale, or has another skeleton. */
+  /** Whether, as of `read`, the cloth must be built again: the mesh has settled at another scale, or has another skin or morphs. */
   get rescaled(): boolean {
+    const targets = this.writer?.targets;
+    for (let i = 0; targets && i < targets.length; i++) if (targets[i].dynamic.isOutdated) return true;
     return this.meshPose.isOutdated(this.started);
   }
 

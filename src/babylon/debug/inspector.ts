@@ -5,7 +5,7 @@ import { MODES } from "../../simulation/settings.js";
 import type { Fabric } from "../../solvers/solver.js";
 import type { ClothComponent } from "../component.js";
 import type { ClothOptions } from "../options.js";
-import { wrap } from "../saving/wrap.js";
+import { wrap } from "../wrap.js";
 
 interface Row extends Omit<IInspectable, "propertyName"> {
   get?(): unknown;

@@ -10,7 +10,7 @@ import { isSkinned, readAttribute, readTriangles } from "./primitives.js";
 import { worldMatrixOf } from "./transforms.js";
 import { jointOf } from "./body-surface.js";
 
-/** Cloth switches its mesh's skinning off. */
+/** Cloth that was skinned on the CPU is drawn without its weights. */
 const hasSkin = (mesh: Mesh): boolean =>
   isSkinned(mesh) ||
   (isCloth(mesh) && !!mesh.skeleton && authoredGeometry(mesh).isVerticesDataPresent("matricesWeights"));

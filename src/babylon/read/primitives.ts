@@ -6,6 +6,7 @@ import type { Triangles } from "../../cooking/layout.js";
 import { concatenate } from "../../cooking/points.js";
 import { type Stencil, buildStencil } from "../../cooking/stencil.js";
 import { checkMesh } from "../../cooking/weld.js";
+import { unskinnedData } from "../internals.js";
 import { authoredGeometry } from "../write/dynamic-geometry.js";
 import { isNear } from "./placement.js";
 import { worldMatrixOf } from "./transforms.js";
@@ -67,19 +68,7 @@ export function isSameBody(a: Mesh, b: Mesh): boolean {
 
 /** An attribute as authored, in floats. */
 export function readAttribute(mesh: Mesh, kind: string): ArrayLike<number> | null {
-  // Skinning on the CPU overwrites the geometry, and keeps what it started from.
-  const { _sourcePositions: position, _sourceNormals: normal } = Reflect.get(mesh, "_internalMeshDataInfo") as Record<
-    string,
-    Float32Array | null
-  >;
-  const source = mesh.computeBonesUsingShaders
-    ? null
-    : kind === "position"
-      ? position
-      : kind === "normal"
-        ? normal
-        : null;
-  return source ?? authoredGeometry(mesh).getVerticesData(kind);
+  return unskinnedData(mesh, kind) ?? authoredGeometry(mesh).getVerticesData(kind);
 }
 
 export function readTriangles(meshes: readonly Mesh[]): Triangles {

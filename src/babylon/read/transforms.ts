@@ -3,6 +3,7 @@ import type { Skeleton } from "@babylonjs/core/Bones/skeleton.js";
 import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import type { Node } from "@babylonjs/core/node.js";
+import { boneCarrierOf } from "../internals.js";
 
 let reading = 0;
 const prepared = new WeakMap<Skeleton, number>();
@@ -46,7 +47,7 @@ export function worldMatrixOf(node: Node): Matrix {
     for (let child = node, parent = node.parent; parent; child = parent, parent = parent.parent) {
       if (!isBone(parent)) continue;
       prepareSkeleton(parent.getSkeleton());
-      (child as unknown as { _transformToBoneReferal?: Node })._transformToBoneReferal?.computeWorldMatrix(true);
+      boneCarrierOf(child)?.computeWorldMatrix(true);
       break;
     }
     return node.computeWorldMatrix(true);

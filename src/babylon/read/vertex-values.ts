@@ -2,6 +2,7 @@ import type { BaseTexture } from "@babylonjs/core/Materials/Textures/baseTexture
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import { badValue, checkChoice, checkKeys, checkNumber } from "../../checks.js";
+import { rawPixels } from "../internals.js";
 import { isList } from "../options/pins.js";
 import { authoredGeometry } from "../write/dynamic-geometry.js";
 import { type Vertices, readAttribute } from "./primitives.js";
@@ -67,7 +68,7 @@ function readTexture(mesh: Mesh, texture: BaseTexture, channel: number, name: st
   const { width, height } = texture.getSize();
   // A raw texture keeps its data, so it can be read at once, and with no GPU.
   const internal = texture.getInternalTexture();
-  const raw = internal?._bufferView as Uint8Array | null | undefined;
+  const raw = rawPixels(texture);
   const isRaw = raw?.length === 4 * width * height && raw.BYTES_PER_ELEMENT !== 2;
   const pixels = isRaw ? raw : pixelsOf.get(texture);
   if (!pixels) return undefined;

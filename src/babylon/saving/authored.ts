@@ -2,12 +2,13 @@ import { Constants } from "@babylonjs/core/Engines/constants.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { Node } from "@babylonjs/core/node.js";
 import type { Attachment } from "../attachment.js";
+import { requestGeometry } from "../internals.js";
 import { findPrimitives, readTriangles } from "../read/primitives.js";
 
 /** False while a .babylon file's geometry waits in a file of its own. Asking starts its download. */
 export function hasGeometryLoaded(node: Node): boolean {
   return ([node, ...node.getChildren()] as Mesh[]).every((mesh) => {
-    mesh._checkDelayState?.();
+    requestGeometry(mesh);
     const states = [mesh.delayLoadState, mesh.geometry?.delayLoadState];
     return !states.includes(Constants.DELAYLOADSTATE_LOADING);
   });

@@ -9,7 +9,7 @@ import { showAuthored } from "./authored.js";
 import { type Route, routeOptions } from "./counterparts.js";
 import { clothOf } from "./references.js";
 import { type ClothSnapshot, setCapsules, snapshotOf } from "./snapshot.js";
-import { wrap } from "./wrap.js";
+import { wrap } from "../wrap.js";
 
 /** Clones that get their cloth at the next step, when the rest of their hierarchy has been cloned too. */
 const waiting = new WeakMap<Scene, Map<Node, () => ClothComponent>>();

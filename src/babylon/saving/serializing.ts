@@ -7,7 +7,7 @@ import { showAuthored } from "./authored.js";
 import { withSettings } from "./extras.js";
 import { sceneOf } from "./references.js";
 import { saveCarried } from "./save.js";
-import { wrap } from "./wrap.js";
+import { wrap } from "../wrap.js";
 
 const included = new WeakMap<Scene, Set<ClothComponent>>();
 /** The cloths in all scenes. The serializer is wrapped only while there are some. */

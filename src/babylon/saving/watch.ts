@@ -10,7 +10,7 @@ import { hasGeometryLoaded } from "./authored.js";
 import { isDressable, revive } from "./carried.js";
 import { carriesCloth } from "./extras.js";
 import { type Gltf, placeExtras, prepareGltf } from "./gltf.js";
-import { wrap } from "./wrap.js";
+import { wrap } from "../wrap.js";
 
 const LOADS = ["importMesh", "load", "loadAssetContainer"].flatMap((name) => [name, `${name}Async`]);
 

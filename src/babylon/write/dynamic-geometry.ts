@@ -1,11 +1,25 @@
 import type { VertexBuffer } from "@babylonjs/core/Buffers/buffer.js";
 import type { BoundingInfo } from "@babylonjs/core/Culling/boundingInfo.js";
+import type { WebGPUEngine } from "@babylonjs/core/Engines/webgpuEngine.js";
 import type { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import { Geometry } from "@babylonjs/core/Meshes/geometry.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
+import type { MorphTargetManager } from "@babylonjs/core/Morph/morphTargetManager.js";
 import type { Refinement } from "../../cooking/layout.js";
 import { applyStencil } from "../../cooking/stencil.js";
+import {
+  boundThinInstances,
+  chooseShadersAgain,
+  forgetPickingPoints,
+  forgetWireframe,
+  skipCpuMorphs,
+} from "../internals.js";
+import { Attributes, readForDrawing } from "./attributes.js";
+
+const WRITTEN = ["position", "normal", "tangent"];
+/** What Babylon asks a morph target manager to learn whether shaders and buffers need its targets. */
+const MORPH_COUNTS: unknown[] = ["numInfluencers", "numMaxInfluencers", "vertexCount"];
 
 const authored = new WeakMap<AbstractMesh, Geometry>();
 
@@ -18,14 +32,30 @@ export function isCloth(mesh: AbstractMesh): boolean {
   return authored.has(mesh);
 }
 
-/** Gives a mesh a geometry that can be written, with no skinning or morphing on top, and gives its own back on request. */
+/** Makes Babylon draw a mesh afresh, after a change that frozen materials and WebGPU snapshots would miss. */
+export function redraw(mesh: Mesh): void {
+  const engine = mesh.getEngine() as WebGPUEngine;
+  chooseShadersAgain(mesh);
+  if (engine.snapshotRendering) engine.snapshotRenderingReset();
+}
+
+/**
+ * Gives a mesh a geometry that can be written, and gives its own back on request. The mesh keeps its skeleton and morph
+ * targets, but they move nothing, as the written vertices have both in them.
+ */
 export class DynamicGeometry {
   readonly geometry: Geometry;
   /** Positions, normals and any tangents: fill them, then call `upload`. */
   readonly arrays: Float32Array[] = [];
+  readonly attributes: Attributes;
   protected readonly buffers: VertexBuffer[] = [];
-  private readonly original: Geometry;
+  protected original: Geometry;
   private bounds: BoundingInfo | undefined = undefined;
+  private readonly morphs: MorphTargetManager | null;
+  private readonly morphCount: number | undefined;
+  /** Acts as `morphs` for the user, and has no targets in force for Babylon while the mesh is taken. */
+  private readonly idleMorphs: MorphTargetManager | null;
+  private resumeCpuMorphs: (() => void) | undefined = undefined;
   /** Each puts back one thing. Empty while the mesh has its own geometry. */
   private readonly undo: (() => void)[] = [];
 
@@ -37,66 +67,79 @@ export class DynamicGeometry {
   ) {
     const original = (this.original = mesh.geometry!);
     const geometry = (this.geometry = new Geometry(Geometry.RandomId(), mesh.getScene()));
+    const parents = refinement?.parents;
     Object.defineProperty(geometry, "doNotSerialize", { value: true, configurable: true });
-    for (const kind of new Set(["position", "normal", "tangent", ...original.getVerticesDataKinds()])) {
-      const buffer = original.getVertexBuffer(kind);
-      const size = buffer?.getSize() ?? 3;
-      let data = buffer?.getIsInstanced() ? null : original.getVerticesData(kind);
-      // Loaders may leave a buffer that is empty or short.
-      if (!data || data.length < size * original.getTotalVertices()) data = kind === "normal" ? normals() : null;
-      // Bone indices cannot be mixed for new vertices, and are not drawn with.
-      if (!data || (refinement && kind.startsWith("matrices"))) continue;
-      const isWritten = kind === "position" || kind === "normal" || (kind === "tangent" && size === 4);
-      const updatable = isWritten || buffer!.isUpdatable();
-      const copy = refinement
-        ? applyStencil(refinement.parents, data, size)
-        : updatable
-          ? new Float32Array(data)
-          : data;
-      geometry.setVerticesData(kind, copy, updatable, size);
-      if (isWritten) this.buffers[this.arrays.push(copy as Float32Array) - 1] = geometry.getVertexBuffer(kind)!;
+    this.attributes = new Attributes(geometry, parents, (kind) => this.skinOf(kind));
+    for (const kind of WRITTEN) {
+      const size = original.getVertexBuffer(kind)?.getSize() ?? 3;
+      let data = readForDrawing(original, kind, parents);
+      if (kind === "normal") data ??= parents ? applyStencil(parents, normals(), 3) : normals();
+      if (!data || (kind === "tangent" && size !== 4)) continue;
+      geometry.setVerticesData(kind, (data = new Float32Array(data)), true, size);
+      this.arrays.push(data);
+      this.buffers.push(geometry.getVertexBuffer(kind)!);
+      this.attributes.own.add(kind);
     }
     const indices = refinement?.indices ?? original.getIndices();
     if (indices?.length) geometry.setIndices(indices);
+    const morphs = (this.morphs = mesh.morphTargetManager);
+    this.morphCount = morphs?.numTargets;
+    this.idleMorphs =
+      morphs &&
+      new Proxy(morphs, {
+        get: (_, name) => {
+          const value = this.isTaken && MORPH_COUNTS.includes(name) ? 0 : (Reflect.get(morphs, name) as unknown);
+          return typeof value === "function" && name !== "constructor" ? (value.bind(morphs) as unknown) : value;
+        },
+        set: (_, name, value) => Reflect.set(morphs, name, value),
+      });
   }
 
   get isTaken(): boolean {
     return this.undo.length > 0;
   }
 
+  /** Whether the user has given the mesh other morph targets or skin weights. */
+  get isOutdated(): boolean {
+    return (
+      this.mesh.morphTargetManager !== (this.isTaken ? this.idleMorphs : this.morphs) ||
+      this.morphs?.numTargets !== this.morphCount ||
+      this.attributes.skinEdited
+    );
+  }
+
   /** The mesh must not be taken already. */
   take(): void {
-    const { mesh, original, refinement } = this;
+    const { mesh, refinement, undo } = this;
+    const original = (this.original = mesh.geometry!);
     authored.set(mesh, original);
     const bounds = mesh.getBoundingInfo();
-    const { morphTargetManager } = mesh;
-    this.stopSkinning();
-    this.swap(this.geometry, null);
-    // Left on the list, the mesh keeps the original from being disposed or edited with the last clone that shares it.
-    original.meshes.push(mesh);
-    this.undo.push(() => {
-      original.meshes.splice(original.meshes.indexOf(mesh) >>> 0, 1);
-      if (!original.isDisposed()) this.swap(original, morphTargetManager);
+    this.attributes.copyFrom(original);
+    undo.push(() => {
+      this.keepEdits();
+      if (!this.original.isDisposed()) this.swap(this.original, this.idleMorphs, this.morphs);
       mesh.setBoundingInfo(bounds);
+      if (mesh.thinInstanceCount > 0 && !mesh.doNotSyncBoundingInfo) mesh.thinInstanceRefreshBoundingInfo(true);
     });
-    this.bounds = bounds.isLocked ? bounds : mesh.getBoundingInfo();
-    if (!bounds.isLocked) this.bounds.reConstruct(bounds.minimum, bounds.maximum, mesh.getWorldMatrix());
-    mesh.setBoundingInfo(this.bounds);
+    this.swap(this.geometry, this.morphs, this.idleMorphs);
+    if (this.morphs) undo.push((this.resumeCpuMorphs = skipCpuMorphs(mesh)));
+    const shared = (this.bounds = bounds.isLocked ? bounds : mesh.getBoundingInfo());
+    if (!bounds.isLocked) shared.reConstruct(bounds.minimum, bounds.maximum, mesh.getWorldMatrix());
+    mesh.setBoundingInfo(shared);
     if (refinement) this.override(mesh, { isUnIndexed: false });
     for (const subMesh of mesh.subMeshes) {
-      // The bounds are shared, so a sub-mesh must not shrink them to its own.
-      this.override(subMesh, { _boundingInfo: this.bounds, refreshBoundingInfo: () => subMesh });
-      if (!refinement) continue;
-      const { indexStart, indexCount } = subMesh;
-      const [start, end] = [indexStart, indexStart + indexCount].map((i) => 3 * refinement.children[Math.floor(i / 3)]);
-      const verticesCount = mesh.getTotalVertices();
-      this.override(subMesh, {
-        indexStart: start,
-        indexCount: end - start,
-        verticesStart: 0,
-        verticesCount,
-        _linesIndexBuffer: null,
-      });
+      if (refinement) {
+        const { indexStart, indexCount } = subMesh;
+        const [start, end] = [indexStart, indexStart + indexCount].map(
+          (i) => 3 * refinement.children[Math.floor(i / 3)],
+        );
+        const verticesCount = mesh.getTotalVertices();
+        this.override(subMesh, { indexStart: start, indexCount: end - start, verticesStart: 0, verticesCount });
+        forgetWireframe(subMesh);
+        undo.push(() => forgetWireframe(subMesh));
+      }
+      // Each sub-mesh has the whole cloth's bounds, and must not shrink them to its own.
+      this.override(subMesh, { getBoundingInfo: () => mesh.getBoundingInfo(), refreshBoundingInfo: () => subMesh });
     }
     this.announce();
   }
@@ -107,7 +150,7 @@ export class DynamicGeometry {
     this.announce();
   }
 
-  /** `updateVerticesData` would also throw away the mesh's vertex array objects, and mark its materials dirty. */
+  /** Sends `arrays` to the GPU. `min` and `max` bound them, and may be changed. */
   upload(min: Vector3, max: Vector3): void {
     const { mesh, geometry, buffers } = this;
     const bounds = this.bounds!;
@@ -116,10 +159,16 @@ export class DynamicGeometry {
         `The geometry of "${mesh.name}" was replaced or disposed. Remove the cloth first, and add it again after.`,
       );
     }
-    for (let i = 0; i < buffers.length; i++) this.send(i);
-    geometry._resetPointsArrayCache();
-    mesh._internalAbstractMeshDataInfo._positions = null;
-    if (bounds.isLocked || mesh.hasThinInstances) return;
+    for (let i = 0; i < buffers.length; i++) {
+      if (geometry.getVertexBuffer(WRITTEN[i]) === buffers[i]) this.send(i);
+      else {
+        geometry.setVerticesData(WRITTEN[i], this.arrays[i], true);
+        buffers[i] = geometry.getVertexBuffer(WRITTEN[i])!;
+      }
+    }
+    forgetPickingPoints(mesh);
+    if (bounds.isLocked) return;
+    if (mesh.thinInstanceCount > 0) return growThinBounds(mesh, min, max);
     bounds.reConstruct(min, max, mesh.worldMatrixFromCache);
     mesh.setBoundingInfo(bounds);
     for (let i = 0; i < mesh.instances.length; i++) {
@@ -129,27 +178,51 @@ export class DynamicGeometry {
 
   /** With `keep` the mesh is left with the shape that was last written. */
   dispose(keep: boolean): void {
-    const { mesh, geometry, original } = this;
-    authored.delete(mesh);
+    const { mesh, geometry } = this;
     if (keep && this.isTaken && !mesh.isDisposed()) {
       delete (geometry as { doNotSerialize?: boolean }).doNotSerialize;
+      geometry.onGeometryUpdated = () => {};
+      if (mesh.morphTargetManager === this.idleMorphs) mesh.morphTargetManager = null;
+      this.resumeCpuMorphs?.();
       geometry.updateVerticesData("position", this.arrays[0], true);
       mesh.computeWorldMatrix(true);
     } else {
       this.giveBack();
+      unlist(geometry, mesh);
       if (!geometry.isDisposed()) geometry.dispose();
     }
+    authored.delete(mesh);
+    const { original } = this;
     if (!this.isTaken || original.isDisposed()) return;
-    original.meshes.splice(original.meshes.indexOf(mesh) >>> 0, 1);
+    unlist(original, mesh);
     if (original.meshes.length === 0) original.dispose();
   }
 
-  protected stopSkinning(): void {
-    this.override(this.mesh, { computeBonesUsingShaders: true, numBoneInfluencers: 0 });
+  /**
+   * Bone indices or weights that give every vertex to the slot after the bones, which Babylon keeps at the identity. So the
+   * shader stays the same, and whatever skins the mesh, picking included, leaves it as written. Skinning on the CPU would
+   * overwrite the buffers, and stops if it has no weights.
+   */
+  protected skinOf(kind: string): Float32Array | undefined {
+    const { skeleton, computeBonesUsingShaders } = this.mesh;
+    if (!skeleton || !computeBonesUsingShaders) return undefined;
+    const first = kind === "matricesIndices" ? skeleton.bones.length : Number(kind === "matricesWeights");
+    return new Float32Array((4 * this.arrays[0].length) / 3).map((_, i) => (i % 4 ? 0 : first));
   }
 
   protected send(array: number): void {
     this.buffers[array].update(this.arrays[array]);
+  }
+
+  /** Passes the user's edits on to the authored geometry, or to a copy of it if other meshes share it. */
+  private keepEdits(): void {
+    const { mesh, original, attributes } = this;
+    if (original.isDisposed() || mesh.geometry !== this.geometry || !attributes.findEdits()) return;
+    if (original.meshes.length > 1) {
+      unlist(original, mesh);
+      authored.set(mesh, (this.original = original.copy(Geometry.RandomId())));
+    }
+    attributes.copyTo(this.original);
   }
 
   /** Sets properties until the mesh is given back. */
@@ -161,23 +234,41 @@ export class DynamicGeometry {
     }
   }
 
-  /** Babylon would replace submeshes that do not fit the new geometry, and their materials with them. */
-  private swap(geometry: Geometry, morphs: Mesh["morphTargetManager"]): void {
+  private swap(geometry: Geometry, oldMorphs: MorphTargetManager | null, morphs: MorphTargetManager | null): void {
     const { mesh } = this;
-    const { subMeshes } = mesh;
+    const { subMeshes, geometry: old } = mesh;
+    // Babylon would replace submeshes that do not fit the new geometry, and their materials with them.
     mesh.subMeshes = [];
-    // The setter would apply this to the old geometry, which clones may share.
-    mesh._internalAbstractMeshDataInfo._morphTargetManager = morphs;
+    // Between geometries, the setter has none to write morph targets into.
+    old?.releaseForMesh(mesh);
+    if (mesh.morphTargetManager === oldMorphs) mesh.morphTargetManager = morphs;
+    unlist(geometry, mesh);
     geometry.applyToMesh(mesh);
     mesh.releaseSubMeshes();
     mesh.subMeshes = subMeshes;
+    // A geometry that lists no mesh is disposed with its last clone, and gets no index buffer after a lost context.
+    if (old === this.original || old === this.geometry) old.meshes.push(mesh);
   }
 
   private announce(): void {
-    const { mesh } = this;
-    mesh._markSubMeshesAsAttributesDirty();
-    // A frozen material would go on with the shader that it has, skinning or not.
-    if (mesh.material?.isFrozen) mesh.resetDrawCache();
-    mesh.synchronizeInstances();
+    redraw(this.mesh);
+    this.mesh.synchronizeInstances();
   }
+}
+
+function unlist({ meshes }: Geometry, mesh: Mesh): void {
+  meshes.splice(meshes.indexOf(mesh) >>> 0, 1);
+}
+
+/** Bounding thin instances takes a pass over all of them, so it is done with room to spare, when the cloth has used that up. */
+function growThinBounds(mesh: Mesh, min: Vector3, max: Vector3): void {
+  const one = mesh.rawBoundingInfo;
+  if (!one || mesh.doNotSyncBoundingInfo) return;
+  min.minimizeInPlace(one.minimum);
+  max.maximizeInPlace(one.maximum);
+  if (min.equals(one.minimum) && max.equals(one.maximum)) return;
+  const room = max.subtract(min).length() / 10;
+  one.reConstruct(min.addInPlaceFromFloats(-room, -room, -room), max.addInPlaceFromFloats(room, room, room));
+  mesh.getBoundingInfo().reConstruct(min, max);
+  boundThinInstances(mesh);
 }

@@ -49,23 +49,6 @@ export class SplitGeometry extends DynamicGeometry {
     this.spans = this.arrays.map((array, i) =>
       array.subarray(widthOf(i) * runs[0], widthOf(i) * runs[runs.length - 1]),
     );
-    // The cloth is given wholly to the slot after the bones, which Babylon keeps at the identity.
-    const firsts = {
-      matricesIndices: mesh.skeleton!.bones.length,
-      matricesWeights: 1,
-      matricesIndicesExtra: 0,
-      matricesWeightsExtra: 0,
-    };
-    for (const [kind, first] of Object.entries(firsts)) {
-      const data = mesh.getVerticesData(kind);
-      if (!data) continue;
-      const copy = new Float32Array(Math.max(data.length, (4 * this.arrays[0].length) / 3));
-      copy.set(data);
-      for (let r = 0; r < runs.length; r += 2) {
-        for (let at = 4 * runs[r]; at < 4 * runs[r + 1]; at++) copy[at] = at % 4 ? 0 : first;
-      }
-      this.geometry.setVerticesData(kind, copy, false, 4);
-    }
   }
 
   /** As the writer draws a whole mesh. `first` is the primitive's first vertex; the rest are byte offsets into `work`. */
@@ -117,7 +100,15 @@ export class SplitGeometry extends DynamicGeometry {
     this.upload(min, max);
   }
 
-  protected override stopSkinning(): void {}
+  /** Only the cloth's vertices lose their authored skin. */
+  protected override skinOf(kind: string): Float32Array | undefined {
+    const { runs } = this;
+    const still = super.skinOf(kind);
+    const skin = still?.slice();
+    skin?.set(this.original.getVerticesData(kind)!.slice(0, skin.length));
+    for (let r = 0; r < runs.length; r += 2) skin?.set(still!.subarray(4 * runs[r], 4 * runs[r + 1]), 4 * runs[r]);
+    return skin;
+  }
 
   protected override send(array: number): void {
     const span = this.spans[array];

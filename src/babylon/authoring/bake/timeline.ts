@@ -1,5 +1,6 @@
 import type { Animatable } from "@babylonjs/core/Animations/animatable.js";
 import type { Scene } from "@babylonjs/core/scene.js";
+import { applyAnimations } from "../../internals.js";
 
 const YOYO = 4;
 
@@ -36,7 +37,7 @@ export class Timeline {
     // Weighted animations are only mixed at the end of the scene's own step.
     const { animationsEnabled } = scene;
     scene.animationsEnabled = true;
-    scene._animate(0);
+    applyAnimations(scene);
     scene.animationsEnabled = animationsEnabled;
   }
 

@@ -1,6 +1,8 @@
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { MeshGeometry } from "../../../collision/mesh-shape.js";
+import { thinMatrices } from "../../internals.js";
+import { isCloth } from "../../write/dynamic-geometry.js";
 import { sourceOf } from "../body-surface.js";
 import { Morphs } from "../morphs.js";
 import { readSkin } from "../primitives.js";
@@ -23,8 +25,8 @@ function geometryOf(mesh: AbstractMesh): Geometry {
   const count = positions.length / 3;
   const indices = given?.length ? given : Uint32Array.from({ length: count }, (_, i) => i);
   if (!mesh.hasThinInstances) return { positions, indices };
-  const matrices = (mesh as Mesh)._thinInstanceDataStorage.matrixData!;
-  const copies = (mesh as Mesh)._thinInstanceDataStorage.instancesCount;
+  const matrices = thinMatrices(mesh as Mesh);
+  const copies = (mesh as Mesh).thinInstanceCount;
   return {
     positions: new Float32Array(copies * positions.length).map((_, i) => {
       const column = 16 * Math.floor(i / positions.length) + (i % 3);
@@ -39,14 +41,14 @@ function geometryOf(mesh: AbstractMesh): Geometry {
 }
 
 function isSkinned(mesh: AbstractMesh): boolean {
-  return !!mesh.skeleton && mesh.numBoneInfluencers > 0 && mesh.isVerticesDataPresent("matricesWeights");
+  return !isCloth(mesh) && !!mesh.skeleton && mesh.numBoneInfluencers > 0 && mesh.isVerticesDataPresent("matricesWeights");
 }
 
 export function meshPieces(meshes: AbstractMesh[], solid?: boolean, deforms?: boolean, isGround = false): Piece[] {
   return meshes.map((mesh) => {
     // A skinned body has holes at its neck and eyes, but cloth that gets into it must still come out.
     const form = meshForm({ ...geometryOf(mesh), solid: solid ?? (isSkinned(mesh) || undefined), isGround });
-    if ((deforms ?? (isSkinned(mesh) || mesh.morphTargetManager)) && !mesh.hasThinInstances) follow(form, mesh);
+    if ((deforms ?? (isSkinned(mesh) || (mesh.morphTargetManager && !isCloth(mesh)))) && !mesh.hasThinInstances) follow(form, mesh);
     return new Piece([form, frameAlong()], mesh);
   });
 }

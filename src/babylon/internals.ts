@@ -1,0 +1,78 @@
+// The private members of Babylon that we use, the physics plugins' aside. `test/babylon/internals.test.ts` checks each.
+import type { BaseTexture } from "@babylonjs/core/Materials/Textures/baseTexture.js";
+import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
+import type { SubMesh } from "@babylonjs/core/Meshes/subMesh.js";
+import type { Node } from "@babylonjs/core/node.js";
+import type { Scene } from "@babylonjs/core/scene.js";
+import { wrap } from "./wrap.js";
+
+const stateOf = (mesh: Mesh): Record<string, unknown> =>
+  Reflect.get(mesh, "_internalMeshDataInfo") as Record<string, unknown>;
+
+/** Makes picking read the vertices again. `updateVerticesData` would also drop vertex array objects and dirty materials. */
+export function forgetPickingPoints(mesh: Mesh): void {
+  mesh.geometry!._resetPointsArrayCache();
+  mesh._internalAbstractMeshDataInfo._positions = null;
+}
+
+export function forgetWireframe(subMesh: SubMesh): void {
+  subMesh._rebuild();
+}
+
+/** Makes bounds, picking and `getPositionData` leave the mesh's morph targets out. Returns the undoing. */
+export function skipCpuMorphs(mesh: Mesh): () => void {
+  return wrap(mesh, "_getData", (proceed, parameters) => {
+    parameters[0] = { ...(parameters[0] as object), applyMorph: false };
+    return proceed();
+  });
+}
+
+function forgetMaterial(mesh: Mesh): void {
+  stateOf(mesh)._effectiveMaterial = null;
+}
+
+/** Makes every pass choose its shader again, even for a frozen material. */
+export function chooseShadersAgain(mesh: Mesh): void {
+  mesh.resetDrawCache();
+  // A frozen mesh asks for a shader only when its material changes, so it would never be drawn again.
+  if (!mesh._instanceDataStorage.isFrozen) return;
+  mesh.onBeforeRenderObservable.removeCallback(forgetMaterial);
+  mesh.onBeforeRenderObservable.add(forgetMaterial);
+}
+
+/** What skinning on the CPU started from. It overwrites the geometry. */
+export function unskinnedData(mesh: Mesh, kind: string): Float32Array | undefined {
+  if (mesh.computeBonesUsingShaders || (kind !== "position" && kind !== "normal")) return undefined;
+  return stateOf(mesh)[kind === "position" ? "_sourcePositions" : "_sourceNormals"] as Float32Array | undefined;
+}
+
+/** Sixteen floats for each thin instance. `thinInstanceGetWorldMatrices` is a copy that goes stale. */
+export function thinMatrices(mesh: Mesh): Float32Array {
+  return mesh._thinInstanceDataStorage.matrixData!;
+}
+
+/** Bounds the thin instances, taking the mesh's present bounds as those of one. */
+export function boundThinInstances(mesh: Mesh): void {
+  mesh._thinInstanceDataStorage.boundingVectors.length = 0;
+  mesh.thinInstanceRefreshBoundingInfo();
+}
+
+/** The mesh that was given to `attachToBone`. */
+export function boneCarrierOf(node: Node): Node | undefined {
+  return (node as unknown as { _transformToBoneReferal?: Node })._transformToBoneReferal;
+}
+
+/** The data that a raw texture was made from. */
+export function rawPixels(texture: BaseTexture): Uint8Array | null | undefined {
+  return texture.getInternalTexture()?._bufferView as Uint8Array | null | undefined;
+}
+
+/** Starts the download of geometry that a .babylon file keeps in a file of its own. */
+export function requestGeometry(node: Node): void {
+  (node as Mesh)._checkDelayState?.();
+}
+
+/** Applies the scene's animations, blending included, without advancing them. */
+export function applyAnimations(scene: Scene): void {
+  scene._animate(0);
+}
