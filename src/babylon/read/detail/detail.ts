@@ -47,7 +47,7 @@ export class Detail {
   ) {
     const { binding, input } = host;
     const area = binding.sheet.area.reduce((sum, share) => sum + share);
-    this.visibility = new Visibility(binding.meshes, area * input.unitsPerMeter * input.unitsPerMeter);
+    this.visibility = new Visibility(binding.meshes, area * input.unitsPerMeter ** 2, binding.meshPose.own.matrix);
     this.untilFollow = turn % FOLLOW_PERIOD;
   }
 
