@@ -58,6 +58,7 @@ export class Attachment implements ClothHost {
     this.binding = new MeshBinding(node, options, context.unitsPerMeter, features);
     context.input.cloths.push((this.input = this.binding.input));
     context.planner.details.push((this.detail = new Detail(this, context.input.cloths.length)));
+    context.planner.presence.add(this.binding.meshes[0]);
     try {
       this.send({ type: "add", asset: this.binding.asset, settings });
       this.output = this.actor.output;

@@ -1,4 +1,5 @@
 import type { Behavior } from "@babylonjs/core/Behaviors/behavior.js";
+import { EngineStore } from "@babylonjs/core/Engines/engineStore.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { Logger } from "@babylonjs/core/Misc/logger.js";
 import type { Node } from "@babylonjs/core/node.js";
@@ -17,6 +18,7 @@ import { MESH_DEFAULTS } from "./options/mesh.js";
 import { type ClothPin, type PinGroup, type PinRule, isAutomatic, pinGroups } from "./options/pins.js";
 import { findPrimitives } from "./read/primitives.js";
 import { beginReading } from "./read/transforms.js";
+import { cloneAsAuthored } from "./saving/authored.js";
 
 /** The options that decide which sheet is simulated. */
 const REBUILDING = [...Object.keys(MESH_DEFAULTS), "character"] as (keyof ClothOptions)[];
@@ -47,6 +49,8 @@ export class ClothComponent implements Behavior<TransformNode> {
   /** Pins from `addPin`, which outlive a rebuild. */
   private readonly _addedPins = new Set<PinGroup>();
   private _unhook: (() => void) | undefined = undefined;
+  /** While a scene loads, Babylon lists a behavior at once and attaches it later. */
+  private _pending: "awaited" | "cancelled" | undefined = undefined;
 
   constructor(options: ClothOptions = {}) {
     checkOptions(options);
@@ -61,12 +65,17 @@ export class ClothComponent implements Behavior<TransformNode> {
   }
 
   /** Babylon calls this. */
-  init(): void {}
+  init(): void {
+    this._pending = "awaited";
+  }
 
   /** Babylon calls this from `addBehavior`. On an error the mesh is left as it was. */
   attach(node: TransformNode): void {
-    // While a scene loads, Babylon lists the behavior and attaches it later, where a throw would stop the load.
-    const deferred = node.behaviors.includes(this) && this.attachedNode !== node;
+    // A deferred call must not throw, which would stop the load. Each `addBehavior` makes one, even if undone since.
+    const deferred = node.behaviors.includes(this);
+    if (deferred && this.attachedNode === node) return;
+    if (deferred && this._pending === "cancelled") return void node.removeBehavior(this);
+    this._pending = undefined;
     try {
       if (node.isDisposed()) throw new Error("The mesh is disposed. Attach cloth to a live one.");
       if (this.attachedNode) {
@@ -87,7 +96,7 @@ export class ClothComponent implements Behavior<TransformNode> {
     }
     this.attachedNode = node;
     this.error = null;
-    this._unhook = features.attached?.(this);
+    this._unhook = features.attached?.(this) ?? cloneAsAuthored(this);
   }
 
   /** Babylon calls this from `removeBehavior`, and when the mesh is disposed. The mesh is given back as it was. */
@@ -101,6 +110,12 @@ export class ClothComponent implements Behavior<TransformNode> {
 
   /** Removes the cloth from its mesh, which is given back as it was. */
   dispose(): void {
+    if (this._pending === "awaited") {
+      // Babylon has not said which node it is on. One outside its scene is let go of in `attach`.
+      this._pending = "cancelled";
+      for (const { meshes, transformNodes } of EngineStore.Instances.flatMap((engine) => engine.scenes))
+        for (const node of [...meshes, ...transformNodes]) node.removeBehavior(this);
+    }
     this.attachedNode?.removeBehavior(this);
     this.detach();
   }

@@ -120,6 +120,7 @@ export class FrameLoop implements SceneContext {
     if (loops.get(this.scene) !== this) return;
     for (const cloth of [...this.cloths]) cloth.dispose();
     this.obstacles.dispose();
+    this.planner.presence.dispose();
     this.unhook();
     loops.delete(this.scene);
   }

@@ -4,6 +4,7 @@ import type { Node } from "@babylonjs/core/node.js";
 import type { Attachment } from "../attachment.js";
 import { requestGeometry } from "../internals.js";
 import { findPrimitives, readTriangles } from "../read/primitives.js";
+import { wrap } from "../wrap.js";
 
 /** False while a .babylon file's geometry waits in a file of its own. Asking starts its download. */
 export function hasGeometryLoaded(node: Node): boolean {
@@ -35,4 +36,19 @@ export function showAuthored(attachment: Attachment): () => void {
     attachment.binding.takeOver();
     attachment.stale = true;
   };
+}
+
+/** Makes clones of a cloth's meshes plain copies of the authored ones. Returns the undoing. */
+export function cloneAsAuthored(component: { readonly _attachment: Attachment | undefined }): () => void {
+  const undos = component._attachment!.binding.meshes.map((mesh) =>
+    wrap(mesh, "clone", (proceed) => {
+      const resume = component._attachment && showAuthored(component._attachment);
+      try {
+        return proceed();
+      } finally {
+        resume?.();
+      }
+    }),
+  );
+  return () => undos.forEach((undo) => undo());
 }

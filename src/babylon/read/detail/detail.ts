@@ -30,6 +30,8 @@ export class Detail {
   /** The share of its substeps that the cloth should take. At 0 it stops. */
   lodScale = 1;
   stopped = false;
+  /** Whether the mesh is out of the scene, as a template in an asset container is. */
+  absent = false;
   /** Whether the planner may lower `lodScale`. */
   allowed = true;
   readonly visibility: Visibility;
@@ -69,6 +71,10 @@ export class Detail {
   /** Returns whether the cloth is to be read and stepped in this frame. */
   beginFrame(seconds: number): boolean {
     const { binding, input } = this.host;
+    if (this.absent) {
+      this.stopped = true;
+      return false;
+    }
     if (this.lodScale > 0) {
       if (this.stopped) this.start();
       if (binding.blend < 1) this.fade(seconds);
@@ -129,7 +135,7 @@ export class Detail {
 
   private start(): void {
     this.stopped = false;
-    if (this.host.binding.blend === 0) this.host.reset();
+    if (this.host.binding.blend === 0 || !this.host.started) this.host.reset();
     else this.host.resume();
   }
 }

@@ -1,6 +1,7 @@
 import type { Scene } from "@babylonjs/core/scene.js";
 import type { ClothHost } from "../../host.js";
 import type { Detail } from "./detail.js";
+import { Presence } from "./presence.js";
 import { Views } from "./views.js";
 
 /** Shares of the screen's height under which cloth gets a lower `lodScale`, the lowest, and none. */
@@ -24,6 +25,7 @@ export class Planner {
   frameTime = 0;
   /** From the least visible to the most, as of the last frame with a budget. */
   readonly details: Detail[] = [];
+  readonly presence: Presence;
   private readonly views: Views;
   private frameId: number;
   private unrendered = Infinity;
@@ -35,6 +37,7 @@ export class Planner {
   private lodScales = new Float64Array(0);
 
   constructor(private readonly scene: Scene) {
+    this.presence = new Presence(scene);
     this.views = new Views(scene);
     this.frameId = scene.getFrameId();
   }
@@ -45,14 +48,17 @@ export class Planner {
     this.frameId = scene.getFrameId();
     if (enabled && this.unrendered < MAX_UNRENDERED) views.read();
     else views.count = 0;
+    this.presence.read();
     if (this.lodScales.length < details.length) this.lodScales = new Float64Array(2 * details.length);
     const budgeted = views.count > 0 && this.budget < Infinity;
     if (budgeted) sortBySize(details);
     for (let i = 0; i < details.length; i++) {
       const detail = details[i];
+      // A mesh outside the scene may still be on a render target's list.
+      detail.absent = !this.presence.has(detail.host.binding.meshes[0]) && !detail.visibility.wasDrawn;
       if (views.count === 0) detail.visibility.size = Infinity;
       else if (!detail.host.output.asleep || detail.stopped) detail.visibility.look(views, seconds);
-      this.lodScales[i] = views.count > 0 && isAdjustable(detail) ? lodScaleFor(detail) : 1;
+      this.lodScales[i] = detail.absent ? 0 : views.count > 0 && isAdjustable(detail) ? lodScaleFor(detail) : 1;
     }
     if (budgeted) this.fitBudget();
     for (let i = 0; i < details.length; i++) details[i].lodScale = this.lodScales[i];

@@ -38,6 +38,7 @@ export class Visibility {
   /** The views of the last look, and the scene's frame then. */
   private views: Views | undefined = undefined;
   private frameId = 0;
+  private drawnFrame = -2;
   /** A bit for each of the scene's lights that the cloth casts a shadow from. */
   private shadows = 0;
   private looks = 0;
@@ -52,9 +53,15 @@ export class Visibility {
     this.span = Math.sqrt(area / 2) / scaleOf(world);
     // Being drawn is not being seen: render targets and the faster `performancePriority`s cull nothing.
     const onDraw = (mesh: Mesh): void => {
-      if (this.views && mesh.getScene().getFrameId() <= this.frameId + 1) this.search(mesh, this.views.pass, false);
+      this.drawnFrame = mesh.getScene().getFrameId();
+      if (this.views && this.drawnFrame <= this.frameId + 1) this.search(mesh, this.views.pass, false);
     };
     this.observers = meshes.map((mesh) => mesh.onBeforeRenderObservable.add(onDraw));
+  }
+
+  /** Whether Babylon drew the mesh in the last frame. */
+  get wasDrawn(): boolean {
+    return this.drawnFrame >= this.meshes[0].getScene().getFrameId() - 1;
   }
 
   look(views: Views, seconds: number): void {
