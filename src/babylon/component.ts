@@ -96,6 +96,7 @@ export class ClothComponent implements Behavior<TransformNode> {
     }
     this.attachedNode = node;
     this.error = null;
+    features.trackMotion?.(node.getScene());
     this._unhook = features.attached?.(this) ?? cloneAsAuthored(this);
   }
 

@@ -1,3 +1,4 @@
+import type { Scene } from "@babylonjs/core/scene.js";
 import type { DrapeResult } from "../drape/options.js";
 import { type Features, features as table } from "../simulation/features.js";
 import type { BakeOptions, BakeResult } from "./authoring/bake/options.js";
@@ -12,6 +13,7 @@ interface SceneFeatures extends Features, GarmentFeatures, PhysicsFeatures {
   CharacterBinding?: typeof CharacterBinding;
   checkVertexValues?: typeof checkVertexValues;
   OrnamentNodes?: typeof OrnamentNodes;
+  trackMotion?(scene: Scene): void;
   /** Each of these is given a `ClothComponent`. */
   drape?(component: object, options?: DrapeOptions): Promise<DrapeResult>;
   bake?(component: object, options: BakeOptions): Promise<BakeResult>;

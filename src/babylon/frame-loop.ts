@@ -32,6 +32,8 @@ export class FrameLoop implements SceneContext {
   readonly cloths: Member[] = [];
   /** Run before each step, even with no cloth attached. */
   readonly tasks: (() => void)[] = [];
+  /** Run when the loop is disposed. */
+  readonly cleanups: (() => void)[] = [];
   readonly runner = new FrameRunner();
   readonly input: FrameInput = { seconds: 0, weather: new Weather(), obstacles: [], bodies: [], cloths: [] };
   readonly obstacles: SceneObstacles;
@@ -122,6 +124,7 @@ export class FrameLoop implements SceneContext {
     this.obstacles.dispose();
     this.planner.presence.dispose();
     this.unhook();
+    for (const cleanup of this.cleanups) cleanup();
     loops.delete(this.scene);
   }
 

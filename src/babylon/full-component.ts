@@ -5,11 +5,12 @@ import { ClothComponent as RealtimeComponent } from "./component.js";
 import { CHARACTERS, PHYSICS } from "./feature-sets.js";
 import { features } from "./features.js";
 import { onAttached } from "./saving/hooks.js";
+import { trackMotion } from "./write/motion-vectors.js";
 import { OrnamentNodes } from "./write/ornament-nodes.js";
 
 // A bundler drops this file, and so the features, from a program that does not use the class.
 enableAllFeatures();
-Object.assign(features, CHARACTERS, PHYSICS, { OrnamentNodes, drape, bake, attached: onAttached });
+Object.assign(features, CHARACTERS, PHYSICS, { OrnamentNodes, trackMotion, drape, bake, attached: onAttached });
 
 /** Makes a mesh cloth: `mesh.addBehavior(new ClothComponent({ pin: "top" }))`. */
 export class ClothComponent extends RealtimeComponent {}

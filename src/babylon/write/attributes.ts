@@ -16,6 +16,8 @@ export function readForDrawing(geometry: Geometry, kind: string, parents: Stenci
 export class Attributes {
   /** Kinds of the drawn geometry that are not copies, and are left alone. */
   readonly own = new Set<string>();
+  /** Buffers that stand in the drawn geometry for a while, under kinds that the user may also set. */
+  readonly borrowed = new Set<VertexBuffer>();
   /** The kinds that the user has set or updated in the drawn geometry. */
   readonly edited = new Set<string>();
   skinEdited = false;
@@ -52,7 +54,7 @@ export class Attributes {
       sources.set(kind, buffer);
     }
     drawn.onGeometryUpdated = (_, kind) => {
-      if (!kind || this.own.has(kind)) return;
+      if (!kind || this.own.has(kind) || this.borrowed.has(drawn.getVertexBuffer(kind)!)) return;
       if (isSkinKind(kind)) {
         // `normalizeSkinWeights` and the like write back what they read, which is not the authored skin.
         const given = sources.has(kind) && this.skinOf(kind);

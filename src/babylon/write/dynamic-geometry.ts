@@ -48,6 +48,8 @@ export class DynamicGeometry {
   /** Positions, normals and any tangents: fill them, then call `upload`. */
   readonly arrays: Float32Array[] = [];
   readonly attributes: Attributes;
+  /** Its motion vectors, while the scene wants them. */
+  motion: { dispose(): void } | undefined = undefined;
   protected readonly buffers: VertexBuffer[] = [];
   protected original: Geometry;
   private bounds: BoundingInfo | undefined = undefined;
@@ -146,6 +148,7 @@ export class DynamicGeometry {
 
   giveBack(): void {
     if (!this.isTaken || this.mesh.isDisposed()) return;
+    this.motion?.dispose();
     while (this.isTaken) this.undo.pop()!();
     this.announce();
   }
@@ -179,6 +182,7 @@ export class DynamicGeometry {
   /** With `keep` the mesh is left with the shape that was last written. */
   dispose(keep: boolean): void {
     const { mesh, geometry } = this;
+    this.motion?.dispose();
     if (keep && this.isTaken && !mesh.isDisposed()) {
       delete (geometry as { doNotSerialize?: boolean }).doNotSerialize;
       geometry.onGeometryUpdated = () => {};
