@@ -1,5 +1,5 @@
 // Random valid use of the whole plugin, checked in every frame.
-import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
+import { Matrix, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { CreateBox } from "@babylonjs/core/Meshes/Builders/boxBuilder.js";
 import { CreateCylinder } from "@babylonjs/core/Meshes/Builders/cylinderBuilder.js";
 import { CreateDisc } from "@babylonjs/core/Meshes/Builders/discBuilder.js";
@@ -8,6 +8,10 @@ import { CreateIcoSphere } from "@babylonjs/core/Meshes/Builders/icoSphereBuilde
 import { CreatePlane } from "@babylonjs/core/Meshes/Builders/planeBuilder.js";
 import { CreateTorus } from "@babylonjs/core/Meshes/Builders/torusBuilder.js";
 import { Mesh } from "@babylonjs/core/Meshes/mesh.js";
+import "@babylonjs/core/Meshes/instancedMesh.js";
+import "@babylonjs/core/Meshes/thinInstanceMesh.js";
+import { MorphTarget } from "@babylonjs/core/Morph/morphTarget.js";
+import { MorphTargetManager } from "@babylonjs/core/Morph/morphTargetManager.js";
 import type { Scene } from "@babylonjs/core/scene.js";
 import { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import "@babylonjs/core/Materials/standardMaterial.js";
@@ -72,6 +76,11 @@ function randomMesh(scene: Scene, { pick, whole, between, chance }: Dice) {
   }
   if (chance(0.2)) mesh.setIndices([...mesh.getIndices()!, 0, 0, 1, ...mesh.getIndices()!.slice(0, 3)]);
   if (chance(0.15)) mesh.convertToFlatShadedMesh();
+  if (chance(0.2)) {
+    const target = new MorphTarget("larger", between(0, 1), scene);
+    target.setPositions(Array.from(mesh.getVerticesData("position")!, (value) => 1.1 * value));
+    (mesh.morphTargetManager = new MorphTargetManager(scene)).addTarget(target);
+  }
   return mesh;
 }
 
@@ -115,6 +124,8 @@ export function soakRound(seed: number, log: (...words: unknown[]) => void = () 
   const { pick, between, chance, vector } = dice;
   const { engine, scene, camera, system } = createHost();
   system.levelOfDetail = chance(0.5);
+  scene.performancePriority = pick([0, 0, 1, 2]);
+  Object.assign(engine.getCaps(), { instancedArrays: true, maxVertexAttribs: 16 });
   const cloths: ClothComponent[] = [];
   const movers: ((seconds: number) => void)[] = [];
   const disposables: { dispose(): void }[] = [];
@@ -134,11 +145,22 @@ export function soakRound(seed: number, log: (...words: unknown[]) => void = () 
     const settings = { ...options, ...randomSettings(dice) };
     const cloth = new ClothComponent(settings);
     log("  attach", mesh.name, mesh.getTotalVertices(), { ...settings, character: !!options.character });
-    mesh.addBehavior(cloth, true);
+    if (chance(0.2)) {
+      // As React's strict mode does, while the scene loads.
+      scene.addPendingData(mesh);
+      mesh.addBehavior(cloth);
+      cloth.dispose();
+      mesh.addBehavior(cloth);
+      scene.removePendingData(mesh);
+    } else mesh.addBehavior(cloth, true);
     cloths.push(cloth);
     disposables.push(cloth, mesh);
   };
   const live = () => pick(cloths.filter((cloth) => cloth.attachedNode));
+  const withMesh = (use: (mesh: Mesh) => unknown) => () => {
+    const mesh = live()?.attachedNode;
+    if (mesh instanceof Mesh) use(mesh);
+  };
   const actions: Record<string, () => void> = {
     hang() {
       const mesh = randomMesh(scene, dice);
@@ -182,6 +204,21 @@ export function soakRound(seed: number, log: (...words: unknown[]) => void = () 
     ornament: () => live()?.configure({ ornaments: [{ vertices: [0, 1, 2], mass: between(0, 0.2) }] }),
     blow: () => system.wind.copyFrom(vector(pick([0, 3, 30]))),
     look: () => camera.position.copyFrom(vector(pick([2, 10, 200]))),
+    instance: withMesh((mesh) => {
+      if (mesh.hasThinInstances || (!mesh.hasInstances && chance(0.5)))
+        mesh.thinInstanceAdd(Matrix.Translation(between(-5, 5), 0, 0));
+      else mesh.createInstance("instance").position = vector(5);
+    }),
+    paint: withMesh((mesh) => mesh.setVerticesData("color", new Float32Array(4 * mesh.getTotalVertices()).fill(1))),
+    shelve: withMesh((mesh) => {
+      if (scene.meshes.includes(mesh)) scene.removeMesh(mesh);
+      else scene.addMesh(mesh);
+    }),
+    clone: withMesh((mesh) => system.cloths.length < 3 && disposables.push(mesh.clone("clone"))),
+    refreshBounds: withMesh((mesh) => mesh.refreshBoundingInfo({ applySkeleton: true, applyMorph: true })),
+    freeze: () => scene.freezeMaterials(),
+    blur: () => (scene.needsPreviousWorldMatrices = chance(0.7)),
+    restoreContext: () => scene._rebuildGeometries(),
     dispose: () => pick(disposables)?.dispose(),
   };
 
@@ -199,7 +236,8 @@ export function soakRound(seed: number, log: (...words: unknown[]) => void = () 
       for (const move of movers) move(seconds);
       system.step(seconds);
       if (system.levelOfDetail) scene.render();
-      for (const cloth of cloths) check(cloth, heldInPlace.has(cloth) ? Infinity : 2000);
+      for (const cloth of new Set([...cloths, ...system.cloths]))
+        check(cloth, heldInPlace.has(cloth) ? Infinity : 2000);
       for (const cloth of system._loop.runner.world.cloths) simulations.add(cloth);
     }
   } catch (cause) {

@@ -18,14 +18,15 @@ export function findBrowser() {
   return [process.env.CHROME_PATH, ...onPath, ...INSTALLS].find((path) => path && existsSync(path));
 }
 
-export function launchBrowser() {
+/** @param {string[]} flags */
+export function launchBrowser(flags = []) {
   const executablePath = findBrowser();
   if (!executablePath) throw new Error(NO_BROWSER);
   const quiet =
     "--disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
   return chromium.launch({
     executablePath,
-    args: ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", ...quiet.split(" ")],
+    args: ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", ...quiet.split(" "), ...flags],
   });
 }
 

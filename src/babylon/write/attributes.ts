@@ -56,7 +56,7 @@ export class Attributes {
     drawn.onGeometryUpdated = (_, kind) => {
       if (!kind || this.own.has(kind) || this.borrowed.has(drawn.getVertexBuffer(kind)!)) return;
       if (isSkinKind(kind)) {
-        // `normalizeSkinWeights` and the like write back what they read, which is not the authored skin.
+        // `cleanMatrixWeights` and the like write back what they read, which is not the authored skin.
         const given = sources.has(kind) && this.skinOf(kind);
         if (given && drawn.getVerticesData(kind)!.every((value, i) => value === given[i])) return;
         this.skinEdited = true;

@@ -101,12 +101,13 @@ export class DynamicGeometry {
     return this.undo.length > 0;
   }
 
-  /** Whether the user has given the mesh other morph targets or skin weights. */
+  /** Whether the user has given the mesh other morph targets or skin weights, or another geometry while it had its own. */
   get isOutdated(): boolean {
     return (
       this.mesh.morphTargetManager !== (this.isTaken ? this.idleMorphs : this.morphs) ||
       this.morphs?.numTargets !== this.morphCount ||
-      this.attributes.skinEdited
+      this.attributes.skinEdited ||
+      (!this.isTaken && this.mesh.geometry !== this.original)
     );
   }
 

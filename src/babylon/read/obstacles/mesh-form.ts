@@ -41,14 +41,17 @@ function geometryOf(mesh: AbstractMesh): Geometry {
 }
 
 function isSkinned(mesh: AbstractMesh): boolean {
-  return !isCloth(mesh) && !!mesh.skeleton && mesh.numBoneInfluencers > 0 && mesh.isVerticesDataPresent("matricesWeights");
+  return (
+    !isCloth(mesh) && !!mesh.skeleton && mesh.numBoneInfluencers > 0 && mesh.isVerticesDataPresent("matricesWeights")
+  );
 }
 
 export function meshPieces(meshes: AbstractMesh[], solid?: boolean, deforms?: boolean, isGround = false): Piece[] {
   return meshes.map((mesh) => {
     // A skinned body has holes at its neck and eyes, but cloth that gets into it must still come out.
     const form = meshForm({ ...geometryOf(mesh), solid: solid ?? (isSkinned(mesh) || undefined), isGround });
-    if ((deforms ?? (isSkinned(mesh) || (mesh.morphTargetManager && !isCloth(mesh)))) && !mesh.hasThinInstances) follow(form, mesh);
+    if ((deforms ?? (isSkinned(mesh) || (mesh.morphTargetManager && !isCloth(mesh)))) && !mesh.hasThinInstances)
+      follow(form, mesh);
     return new Piece([form, frameAlong()], mesh);
   });
 }
@@ -58,7 +61,7 @@ function follow(form: MeshForm, mesh: AbstractMesh): void {
   const { geometry } = form;
   const { positions } = geometry;
   const source = sourceOf(mesh);
-  const morphs = Morphs.of([source], [0, positions.length / 3]);
+  const morphs = isCloth(source) ? undefined : Morphs.of([source], [0, positions.length / 3]);
   // `morphs` counts from those that are in force now.
   const start = morphs?.positions.slice();
   const morphed = start?.slice();

@@ -1,0 +1,88 @@
+import { Animation } from "@babylonjs/core/Animations/animation.js";
+import "@babylonjs/core/Animations/animatable.js";
+import { Ray } from "@babylonjs/core/Culling/ray.js";
+import { RawTexture } from "@babylonjs/core/Materials/Textures/rawTexture.js";
+import { Matrix, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
+import "@babylonjs/core/Meshes/thinInstanceMesh.js";
+import { expect, test, vi } from "vitest";
+import * as internals from "../../src/babylon/internals.js";
+import { createGrid, createScene } from "../support/scene.js";
+import { addShift, createSkinnedSheet } from "../support/skinned-sheet.js";
+
+const checks = {
+  forgetPickingPoints(forget, { mesh }) {
+    const distance = () => new Ray(new Vector3(0.1, 0.2, -1), Vector3.Forward()).intersectsMesh(mesh).distance;
+    expect(distance()).toBeCloseTo(1);
+    mesh.getVerticesData("position").forEach((_, i, data) => i % 3 === 2 && (data[i] = 1));
+    forget(mesh);
+    expect(distance()).toBeCloseTo(2);
+  },
+  forgetWireframe(forget, { mesh, engine }) {
+    const lines = () => mesh.subMeshes[0]._getLinesIndexBuffer(mesh.getIndices(), engine);
+    const before = lines();
+    forget(mesh.subMeshes[0]);
+    expect(lines()).not.toBe(before);
+  },
+  skipCpuMorphs(skip, { mesh }) {
+    addShift(mesh, 1, 1);
+    const undo = skip(mesh);
+    expect(mesh.getPositionData(false, true)[0]).toBe(-0.5);
+    undo();
+    expect(mesh.getPositionData(false, true)[0]).toBe(0.5);
+  },
+  async chooseShadersAgain(choose, { scene, mesh, render }) {
+    scene.performancePriority = 2;
+    await scene.whenReadyAsync();
+    render(2);
+    const drawn = vi.fn();
+    mesh.onAfterRenderObservable.add(drawn);
+    choose(mesh);
+    render();
+    expect(drawn).toHaveBeenCalled();
+  },
+  unskinnedData(read, { scene }) {
+    const mesh = createSkinnedSheet(scene, 1);
+    const [x] = mesh.getVerticesData("position");
+    mesh.computeBonesUsingShaders = false;
+    mesh.skeleton.prepare(true);
+    mesh.applySkeleton(mesh.skeleton);
+    expect([read(mesh, "position")[0], mesh.getVerticesData("position")[0]]).toEqual([x, x + 1]);
+    expect(read(mesh, "normal")).toHaveLength(300);
+  },
+  thinMatrices(read, { mesh }) {
+    mesh.thinInstanceAdd(Matrix.Translation(3, 0, 0));
+    expect(read(mesh)[12]).toBe(3);
+  },
+  boundThinInstances(bound, { mesh }) {
+    mesh.thinInstanceAdd(Matrix.Translation(3, 0, 0));
+    mesh.getBoundingInfo().reConstruct(Vector3.Zero(), Vector3.One());
+    bound(mesh);
+    expect(mesh.getBoundingInfo().maximum.asArray()).toEqual([4, 1, 1]);
+  },
+  boneCarrierOf(read, { scene, mesh }) {
+    const body = createSkinnedSheet(scene);
+    mesh.attachToBone(body.skeleton.bones[0], body);
+    expect(read(mesh)).toBe(body);
+  },
+  rawPixels(read, { scene }) {
+    const data = new Uint8Array(4);
+    expect(read(RawTexture.CreateRGBATexture(data, 1, 1, scene))).toBe(data);
+  },
+  requestGeometry(request, { mesh }) {
+    const load = vi.spyOn(mesh.geometry, "load");
+    request(mesh);
+    expect(load).toHaveBeenCalled();
+  },
+  applyAnimations(apply, { scene, mesh }) {
+    Animation.CreateAndStartAnimation("slide", mesh, "position.x", 30, 30, 2, 3);
+    mesh.position.x = 0;
+    apply(scene);
+    expect(mesh.position.x).toBe(2);
+  },
+};
+
+test.each(Object.keys(internals))("Babylon still has what %s relies on", async (name) => {
+  const host = createScene();
+  host.engine.getCaps().instancedArrays = true;
+  await checks[name](internals[name], { ...host, mesh: createGrid(host.scene, 3) });
+});
