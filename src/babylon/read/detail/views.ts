@@ -21,6 +21,8 @@ export class Spot {
   radius = 0.5;
   /** Half its size, which flapping does not change. */
   span = 0.5;
+  /** The share of the screen's height that it would fill if a view turned to it. */
+  size = 0.5;
 }
 
 export class View {
@@ -45,14 +47,15 @@ export class View {
     this.flat = projection.m[15] !== 0;
   }
 
-  /** The share of the screen's height that the cloth would fill if the view turned to it. */
-  sizeOf({ x, y, z, span }: Spot): number {
+  /** Writes the spot's `size`. */
+  measure(spot: Spot): void {
+    const { x, y, z, span } = spot;
     const { m } = this.view;
     let squared = 0;
     for (let k = 0; k < 3; k++) squared += (x * m[k] + y * m[4 + k] + z * m[8 + k] + m[12 + k]) ** 2;
     // A camera under a scaled parent has a scaled view.
     const distance = Math.sqrt(squared / (m[0] * m[0] + m[4] * m[4] + m[8] * m[8]));
-    return (this.zoom * span) / (this.flat ? 1 : distance);
+    spot.size = (this.zoom * span) / (this.flat ? 1 : distance);
   }
 
   /** Whether it sees the cloth, or the shadow that the cloth casts from `light`. */

@@ -17,13 +17,6 @@ const LARGE = 0.5;
 const spot = /* @__PURE__ */ new Spot();
 let product: Matrix | undefined;
 
-/** The length of a matrix's longest axis. */
-function scaleOf({ m }: Matrix): number {
-  let most = 0;
-  for (let at = 0; at < 12; at += 4) most = Math.max(most, m[at] ** 2 + m[at + 1] ** 2 + m[at + 2] ** 2);
-  return Math.sqrt(most);
-}
-
 /** Whether one cloth is seen, and how large: as itself, as an instance or as a thin instance. */
 export class Visibility {
   /** The share of the screen's height that the cloth spans, or 0 if it is unseen. */
@@ -48,9 +41,9 @@ export class Visibility {
   constructor(
     private readonly meshes: readonly Mesh[],
     area: number,
-    world: Matrix,
+    { m }: Matrix,
   ) {
-    this.span = Math.sqrt(area / 2) / scaleOf(world);
+    this.span = Math.sqrt(area / 2) / Math.max(...[0, 4, 8].map((at) => Math.hypot(m[at], m[at + 1], m[at + 2])));
     // Being drawn is not being seen: render targets and the faster `performancePriority`s cull nothing.
     const onDraw = (mesh: Mesh): void => {
       this.drawnFrame = mesh.getScene().getFrameId();
@@ -112,13 +105,16 @@ export class Visibility {
     const bounds = (mesh.thinInstanceCount > 0 && mesh.rawBoundingInfo) || mesh.getBoundingInfo();
     const { center, radius } = bounds.boundingSphere;
     const { m } = world;
-    const scale = scaleOf(world);
+    let longest = 0;
+    for (let at = 0; at < 12; at += 4) longest = Math.max(longest, m[at] ** 2 + m[at + 1] ** 2 + m[at + 2] ** 2);
+    const scale = Math.sqrt(longest);
     spot.x = center.x * m[0] + center.y * m[4] + center.z * m[8] + m[12];
     spot.y = center.x * m[1] + center.y * m[5] + center.z * m[9] + m[13];
     spot.z = center.x * m[2] + center.y * m[6] + center.z * m[10] + m[14];
     spot.radius = scale * radius;
     spot.span = scale * this.span;
-    const size = view.sizeOf(spot);
+    view.measure(spot);
+    const { size } = spot;
     if (size > this.near) this.near = size;
     if (!(size > this.seen) || !drawn.isVisible || !drawn.isEnabled()) return;
     let isSeen = (drawn.layerMask & view.layerMask) !== 0 && mesh.visibility > 0 && view.sees(spot);
