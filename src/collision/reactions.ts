@@ -1,7 +1,7 @@
 import * as layout from "../kernels/contact/layout.js";
 import type { ClothState, Substep } from "./constraint.js";
 import type { Neighbourhood } from "./neighbourhood.js";
-import { setMoment } from "./rigid-body.js";
+import { type RigidBody, setMoment } from "./rigid-body.js";
 
 /** Held cloth gives back half the force to a body that leaves it at 1 / this speed, in s/m. */
 const HYSTERESIS = 5;
@@ -13,6 +13,11 @@ const arm = new Float64Array(3);
 export class Reactions {
   /** The impulse of all obstacles on the cloth, in N·s, since its reader last cleared it. */
   readonly total = new Float64Array(3);
+  /**
+   * The bodies that the cloth is pinned to. Their pins press it against them with no limit to the force, so their
+   * contacts are left to the balance of the pins, in which the two cancel.
+   */
+  holders: readonly (RigidBody | undefined)[] = [];
   /** Whether the cloth bore on a body in the latest frame. It must then not sleep, or the body would fall. */
   private bearing = false;
   /** The length of the frame. */
@@ -50,6 +55,10 @@ export class Reactions {
       const { body } = items[i].obstacle;
       const mass = record[layout.PUSH / 4 + 3];
       if (mass === 0) continue;
+      if (body && this.holders.includes(body)) {
+        record.fill(0, layout.PUSH / 4, layout.TWIST / 4 + 4);
+        continue;
+      }
       for (let k = 0; k < 3; k++) this.total[k] -= impulse[k] = -record[layout.PUSH / 4 + k] / step.seconds;
       if (body?.inverseMass) {
         for (let k = 0; k < 3; k++) arm[k] = record[layout.END_POSE / 4 + k] + this.cloth.origin[k] - body.axes[12 + k];

@@ -57,6 +57,19 @@ export class RigidBody {
     impulse.set(change);
   }
 
+  /** aᵀ M b for two velocities, in joules: twice the kinetic energy if they are the same. */
+  inertiaProduct(a: Float64Array, b: Float64Array): number {
+    const { axes, inverseInertia } = this;
+    let sum = 0;
+    for (let axis = 0; axis < 3; axis++) {
+      const aboutA = a[3] * axes[4 * axis] + a[4] * axes[4 * axis + 1] + a[5] * axes[4 * axis + 2];
+      const aboutB = b[3] * axes[4 * axis] + b[4] * axes[4 * axis + 1] + b[5] * axes[4 * axis + 2];
+      sum +=
+        (a[axis] * b[axis]) / this.inverseMass + (inverseInertia[axis] && (aboutA * aboutB) / inverseInertia[axis]);
+    }
+    return sum;
+  }
+
   /** Changes the velocity, `time` seconds into the frame. */
   accelerate(by: Float64Array, time: number): void {
     for (let k = 0; k < 6; k++) {

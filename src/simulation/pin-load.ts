@@ -7,6 +7,10 @@ const MAX_ROPES = 8;
 const ROPE_PASSES = 6;
 /** The share of a rope's excess length that one frame takes back. */
 const TIGHTENING = 0.5;
+/** The time over which energy that the cloth has lost and the body has not taken counts as heat, in seconds. */
+const DISSIPATION = 0.1;
+/** The forces on a cloth work as if it were at least this fast, in m/s, so that they can start a body from rest. */
+const STARTING_SPEED = 0.02;
 
 const impulse = new Float64Array(6);
 const push = new Float64Array(6);
@@ -25,6 +29,8 @@ export class PinLoad {
   private readonly tensions = new Float64Array(MAX_ROPES);
   /** The latest change of velocity that the cloth's momentum caused. */
   private readonly last = new Float64Array(6);
+  /** The energy that the cloth has given up and the body has not yet had, in joules. */
+  private reserve = 0;
 
   constructor(
     private readonly cloth: Simulation,
@@ -43,8 +49,7 @@ export class PinLoad {
     }
   }
 
-  /** `given` is the impulse of all pins on the cloth in this frame, and then the cloth's mass. */
-  apply(given: Float64Array, seconds: number): void {
+  apply({ given, released }: MomentumBalance, seconds: number): void {
     const { body, pins, last } = this;
     const drawn = this.cloth.drawn.f32;
     for (let k = 0; k < 3; k++) {
@@ -59,9 +64,25 @@ export class PinLoad {
     const lag =
       this.share * given[3] * (body.inverseMass + spin * (arm[0] * arm[0] + arm[1] * arm[1] + arm[2] * arm[2]));
     for (let k = 0; k < 6; k++) last[k] = (impulse[k] + lag * last[k]) / (1 + lag);
+    this.limitWork(released, seconds);
     body.accelerate(last, seconds);
     this.tensions.fill(0);
     for (let i = 0; i < ROPE_PASSES * this.ropes.length; i++) this.pull(i % this.ropes.length, seconds);
+  }
+
+  /**
+   * Pins that drag cloth into the ground meet a force with no limit. So the body gains no more energy than the cloth has
+   * given up: a share s of the change gains s · work + s² · own, and `last` is cut to the largest that fits.
+   */
+  private limitWork(released: number, seconds: number): void {
+    const { body, last } = this;
+    const work = body.inertiaProduct(body.velocity, last);
+    const own = body.inertiaProduct(last, last) / 2;
+    this.reserve = (this.reserve * DISSIPATION) / (DISSIPATION + seconds) + released;
+    const allowed = Math.max(this.reserve, 0);
+    const share = work + own > allowed ? (Math.sqrt(work * work + 4 * own * allowed) - work) / (2 * own) : 1;
+    for (let k = 0; k < 6; k++) last[k] *= share;
+    this.reserve -= share * (work + share * own);
   }
 
   /** Keeps a rope from being too long at the end of the next frame. */
@@ -97,6 +118,9 @@ export class PinLoad {
 export class MomentumBalance {
   /** The impulse that the pins gave the cloth since the last `update`, then the cloth's mass. */
   readonly given = new Float64Array(4);
+  /** The work of gravity and air on the cloth in that time, less the kinetic energy that it gained, in joules. */
+  released = 0.5;
+  private energy = 0.5;
   private readonly momentum = new Float64Array(3);
   private time = -1;
 
@@ -107,6 +131,8 @@ export class MomentumBalance {
     const position = particles.position.f32;
     const total = contacts.solids?.reactions.total;
     const seconds = clock.step.time - this.time;
+    let energy = 0;
+    let power = 0;
     for (let k = 0; k < 3; k++) {
       let now = 0;
       let force = 0;
@@ -115,11 +141,16 @@ export class MomentumBalance {
         if (position[4 * p + 3] === 0) continue;
         now += mass[p] * velocity[4 * p + k];
         force += mass[p] * acceleration[4 * p + k];
+        energy += (mass[p] * velocity[4 * p + k] * velocity[4 * p + k]) / 2;
+        power += mass[p] * velocity[4 * p + k] * acceleration[4 * p + k];
         given[3] += mass[p];
       }
+      power += STARTING_SPEED * Math.abs(force);
       given[k] = this.time < 0 ? 0 : now - momentum[k] - force * seconds - (total?.[k] ?? 0);
       momentum[k] = now;
     }
+    this.released = this.time < 0 ? 0 : power * seconds - energy + this.energy;
+    this.energy = energy;
     total?.fill(0);
     this.time = clock.step.time;
   }

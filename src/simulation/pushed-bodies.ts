@@ -89,11 +89,13 @@ export class PinPush {
       changed ||= body !== holders[a];
       holders[a] = body;
     }
+    holders.length = anchors.length;
+    if (cloth.contacts.solids) cloth.contacts.solids.reactions.holders = holders;
     if (changed) this.findLoads();
     if (this.loads.length > 0) balance.update(cloth);
     for (let i = 0; i < this.loads.length; i++) {
       if (this.loads[i].body.inverseMass === 0) continue;
-      this.loads[i].apply(balance.given, seconds);
+      this.loads[i].apply(balance, seconds);
       cloth.sleep.wake();
     }
   }
