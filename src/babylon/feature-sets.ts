@@ -2,6 +2,7 @@
 import { MeshShape } from "../collision/mesh-shape.js";
 import { Solids } from "../collision/solids.js";
 import { Garment } from "../simulation/character/garment.js";
+import { bringBeforeWalls } from "../simulation/character/walls.js";
 import { PushedBodies } from "../simulation/pushed-bodies.js";
 import { CharacterBinding } from "./read/character-binding.js";
 import { dress } from "./read/garment-skin.js";
@@ -11,5 +12,13 @@ import { chooseSimulationMesh } from "./read/simulation-mesh.js";
 import { checkVertexValues } from "./read/vertex-values.js";
 import { SplitGeometry } from "./write/split-geometry.js";
 
-export const CHARACTERS = { Garment, CharacterBinding, checkVertexValues, dress, chooseSimulationMesh, SplitGeometry };
+export const CHARACTERS = {
+  Garment,
+  bringBeforeWalls,
+  CharacterBinding,
+  checkVertexValues,
+  dress,
+  chooseSimulationMesh,
+  SplitGeometry,
+};
 export const PHYSICS = { Solids, MeshShape, PushedBodies, PhysicsBodies, meshPieces };

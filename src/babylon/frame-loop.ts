@@ -40,6 +40,11 @@ export class FrameLoop implements SceneContext {
   readonly planner: Planner;
   private readonly unhook: () => void;
   private lastFrame = -1;
+  /** The renders since the engine began its frame, or NaN outside one. */
+  private renders = NaN;
+  /** The engine's frame in which the scene was last animated, and whether cloth has been stepped since. */
+  private animatedIn = -1;
+  private caughtUp = false;
   /** Milliseconds spent since the meshes were last written. */
   private spent = 0;
   private warned = false;
@@ -60,15 +65,30 @@ export class FrameLoop implements SceneContext {
     const rendering = scene.onBeforeRenderTargetsRenderObservable.add(() => {
       if (!this.autoStep || this.lastFrame === scene.getFrameId()) return;
       this.lastFrame = scene.getFrameId();
-      const milliseconds = scene.useConstantAnimationDeltaTime ? 16 : engine.getDeltaTime();
-      if (!engine.isDeterministicLockStep()) this.advance((this.timeScale * milliseconds) / 1000 || 0);
+      // A second render in one frame, for a mirror or a map, has the same delta time, but no more time has passed.
+      const repeats = this.renders++ > 0 || (this.caughtUp && this.animatedIn === engine.frameId);
+      this.caughtUp = true;
+      if (!repeats && !engine.isDeterministicLockStep()) {
+        const milliseconds = scene.useConstantAnimationDeltaTime ? 16 : engine.getDeltaTime();
+        const paced = this.obstacles.physics?.pace(scene);
+        if (paced !== 0) this.advance((this.timeScale * (paced ?? milliseconds)) / 1000 || 0);
+      }
       this.write();
+    });
+    const begun = engine.onBeginFrameObservable.add(() => void (this.renders = 0));
+    const ended = engine.onEndFrameObservable.add(() => void (this.renders = NaN));
+    const animated = scene.onAfterAnimationsObservable.add(() => {
+      this.animatedIn = engine.frameId;
+      this.caughtUp = false;
     });
     const disposed = scene.onDisposeObservable.add(() => this.dispose());
     // Removal through the observable is deferred, so it is safe while that observable is notifying.
     this.unhook = () => {
       scene.onAfterStepObservable.remove(stepped);
       scene.onBeforeRenderTargetsRenderObservable.remove(rendering);
+      engine.onBeginFrameObservable.remove(begun);
+      engine.onEndFrameObservable.remove(ended);
+      scene.onAfterAnimationsObservable.remove(animated);
       scene.onDisposeObservable.remove(disposed);
     };
   }
@@ -107,10 +127,14 @@ export class FrameLoop implements SceneContext {
 
   /** Reads one cloth's pose and character. It is built again first if it has a new scale or skeleton. */
   readCloth(component: Member): Attachment {
-    const { binding, input } = component._attachment!;
-    component._attachment!.readPose();
-    if (input.unitsPerMeter !== this.unitsPerMeter || binding.rescaled) component._rebuild();
+    const before = component._attachment!;
+    before.readPose();
+    const sameUnits = before.input.unitsPerMeter === this.unitsPerMeter;
+    const goesOn = sameUnits && before.started && before.binding.rescaled && before.binding.meshPose.isResized;
+    if (goesOn) before.send({ type: "saveMotion" });
+    if (!sameUnits || before.binding.rescaled) component._rebuild();
     component._attachment!.read();
+    if (goesOn) component._attachment!.send({ type: "takeMotion" });
     return component._attachment!;
   }
 

@@ -1,6 +1,6 @@
 import { ObstacleSet } from "../collision/obstacle.js";
 import type { ClothAsset } from "../cooking/asset.js";
-import { scratch } from "../kernels/heap.js";
+import { type Block, scratch } from "../kernels/heap.js";
 import type { Garment } from "./character/garment.js";
 import { InertiaFrame } from "./character/inertia-frame.js";
 import { features } from "./features.js";
@@ -16,6 +16,16 @@ import type { World } from "./world.js";
 /** Cloth whose pins have changed their layout by more than this many edges starts again from the mesh's pose. */
 const MAX_GAP = 4;
 
+/** A cloth's state, apart from its size. Offsets are from its pose; both lists have four floats a particle. */
+export interface ClothMotion {
+  offsets: Float32Array;
+  velocities: Float32Array;
+  spacing: number;
+  vertexOf: ClothAsset["vertexOf"];
+  felt: Float64Array;
+  velocity: Float64Array;
+}
+
 /** A simulation that is driven by inputs and commands: its pose, its pins, and the character that wears it. */
 export class ClothActor {
   readonly output: ClothOutput;
@@ -29,6 +39,8 @@ export class ClothActor {
   private readonly inertia: InertiaFrame;
   private readonly orientation: Orientation | undefined;
   private push: PinPush | undefined = undefined;
+  /** The frames in which it must still be checked for a wall between it and its pins. */
+  private wallChecks = 0;
 
   constructor(world: World, asset: ClothAsset, settings: Settings, input: ClothInput) {
     const pose = (this.pose = new SkinnedPose(asset, input));
@@ -101,6 +113,8 @@ export class ClothActor {
     this.pins.read(seconds);
     // This takes its motion from the pins, and may then move the origin that the rest work about.
     this.inertia.read(input, seconds);
+    // The obstacles at the end of a long teleport are listed a frame later.
+    if (this.inertia.teleported) this.wallChecks = 2;
     this.garment?.beginFrame(input, seconds);
     this.orientation?.read();
   }
@@ -110,6 +124,7 @@ export class ClothActor {
     this.push = bodies && cloth.settings.pushBodies ? (this.push ?? bodies.pinPush(cloth, this.pins)) : undefined;
     if (seconds > 0) this.push?.apply(this.pose.input, seconds);
     this.garment?.endFrame();
+    if (this.wallChecks > 0) this.leaveWalls();
     if (cloth.stepped) output.linearSubsteps = cloth.solver.linearCost ? cloth.fullSubsteps : 0;
   }
 
@@ -133,6 +148,57 @@ export class ClothActor {
 
   dispose(): void {
     for (const part of [this.garment, this.pins, this.orientation, this.cloth, this.pose]) part?.dispose();
+  }
+
+  /** How it moves now, for the cloth that replaces it at another scale. */
+  saveMotion(input: ClothInput): ClothMotion {
+    const { cloth, inertia } = this;
+    this.pose.load(input);
+    const pose = this.writePose().f32;
+    return {
+      offsets: cloth.drawn.f32.map((value, i) => value - pose[i]),
+      velocities: cloth.particles.velocity.f32.slice(),
+      spacing: cloth.sheet.spacing,
+      vertexOf: this.pose.asset.vertexOf,
+      felt: inertia.felt.slice(),
+      velocity: inertia.velocity.slice(),
+    };
+  }
+
+  /** Goes on with the motion of the cloth that it replaces, if that had the same particles. */
+  takeMotion({ offsets, velocities, spacing, vertexOf, felt, velocity }: ClothMotion): void {
+    const { cloth, inertia } = this;
+    const own = this.pose.asset.vertexOf;
+    if (own.length !== vertexOf.length || own.some((vertex, p) => vertex !== vertexOf[p])) return;
+    const points = this.writePose().f32;
+    for (let i = 0; i < offsets.length; i++) points[i] += (offsets[i] * cloth.sheet.spacing) / spacing;
+    cloth.reset(points, 4);
+    cloth.particles.velocity.f32.set(velocities);
+    inertia.felt.set(felt);
+    inertia.velocity.set(velocity);
+    this.wallChecks = 1;
+  }
+
+  /** The mesh's pose in cloth space, in working memory. */
+  private writePose(): Block {
+    const out = scratch(16 * this.cloth.particles.padded);
+    this.pose.write(out.ptr, this.cloth.origin);
+    return out;
+  }
+
+  /** Cloth that has been put through a wall starts again from its pose, on the side of its pins. */
+  private leaveWalls(): void {
+    const { cloth, obstacles } = this;
+    const { bringBeforeWalls } = features;
+    this.wallChecks--;
+    if (!bringBeforeWalls || !this.pins.followMesh || obstacles.items.length === 0) return;
+    if (!bringBeforeWalls(cloth, obstacles, cloth.drawn.f32.slice())) return;
+    const points = this.writePose().f32;
+    bringBeforeWalls(cloth, obstacles, points);
+    cloth.reset(points, 4);
+    cloth.calming = true;
+    this.wallChecks = 0;
+    for (const part of [this.inertia, this.garment, this.push?.balance]) part?.reset();
   }
 
   private reset(started: boolean): void {

@@ -1,6 +1,7 @@
 import type { MeshShape } from "../collision/mesh-shape.js";
 import { RealtimeSolver } from "../solvers/realtime/solver.js";
 import type { Garment } from "./character/garment.js";
+import type { bringBeforeWalls } from "./character/walls.js";
 import type { Orientation } from "./orientation.js";
 import type { PushedBodies } from "./pushed-bodies.js";
 import type { StepFeatures } from "./simulation.js";
@@ -8,6 +9,7 @@ import type { StepFeatures } from "./simulation.js";
 /** The parts that "babylon-cloth/realtime" leaves out unless a game imports them. */
 export interface Features extends StepFeatures {
   Garment?: typeof Garment;
+  bringBeforeWalls?: typeof bringBeforeWalls;
   Orientation?: typeof Orientation;
   MeshShape?: typeof MeshShape;
   PushedBodies?: typeof PushedBodies;

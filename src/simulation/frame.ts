@@ -115,6 +115,8 @@ export type ClothCommand =
   | { type: "reset"; started: boolean }
   /** Brings it to its pins after frames without a step: calmly to go on, or roughly to stay paused. */
   | { type: "resume" | "follow" }
+  /** Sets its motion aside, and gives that to the cloth that replaces it at another scale. */
+  | { type: "saveMotion" | "takeMotion" }
   /** Replaces `count` groups of pins, as `splice` does. `ClothInput.pins` has had the same change. */
   | { type: "pin"; start: number; count: number; groups: Uint32Array[] }
   /** Takes a group's centre to a point in world metres. */

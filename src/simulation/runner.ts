@@ -1,4 +1,4 @@
-import { ClothActor } from "./actor.js";
+import { ClothActor, type ClothMotion } from "./actor.js";
 import { MAX_FRAME } from "./clock.js";
 import type { ClothCommand, ClothInput, FrameInput, FrameOutput, ObstacleCommand } from "./frame.js";
 import { Scenery } from "./scenery.js";
@@ -11,6 +11,7 @@ export class FrameRunner {
   readonly actors = new Map<number, ClothActor>();
   /** Commands keep it up to date too. */
   readonly output: FrameOutput = { cloths: [], bodies: [] };
+  private motion: ClothMotion | undefined = undefined;
 
   constructor() {
     this.world.onFailure = (cloth, cause) => {
@@ -26,7 +27,9 @@ export class FrameRunner {
       output.cloths.push(actors.get(input.id)!.output);
     }
     const actor = actors.get(input.id);
-    if (command.type !== "remove") {
+    if (command.type === "saveMotion") this.motion = actor!.saveMotion(input);
+    else if (command.type !== "remove") {
+      if (command.type === "takeMotion") actor!.takeMotion(this.motion!);
       actor!.execute(command, input);
       actor!.publish();
     } else if (actor) {

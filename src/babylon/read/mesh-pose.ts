@@ -111,6 +111,11 @@ export class MeshPose {
     return !started && this.transferred?.stillFits() === false;
   }
 
+  /** Whether it has only grown or shrunk, so that the cloth can go on as it was. */
+  get isResized(): boolean {
+    return this.mesh.skeleton === this.skeleton && this.own.isSimilar && this.carrier.isSimilar;
+  }
+
   /** A world direction in the frame of `stretch`, as if the character stood in its rest pose and not in mid-roll. */
   toRestFrame(direction: ArrayLike<number>): Float64Array {
     const { main, carrier, worn } = this;

@@ -79,6 +79,12 @@ export class Placement {
     return this.isOff && (eager || this.steady >= SETTLING || this.stretch.m[10] * this.built.m[10] < 0);
   }
 
+  /** Whether the scale differs from the one that it was built at by about the same factor along each axis. */
+  get isSimilar(): boolean {
+    const ratios = [0, 5, 10].map((i) => this.stretch.m[i] / this.built.m[i]);
+    return Math.max(...ratios) < 1.1 * Math.min(...ratios);
+  }
+
   read(world: Matrix): void {
     const { seen, stretch, motion, matrix } = this;
     const { m } = world;

@@ -5,6 +5,7 @@ import type { ClothCommand, ClothInput, Inertia } from "../frame.js";
 import type { PinSet } from "../pin-set.js";
 import type { Simulation } from "../simulation.js";
 import { RigidMotion } from "./rigid-motion.js";
+import { TickFilter } from "./tick-filter.js";
 
 /** The sine of half the turn in 1/60 s that counts as a teleport: 60°. */
 const SNAP_TURN = 0.5;
@@ -33,13 +34,16 @@ function cap(vector: Float64Array, most: number): void {
  * clips, which the character's root node knows nothing of.
  */
 export class InertiaFrame {
+  /** Whether the latest frame was a teleport or a snap turn. */
+  teleported = false;
+  /** The velocity that the cloth felt in the last frame, and the one that the carrier had, in m/s. */
+  readonly felt = new Float64Array(3);
+  readonly velocity = new Float64Array(3);
   private inertia!: Required<Inertia>;
   private teleportDistance = 0.5;
   /** What `lastWorld` is the matrix of: an anchor, a character's id, or 0 for the mesh. */
   private source: unknown = undefined;
-  /** The velocity that the cloth felt in the last frame, and the one that the carrier had, in m/s. */
-  private readonly felt = new Float64Array(3);
-  private readonly velocity = new Float64Array(3);
+  private readonly ticks = new TickFilter();
   private readonly lastWorld = new Float64Array(16);
 
   constructor(
@@ -56,6 +60,7 @@ export class InertiaFrame {
   reset(): void {
     this.felt.fill(0);
     this.velocity.fill(0);
+    this.ticks.reset();
     this.source = undefined;
   }
 
@@ -68,9 +73,10 @@ export class InertiaFrame {
     world.set(node ?? character?.root ?? mesh);
     if (source !== this.source) lastWorld.set(world);
     this.source = source;
+    if (seconds > 0 && (pins.anchors.length === 1 || pins.followMesh)) this.smoothTicks(seconds, unitsPerMeter);
     motion.measure(cloth, lastWorld, world, unitsPerMeter);
     const { shift, turn } = motion;
-    const teleported = this.isTeleport(seconds);
+    const teleported = (this.teleported = this.isTeleport(seconds));
     for (let k = 0; seconds > 0 && k < 3; k++) velocity[k] = shift[k] * (1 / seconds);
     if (teleported) {
       // The origin takes the long way, in doubles. What is left is then measured precisely.
@@ -90,7 +96,23 @@ export class InertiaFrame {
     lastWorld.set(world);
     if (!Number.isFinite(norm(shift) + norm(felt) + unfelt[6])) return this.reset();
     const isExact = inertia.linear + inertia.angular === 2 && !(teleported || this.isCapped());
-    if (!isExact && (seconds > 0 || teleported)) this.carry(seconds, teleported);
+    // The world spares cloth the motion of a stall, but only if nothing has carried it yet.
+    const stalled = seconds > MAX_FRAME && cloth.space.wasCarried;
+    if ((!isExact || stalled) && (seconds > 0 || teleported)) this.carry(seconds, teleported);
+  }
+
+  /** Carries the cloth by the difference between a carrier's jerks and its steady travel, so that it feels the latter. */
+  private smoothTicks(seconds: number, unitsPerMeter: number): void {
+    const { lastWorld, ticks } = this;
+    for (let k = 0; k < 3; k++) change[k] = (world[12 + k] - lastWorld[12 + k]) / unitsPerMeter;
+    if (!ticks.read(change, seconds, this.teleportDistance) || !(norm(ticks.velocity) < TOP_SPEED)) return;
+    map.fill(0);
+    for (let k = 0; k < 3; k++) {
+      map[5 * k] = 1;
+      map[12 + k] = change[k] - ticks.velocity[k] * seconds;
+      lastWorld[12 + k] += map[12 + k] * unitsPerMeter;
+    }
+    this.cloth.space.carry(map);
   }
 
   private isCapped(): boolean {

@@ -1,6 +1,7 @@
 import type { Node } from "@babylonjs/core/node.js";
 import type { PhysicsImpostor } from "@babylonjs/core/Physics/v1/physicsImpostor.js";
 import type { PhysicsBody } from "@babylonjs/core/Physics/v2/physicsBody.js";
+import type { Scene } from "@babylonjs/core/scene.js";
 import type { BodyOutput } from "../../../collision/rigid-body.js";
 import type { BodyInput } from "../../../simulation/frame.js";
 import type { ClothHost } from "../../host.js";
@@ -33,6 +34,11 @@ export class PhysicsBodies {
   private readonly bodies: Body[] = [];
   private readonly sources: BodySource[][] = [];
   private stale = false;
+  /** Whether, in the latest reading, a cloth could push a body near it. */
+  private coupled = false;
+  /** The engine's steps since `pace` was last called. */
+  private steps = 0;
+  private watcher: { remove(): void } | null = null;
 
   constructor(
     private readonly tracker: Tracker,
@@ -47,14 +53,36 @@ export class PhysicsBodies {
     // A body that was found to have a new shape must not be missing for a frame.
     if (this.update(engine as Engine | undefined)) tracker.read(unitsPerMeter, reach);
     let count = 0;
+    this.coupled = false;
     for (let i = 0; i < tracker.active.length; i++) {
       const source = tracker.active[i];
       if (!(source instanceof BodySource) || source.pieces.length === 0) continue;
       if (pushes) source.weigh(unitsPerMeter);
+      this.coupled ||= pushes && source.input.inverseMass > 0;
       near[count] = source;
       inputs[count++] = source.input;
     }
     inputs.length = near.length = count;
+  }
+
+  /**
+   * With `setSubTimeStep` the engine keeps its own clock, and a body stands still in some frames. Cloth that pushes it
+   * must keep that clock too, or it would deal a frame's impulse for no motion. Returns the milliseconds that the engine
+   * has stepped since the last call, or nothing if cloth may follow the frames.
+   */
+  pace(scene: Scene): number | undefined {
+    const { steps, watcher } = this;
+    const length = this.coupled && scene.physicsEnabled && scene.getPhysicsEngine()?.getSubTimeStep();
+    this.steps = 0;
+    if (!length) return this.dispose();
+    this.watcher ??= scene.onAfterPhysicsObservable.add(this.countStep);
+    return watcher ? steps * length : undefined;
+  }
+
+  /** Stops watching the engine's steps. */
+  dispose(): undefined {
+    this.watcher?.remove();
+    this.watcher = null;
   }
 
   /** Finds the bodies that a cloth's pins pull on. */
@@ -126,6 +154,8 @@ export class PhysicsBodies {
     }
     return sources;
   }
+
+  private readonly countStep = (): void => void this.steps++;
 
   private readonly noteStale = (): void => void (this.stale = true);
 }

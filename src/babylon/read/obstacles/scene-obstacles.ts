@@ -88,5 +88,6 @@ export class SceneObstacles {
   dispose(): void {
     for (const collider of [...this.colliders]) collider.dispose();
     this.physics?.update(undefined);
+    this.physics?.dispose();
   }
 }
