@@ -203,6 +203,33 @@ export function soakRound(seed: number, log: (...words: unknown[]) => void = () 
     },
     ornament: () => live()?.configure({ ornaments: [{ vertices: [0, 1, 2], mass: between(0, 0.2) }] }),
     blow: () => system.wind.copyFrom(vector(pick([0, 3, 30]))),
+    weather: () =>
+      live()?.configure({ wind: pick([null, vector(3), vector(30)]), gravity: pick([null, vector(1), vector(20)]) }),
+    board() {
+      const cloth = live();
+      if (!cloth) return;
+      const vehicle = wander(new TransformNode("vehicle", scene));
+      cloth.reference = pick([vehicle, cloth.attachedNode, null]);
+      disposables.push(vehicle);
+    },
+    fan() {
+      const node = wander(new TransformNode("fan", scene));
+      const size = vector(2).addInPlaceFromFloats(2, 2, 2);
+      disposables.push(node, system.addWindZone({ shape: pick(["box", "sphere"]), size, node, wind: vector(20) }));
+    },
+    blast: () => system.blast({ center: vector(2), radius: between(0, 8), speed: pick([-10, 10, 100]) }),
+    strike() {
+      const cloth = live();
+      cloth?.applyImpulse(vector(pick([0.01, 1, 500])), cloth.attachedNode!.getAbsolutePosition(), between(0, 2));
+    },
+    tick() {
+      const node = live()?.attachedNode;
+      const [step, rate, end] = [vector(0.2), pick([10, 20, 60]), time + 2];
+      let ticks = Math.floor(time * rate);
+      movers.push(() => {
+        for (; ticks < Math.min(time, end) * rate; ticks++) node?.position.addInPlace(step);
+      });
+    },
     look: () => camera.position.copyFrom(vector(pick([2, 10, 200]))),
     instance: withMesh((mesh) => {
       if (mesh.hasThinInstances || (!mesh.hasInstances && chance(0.5)))

@@ -58,7 +58,10 @@ export function checkNumbers(name: string, value: ArrayLike<number>, length: num
   throw badValue(name, value, `${length} finite numbers`);
 }
 
-export function missingFeature(name: string, addOn?: "characters" | "physics" | "self-collision" | "ornaments"): Error {
+export function missingFeature(
+  name: string,
+  addOn?: "characters" | "physics" | "self-collision" | "ornaments" | "forces",
+): Error {
   const cure = addOn ? `Add import "babylon-cloth/realtime/${addOn}".` : 'Import from "babylon-cloth" instead.';
   return new Error(`${name} is not part of "babylon-cloth/realtime". ${cure}`);
 }

@@ -4,6 +4,8 @@ export { ClothSystem } from "./babylon/system.js";
 export { type BoneCapsule, type BoneCapsuleOptions, ClothCharacter } from "./babylon/character.js";
 export * from "./babylon/authoring/garments.js";
 export type { ClothColliderOptions } from "./babylon/options/collider.js";
+export type { BlastOptions, WindZoneOptions } from "./babylon/options/forces.js";
+export type { WindZone } from "./babylon/read/winds.js";
 export type { ClothPart } from "./babylon/options/mesh.js";
 export type { ClothCollider } from "./babylon/read/obstacles/collider.js";
 export type { PaintedValues, VertexValues } from "./babylon/read/vertex-values.js";

@@ -14,6 +14,7 @@ import { type ClothOptions, OPTION_NAMES } from "./options.js";
 import { CHARACTER_DEFAULTS, resolveInertia } from "./options/character.js";
 import { Detail } from "./read/detail/detail.js";
 import type { Planner } from "./read/detail/planner.js";
+import type { ForceReader } from "./read/forces.js";
 import { PinReader } from "./read/pins.js";
 import { beginReading } from "./read/transforms.js";
 
@@ -44,6 +45,7 @@ export class Attachment implements ClothHost {
   disposed = false;
   private readonly character =
     features.CharacterBinding && new features.CharacterBinding(this, (cause) => this.context.fail(this, cause));
+  private forces: ForceReader | undefined = undefined;
   /** The cloth's revision when the mesh was last written. */
   private written = -1;
 
@@ -88,6 +90,8 @@ export class Attachment implements ClothHost {
     if (options.ornaments?.length && !this.ornaments) throw missingFeature("An ornament", "ornaments");
     this.options = options;
     this.settings = settings;
+    if (options.wind ?? options.gravity ?? options.reference) this.forces ??= new features.ForceReader!(this);
+    this.forces?.read(options);
     if (changed.has("pin")) this.pins.choose(options.pin);
     this.send({ type: "inertia", inertia: resolveInertia(options), teleportDistance });
     this.character?.configure(options, changed);
@@ -110,6 +114,7 @@ export class Attachment implements ClothHost {
   readPose(): void {
     this.binding.read();
     this.pins.read();
+    this.forces?.read(this.options);
     this.stale ||= this.binding.moved;
   }
 

@@ -1,5 +1,6 @@
 import type { Behavior } from "@babylonjs/core/Behaviors/behavior.js";
 import { EngineStore } from "@babylonjs/core/Engines/engineStore.js";
+import type { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { Logger } from "@babylonjs/core/Misc/logger.js";
 import type { Node } from "@babylonjs/core/node.js";
@@ -172,6 +173,12 @@ export class ClothComponent implements Behavior<TransformNode> {
         this._attachment?.pins.remove(group);
       },
     };
+  }
+
+  /** Strikes the cloth with an impulse in N·s, shared over what is within `radius` scene units of a point in the world. */
+  applyImpulse(impulse: Vector3, point: Vector3, radius: number = 0): void {
+    if (!features.ForceReader) throw missingFeature("applyImpulse()", "forces");
+    features.ForceReader.applyImpulse(this._attached("applyImpulse"), impulse, point, radius);
   }
 
   /** Settles the cloth over its pins and obstacles at once, without simulating the fall. */

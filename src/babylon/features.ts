@@ -4,14 +4,18 @@ import { type Features, features as table } from "../simulation/features.js";
 import type { BakeOptions, BakeResult } from "./authoring/bake/options.js";
 import type { DrapeOptions } from "./options/drape.js";
 import type { CharacterBinding } from "./read/character-binding.js";
+import type { ForceReader } from "./read/forces.js";
 import type { GarmentFeatures } from "./read/mesh-source.js";
 import type { PhysicsFeatures } from "./read/obstacles/scene-obstacles.js";
 import type { checkVertexValues } from "./read/vertex-values.js";
+import type { SceneWinds } from "./read/winds.js";
 import type { OrnamentNodes } from "./write/ornament-nodes.js";
 
 interface SceneFeatures extends Features, GarmentFeatures, PhysicsFeatures {
   CharacterBinding?: typeof CharacterBinding;
   checkVertexValues?: typeof checkVertexValues;
+  ForceReader?: typeof ForceReader;
+  SceneWinds?: typeof SceneWinds;
   OrnamentNodes?: typeof OrnamentNodes;
   trackMotion?(scene: Scene): void;
   /** Each of these is given a `ClothComponent`. */

@@ -10,6 +10,7 @@ import { features } from "./features.js";
 import { Planner } from "./read/detail/planner.js";
 import { SceneObstacles } from "./read/obstacles/scene-obstacles.js";
 import { beginReading } from "./read/transforms.js";
+import type { SceneWinds } from "./read/winds.js";
 
 /** A component, as the loop sees it. */
 interface Member {
@@ -35,9 +36,11 @@ export class FrameLoop implements SceneContext {
   /** Run when the loop is disposed. */
   readonly cleanups: (() => void)[] = [];
   readonly runner = new FrameRunner();
-  readonly input: FrameInput = { seconds: 0, weather: new Weather(), obstacles: [], bodies: [], cloths: [] };
+  readonly input: FrameInput = { seconds: 0, weather: new Weather(), obstacles: [], bodies: [], cloths: [], winds: [] };
   readonly obstacles: SceneObstacles;
   readonly planner: Planner;
+  /** Made with the first wind zone or blast. */
+  winds: SceneWinds | undefined = undefined;
   private readonly unhook: () => void;
   private lastFrame = -1;
   /** The renders since the engine began its frame, or NaN outside one. */
@@ -97,7 +100,8 @@ export class FrameLoop implements SceneContext {
   advance(seconds: number): void {
     const { cloths, obstacles } = this;
     for (let i = 0; i < this.tasks.length; i++) this.tasks[i]();
-    if (cloths.length === 0) return;
+    // Blasts die away with no cloth too.
+    if (cloths.length === 0) return this.winds?.read(seconds, this.unitsPerMeter);
     const start = performance.now();
     this.read(seconds);
     const output = this.runner.step(this.input);
@@ -160,6 +164,7 @@ export class FrameLoop implements SceneContext {
     input.seconds = seconds;
     this.readVector("wind", this.wind, input.weather.wind);
     this.readVector("gravity", this.gravity, input.weather.gravity);
+    this.winds?.read(seconds, this.unitsPerMeter);
     let pushes = false;
     for (let i = 0; i < cloths.length; i++) pushes ||= cloths[i]._attachment!.settings.pushBodies;
     obstacles.read(this.unitsPerMeter, pushes);

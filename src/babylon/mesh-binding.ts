@@ -82,6 +82,7 @@ export class MeshBinding {
       pins: [],
       body: 0,
       character: undefined,
+      forces: undefined,
       obstacles: [],
     };
     this.skinned = new SkinnedPose(asset, this.input);

@@ -1,12 +1,20 @@
 import type { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { Scene } from "@babylonjs/core/scene.js";
-import { badValue, checkNumber } from "../checks.js";
+import { badValue, checkNumber, missingFeature } from "../checks.js";
 import type { ClothComponent } from "./component.js";
+import { features } from "./features.js";
 import { FrameLoop } from "./frame-loop.js";
 import type { ClothColliderOptions } from "./options/collider.js";
+import type { BlastOptions, WindZoneOptions } from "./options/forces.js";
 import type { ClothCollider } from "./read/obstacles/collider.js";
+import type { SceneWinds, WindZone } from "./read/winds.js";
 
 const systems = new WeakMap<FrameLoop, ClothSystem>();
+
+function windsOf(loop: FrameLoop, method: string): SceneWinds {
+  if (!features.SceneWinds) throw missingFeature(method, "forces");
+  return (loop.winds ??= new features.SceneWinds(loop.input.winds));
+}
 
 /** Steps all of a scene's cloth, and holds what it shares: wind, gravity and obstacles. */
 export class ClothSystem {
@@ -131,6 +139,16 @@ export class ClothSystem {
   /** Adds an obstacle for all cloth, in scene units. */
   addCollider(options: ClothColliderOptions): ClothCollider {
     return this._loop.obstacles.add(options);
+  }
+
+  /** Adds a place with a wind of its own, such as a fan's stream or an updraught. */
+  addWindZone(options: WindZoneOptions): WindZone {
+    return windsOf(this._loop, "addWindZone()").addZone(options);
+  }
+
+  /** Blows one outward gust at all cloth in reach. It dies away in 0.3 s. */
+  blast(options: BlastOptions): void {
+    windsOf(this._loop, "blast()").blast(options);
   }
 
   /** Reads the scene, advances all cloth, and writes the meshes. A step over 0.1 s is cut to that. */

@@ -4,7 +4,8 @@ import { type Block, scratch } from "../kernels/heap.js";
 import type { Garment } from "./character/garment.js";
 import { InertiaFrame } from "./character/inertia-frame.js";
 import { features } from "./features.js";
-import type { ClothCommand, ClothInput, ClothOutput } from "./frame.js";
+import type { Forces } from "./forces/forces.js";
+import type { ClothCommand, ClothInput, ClothOutput, WindInput } from "./frame.js";
 import type { Orientation } from "./orientation.js";
 import { PinSet } from "./pin-set.js";
 import type { PinPush, PushedBodies } from "./pushed-bodies.js";
@@ -24,6 +25,7 @@ export interface ClothMotion {
   vertexOf: ClothAsset["vertexOf"];
   felt: Float64Array;
   velocity: Float64Array;
+  reference: Forces["reference"] | undefined;
 }
 
 /** A simulation that is driven by inputs and commands: its pose, its pins, and the character that wears it. */
@@ -38,6 +40,8 @@ export class ClothActor {
   private readonly pose: SkinnedPose;
   private readonly inertia: InertiaFrame;
   private readonly orientation: Orientation | undefined;
+  /** Made when it is first needed. */
+  private forces: Forces | undefined = undefined;
   private push: PinPush | undefined = undefined;
   /** The frames in which it must still be checked for a wall between it and its pins. */
   private wallChecks = 0;
@@ -94,6 +98,8 @@ export class ClothActor {
         return this.orientation?.read();
       case "movePin":
         return pins.groups[command.group].moveTo(command.point);
+      case "impulse":
+        return (this.forces ??= new features.Forces!(cloth)).strike(command);
       case "inertia":
         return this.inertia.configure(command);
       case "limit":
@@ -106,13 +112,19 @@ export class ClothActor {
   }
 
   /** Takes in a frame's input. The world's step comes next. */
-  beginFrame(input: ClothInput, seconds: number): void {
+  beginFrame(input: ClothInput, seconds: number, winds: readonly WindInput[] = []): void {
+    if (input.forces || winds.length > 0) this.forces ??= new features.Forces!(this.cloth);
+    const { forces } = this;
     this.pose.load(input);
     this.cloth.lodScale = input.lodScale;
     this.cloth.space.recentre();
+    forces?.readWeather(input);
+    forces?.reference.carry(input, this.cloth, this.inertia);
     this.pins.read(seconds);
     // This takes its motion from the pins, and may then move the origin that the rest work about.
     this.inertia.read(input, seconds);
+    forces?.readWinds(winds);
+    if (seconds > 0 && forces?.applyImpulses()) this.push?.balance.reset();
     // The obstacles at the end of a long teleport are listed a frame later.
     if (this.inertia.teleported) this.wallChecks = 2;
     this.garment?.beginFrame(input, seconds);
@@ -147,7 +159,7 @@ export class ClothActor {
   }
 
   dispose(): void {
-    for (const part of [this.garment, this.pins, this.orientation, this.cloth, this.pose]) part?.dispose();
+    for (const part of [this.forces, this.garment, this.pins, this.orientation, this.cloth, this.pose]) part?.dispose();
   }
 
   /** How it moves now, for the cloth that replaces it at another scale. */
@@ -162,11 +174,12 @@ export class ClothActor {
       vertexOf: this.pose.asset.vertexOf,
       felt: inertia.felt.slice(),
       velocity: inertia.velocity.slice(),
+      reference: this.forces?.reference,
     };
   }
 
   /** Goes on with the motion of the cloth that it replaces, if that had the same particles. */
-  takeMotion({ offsets, velocities, spacing, vertexOf, felt, velocity }: ClothMotion): void {
+  takeMotion({ offsets, velocities, spacing, vertexOf, felt, velocity, reference }: ClothMotion): void {
     const { cloth, inertia } = this;
     const own = this.pose.asset.vertexOf;
     if (own.length !== vertexOf.length || own.some((vertex, p) => vertex !== vertexOf[p])) return;
@@ -177,6 +190,7 @@ export class ClothActor {
     inertia.felt.set(felt);
     inertia.velocity.set(velocity);
     this.wallChecks = 1;
+    if (reference) (this.forces ??= new features.Forces!(cloth)).reference = reference;
   }
 
   /** The mesh's pose in cloth space, in working memory. */
@@ -216,6 +230,8 @@ export class ClothActor {
     }
     cloth.reset(points, 4);
     for (const part of [pins, this.inertia, this.garment, this.push?.balance]) part?.reset();
+    this.forces?.reference.reset(pose.input);
+    if (started) this.forces?.dropImpulses();
     if (!started) pins.grab();
     // Pins on a node keep their hold, wherever the mesh's own pose is.
     else if (!pins.followMesh) this.resume();
@@ -225,6 +241,7 @@ export class ClothActor {
     const { cloth, pins } = this;
     pins.read(0);
     const gap = cloth.space.catchUp();
+    this.forces?.reference.reset(this.pose.input);
     if (gap > MAX_GAP * cloth.sheet.spacing && pins.followMesh) return this.reset(true);
     cloth.calming = gap > 1e-3;
     for (const part of [this.inertia, this.garment?.limits, this.push?.balance]) part?.reset();

@@ -56,6 +56,10 @@ function reachFrom({ rest, count, spacing }: Sheet, pinned: Uint32Array): number
 export class Air {
   /** The speed of the wind past the pins, in m/s. */
   speed = 0;
+  /** Wind that does not swell with the gusts, on top of the weather's, in m/s. */
+  readonly draught = new Float64Array(3);
+  /** The address of more wind for each particle, or 0. */
+  field = 0;
   private readonly parameters = new Block(64 + 32 * EDDIES.length);
   private readonly pinVelocity = new Float64Array(3);
   /** How far the cloth reaches from the pins in `measuredFor`, in metres. */
@@ -67,8 +71,7 @@ export class Air {
 
   /** Cloths with different seeds flutter out of step. */
   constructor(
-    private readonly cloth: SolverHost,
-    private readonly weather: Weather,
+    private readonly cloth: SolverHost & { readonly weather: Weather },
     private readonly seed: number,
   ) {}
 
@@ -86,7 +89,7 @@ export class Air {
     for (let k = 0; k < 3; k++) {
       const pin = pinned.length > 0 ? velocity[4 * pinned[pinned.length >> 1] + k] : 0;
       this.pinVelocity[k] += (pin - this.pinVelocity[k]) * share;
-      const relative = this.weather.wind[k] - this.pinVelocity[k];
+      const relative = this.cloth.weather.wind[k] + this.draught[k] - this.pinVelocity[k];
       squared += relative * relative;
     }
     this.speed = Math.sqrt(squared);
@@ -99,14 +102,14 @@ export class Air {
     const { particles, sheet, settings } = this.cloth;
     const { position, velocity, acceleration, normal, padded } = particles;
     const { drag, lift, damping } = settings.fabric;
-    const { gravity, wind, gusts } = this.weather;
+    const { gravity, wind, gusts, turbulence } = this.cloth.weather;
     const { data, quads, count } = sheet.derive(cells);
     const flow = scratch(16 * padded);
     const parameters = this.parameters.f32;
     const swell = 1 + gusts * (0.6 * wave(0.137 * this.time) + 0.4 * wave(0.353 * this.time));
     for (let k = 0; k < 3; k++) {
       parameters[k] = gravity[k];
-      parameters[4 + k] = wind[k] * swell;
+      parameters[4 + k] = wind[k] * swell + this.draught[k];
     }
     parameters[3] = seconds;
     parameters[7] = damped ? damping : 0;
@@ -115,7 +118,7 @@ export class Air {
     parameters[10] = HALF_AIR_DENSITY * drag * SKIN_FRICTION;
     parameters[11] = drag;
     parameters[12] = IMBALANCE * Math.sqrt(gravity[0] * gravity[0] + gravity[1] * gravity[1] + gravity[2] * gravity[2]);
-    const eddies = this.speed * this.weather.turbulence > 0.01 ? this.writeEddies() : 0;
+    const eddies = this.speed * turbulence > 0.01 ? this.writeEddies() : 0;
 
     const kernels = baseKernels();
     flow.f32.fill(0, 0, 4 * padded);
@@ -131,19 +134,21 @@ export class Air {
       padded,
       this.parameters.ptr,
       eddies,
+      this.field,
     );
   }
 
   /** Eddies are laid out from a pin, in the frame of the wind that passes it, so a running cape flutters as a flag does. */
   private writeEddies(): number {
     const { pinned, particles } = this.cloth;
-    const { wind, turbulence } = this.weather;
+    const { wind, turbulence } = this.cloth.weather;
+    const { draught } = this;
     const out = this.parameters.f32;
     const position = particles.position.f32;
     const anchor = pinned.length > 0 ? 4 * pinned[pinned.length >> 1] : 0;
-    const downX = (wind[0] - this.pinVelocity[0]) / this.speed;
-    const downY = (wind[1] - this.pinVelocity[1]) / this.speed;
-    const downZ = (wind[2] - this.pinVelocity[2]) / this.speed;
+    const downX = (wind[0] + draught[0] - this.pinVelocity[0]) / this.speed;
+    const downY = (wind[1] + draught[1] - this.pinVelocity[1]) / this.speed;
+    const downZ = (wind[2] + draught[2] - this.pinVelocity[2]) / this.speed;
     const level = Math.sqrt(downX * downX + downZ * downZ);
     const sideX = level > 1e-6 ? -downZ / level : 1;
     const sideZ = level > 1e-6 ? downX / level : 0;

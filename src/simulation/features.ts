@@ -2,6 +2,7 @@ import type { MeshShape } from "../collision/mesh-shape.js";
 import { RealtimeSolver } from "../solvers/realtime/solver.js";
 import type { Garment } from "./character/garment.js";
 import type { bringBeforeWalls } from "./character/walls.js";
+import type { Forces } from "./forces/forces.js";
 import type { Orientation } from "./orientation.js";
 import type { PushedBodies } from "./pushed-bodies.js";
 import type { StepFeatures } from "./simulation.js";
@@ -10,6 +11,7 @@ import type { StepFeatures } from "./simulation.js";
 export interface Features extends StepFeatures {
   Garment?: typeof Garment;
   bringBeforeWalls?: typeof bringBeforeWalls;
+  Forces?: typeof Forces;
   Orientation?: typeof Orientation;
   MeshShape?: typeof MeshShape;
   PushedBodies?: typeof PushedBodies;

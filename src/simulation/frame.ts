@@ -18,6 +18,25 @@ export interface FrameInput {
   obstacles: ObstacleInput[];
   bodies: BodyInput[];
   cloths: ClothInput[];
+  winds: WindInput[];
+}
+
+/** A wind zone, or a blast as it is in this frame. */
+export interface WindInput {
+  kind: "box" | "sphere" | "blast";
+  /** From the cube or the ball that reaches 1 along each axis to the world, in metres. */
+  map: Float64Array;
+  /** In m/s. A blast has only the first number: its outward speed at the centre. */
+  velocity: Float64Array;
+}
+
+export interface ForceInput {
+  /** In place of the weather's. */
+  wind: Float64Array | undefined;
+  gravity: Float64Array | undefined;
+  /** The id of the node that the cloth takes as still, or 0, and its pose in metres. */
+  reference: number;
+  pose: Float64Array;
 }
 
 export interface ClothInput {
@@ -39,6 +58,7 @@ export interface ClothInput {
   /** The body that pins on the mesh pull on. */
   body: number;
   character: CharacterInput | undefined;
+  forces: ForceInput | undefined;
   /** The places in `FrameInput.obstacles` of those that it may meet. */
   obstacles: number[];
 }
@@ -121,6 +141,8 @@ export type ClothCommand =
   | { type: "pin"; start: number; count: number; groups: Uint32Array[] }
   /** Takes a group's centre to a point in world metres. */
   | { type: "movePin"; group: number; point: Float64Array }
+  /** In N·s, at a point in world metres. */
+  | { type: "impulse"; impulse: Float64Array; point: Float64Array; radius: number }
   | { type: "inertia"; inertia: Required<Inertia>; teleportDistance: number }
   /** A value for each particle, automatic, or none. The flags say whether the mesh has a skin, and its own. */
   | {

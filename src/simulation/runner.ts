@@ -54,7 +54,7 @@ export class FrameRunner {
       const actor = actors.get(cloths[i].id)!;
       if ((actor.cloth.paused = cloths[i].paused)) continue;
       try {
-        actor.beginFrame(cloths[i], seconds);
+        actor.beginFrame(cloths[i], seconds, frame.winds);
         scenery.choose(cloths[i].obstacles, actor.cloth, actor.obstacles);
       } catch (error) {
         world.fail(actor.cloth, error);

@@ -55,6 +55,9 @@ export class Simulation implements SolverHost {
   readonly sleep = new Sleep(this);
   /** Applied in order, before self collision and obstacles. They are disposed with the cloth. */
   readonly constraints: Constraint[] = [];
+  readonly air: Air;
+  /** The world's, unless the cloth has wind or gravity of its own. */
+  weather: Weather;
   pins: Pins;
   ornaments: Ornaments | undefined = undefined;
   /** A paused cloth is not stepped. */
@@ -75,8 +78,7 @@ export class Simulation implements SolverHost {
   stepTime = 0;
   private readonly arena = new Arena();
   private readonly kernels = baseKernels();
-  private readonly air: Air;
-  private readonly solvers: SolverSwitch;
+  readonly solvers: SolverSwitch;
   private clothContacts: ClothContacts | undefined = undefined;
   /** Every constraint, in the order of application. */
   private stages: Constraint[] = [];
@@ -100,7 +102,8 @@ export class Simulation implements SolverHost {
     this.bounds = this.arena.vectors(3);
     this.mass = new Float32Array(sheet.count);
     this.space = new ClothSpace(this);
-    this.air = new Air(this, world.weather, seed);
+    this.weather = world.weather;
+    this.air = new Air(this, seed);
     this.pins = new Pins(new Uint32Array(), this.drawn);
     this.contacts = new ObstacleContacts(this, world.features);
     this.contacts.sets.push(world.obstacles);
@@ -126,7 +129,7 @@ export class Simulation implements SolverHost {
   }
 
   get gravity(): Float64Array {
-    return this.world.weather.gravity;
+    return this.weather.gravity;
   }
 
   get airSpeed(): number {

@@ -11,7 +11,7 @@ const PIN_SLACK = 5e-5;
 
 interface Sleeper {
   readonly settings: Settings;
-  readonly world: { weather: Weather };
+  readonly weather: Weather;
   readonly pins: Pins;
   readonly jumped: boolean;
 }
@@ -36,18 +36,18 @@ export class Sleep {
 
   /** After a simulated frame, in which no particle moved further than `distance`. */
   observe(distance: number, seconds: number): void {
-    const { settings, world } = this.cloth;
+    const { settings, weather } = this.cloth;
     const feelsAir = settings.fabric.drag > 0 || settings.fabric.lift > 0;
     // Gusts come back, however calm this moment is.
-    if (distance > STILL_SPEED * seconds || (feelsAir && world.weather.isUnsteady)) this.stillFor = 0;
+    if (distance > STILL_SPEED * seconds || (feelsAir && weather.isUnsteady)) this.stillFor = 0;
     else this.stillFor += seconds;
     this.asleep = settings.canSleep && !this.restless;
-    this.weatherVersion = world.weather.version;
+    this.weatherVersion = weather.version;
   }
 
   /** Wakes the cloth if the weather has changed or its pins have moved. */
   check(): void {
-    const { pins, world, jumped } = this.cloth;
-    if (jumped || this.weatherVersion !== world.weather.version || pins.moved(PIN_SLACK)) this.wake();
+    const { pins, weather, jumped } = this.cloth;
+    if (jumped || this.weatherVersion !== weather.version || pins.moved(PIN_SLACK)) this.wake();
   }
 }

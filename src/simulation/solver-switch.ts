@@ -42,6 +42,11 @@ export class SolverSwitch {
     this.interrupted = true;
   }
 
+  /** Something has changed the particles' velocities. The developable mode keeps its own, and must take them over. */
+  velocitiesChanged(): void {
+    if (this.active === this.prepared.get("developable")) this.swapped = true;
+  }
+
   current(): Solver {
     const solver = this.active!;
     if (this.stale) solver.refresh();

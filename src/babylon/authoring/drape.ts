@@ -51,9 +51,9 @@ function readScene(component: ClothComponent): Attachment {
   const attachment = loop.readCloth(component);
   const { actor, input } = attachment;
   attachment.started &&= started;
+  if (Number.isFinite(gravity.lengthSquared())) runner.world.weather.gravity.set(gravity.asArray());
   actor.beginFrame(input, 0);
   actor.publish();
-  if (Number.isFinite(gravity.lengthSquared())) runner.world.weather.gravity.set(gravity.asArray());
   obstacles.read(loop.unitsPerMeter, false, reachOf(attachment));
   obstacles.choose(attachment);
   runner.scenery.load(loop.input);

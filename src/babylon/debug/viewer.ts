@@ -11,6 +11,7 @@ import { FrameLoop } from "../frame-loop.js";
 import { DebugMesh } from "./debug-mesh.js";
 import { Outlines } from "./outlines.js";
 import { findYarn, heatColour, strainOf } from "./strain.js";
+import { WindLines } from "./winds.js";
 
 /** What a `ClothViewer` draws. Each is also a live property of the viewer. */
 export interface ClothViewerOptions {
@@ -24,6 +25,8 @@ export interface ClothViewerOptions {
   parts?: boolean;
   /** Colliders, physics bodies and bone capsules, in green. Default true. */
   obstacles?: boolean;
+  /** Wind zones, and a cloth's own wind and reference, in blue. Blasts and its own gravity, in orange. Default true. */
+  forces?: boolean;
   /** Lines to the animated pose, which turn red at the max distance, and orange dots at the backstop. Default false. */
   limits?: boolean;
   /** The surface, coloured from blue (no stretch) to red (`strainRange`). Default false. */
@@ -38,6 +41,7 @@ const DEFAULTS: Required<ClothViewerOptions> = {
   pins: true,
   parts: false,
   obstacles: true,
+  forces: true,
   limits: false,
   strain: false,
   strainRange: 0.02,
@@ -60,6 +64,7 @@ export class ClothViewer implements Required<ClothViewerOptions> {
   declare pins: boolean;
   declare parts: boolean;
   declare obstacles: boolean;
+  declare forces: boolean;
   declare limits: boolean;
   declare strain: boolean;
   declare strainRange: number;
@@ -71,6 +76,7 @@ export class ClothViewer implements Required<ClothViewerOptions> {
   private readonly _pinDots: DebugMesh;
   private readonly _batches: readonly DebugMesh[];
   private readonly _outlines: Outlines;
+  private readonly _winds: WindLines;
   private readonly _colour = new Float32Array(3);
   private readonly _point = new Float32Array(3);
   /** The world position, in metres, that points are given from, so that they stay precise in a large world. */
@@ -95,6 +101,7 @@ export class ClothViewer implements Required<ClothViewerOptions> {
       (this._pinDots = new DebugMesh("pins", overlay, Material.PointListDrawMode, 7)),
     ];
     this._outlines = new Outlines(this._lines, GREEN);
+    this._winds = new WindLines(this._lines);
     overlay.onBeforeRenderObservable.add(() => this._draw());
   }
 
@@ -104,10 +111,11 @@ export class ClothViewer implements Required<ClothViewerOptions> {
   }
 
   private _draw(): void {
-    const { cloths, unitsPerMeter, runner } = FrameLoop.of(this.scene);
+    const { cloths, unitsPerMeter, runner, input } = FrameLoop.of(this.scene);
     if (cloths.length > 0) this._origin.set(cloths[0]._attachment!.cloth.origin);
     for (let i = 0; i < cloths.length; i++) this._drawCloth(cloths[i]._attachment!);
     for (let k = 0; k < 3; k++) this._lines.shift[k] = -this._origin[k];
+    for (let i = 0; this.forces && i < input.winds.length; i++) this._winds.drawZone(input.winds[i]);
     for (let s = 0; this.obstacles && s < runner.world.obstacleSets.length; s++) {
       const { items } = runner.world.obstacleSets[s];
       for (let i = 0; i < items.length; i++) if (items[i].enabled) this._outlines.draw(items[i]);
@@ -129,6 +137,8 @@ export class ClothViewer implements Required<ClothViewerOptions> {
     if (this.strain) this._drawStrain(cloth);
     if (this.parts) this._drawParts(attachment);
     if (this.threads) this._drawThreads(cloth);
+    const { forces } = attachment.input;
+    if (this.forces) this._winds.drawCloth(cloth, forces?.reference ? forces.pose : undefined);
     if (this.limits && limits) this._drawLimits(cloth, limits);
     const points = cloth.drawn.f32;
     for (let p = 0; this.particles && p < cloth.sheet.count; p++) {

@@ -58,8 +58,12 @@ function keyOf(options: object): string {
     .join();
 }
 
-/** Sets the system's properties, and adds the colliders that it does not have yet. */
-export function applyScene(system: ClothSystem, { colliders = [], ...values }: SceneValues, undo: Undo): void {
+/** Sets the system's properties, and adds the colliders and wind zones that it does not have yet. */
+export function applyScene(
+  system: ClothSystem,
+  { colliders = [], windZones = [], ...values }: SceneValues,
+  undo: Undo,
+): void {
   for (const [name, value] of Object.entries(values)) {
     const before = system[name as "gusts"];
     // The game may hold the system's vectors.
@@ -77,5 +81,11 @@ export function applyScene(system: ClothSystem, { colliders = [], ...values }: S
     if (known.has(keyOf(options))) continue;
     const collider = Object.assign(system.addCollider(options), { enabled });
     undo.push(() => collider.dispose());
+  }
+  const knownZones = new Set(system._loop.winds?.zones.map(({ options }) => keyOf(options)));
+  for (const { enabled = true, ...options } of windZones) {
+    if (knownZones.has(keyOf(options))) continue;
+    const zone = Object.assign(system.addWindZone(options), { enabled });
+    undo.push(() => zone.dispose());
   }
 }

@@ -23,23 +23,25 @@ function originalOf(node: Node): Node {
 }
 
 /** A model sets the wind and the like only if it brings the scene's first cloth, and the game has not set them. */
-function resolveShared({ colliders = [], handedness, ...values }: JsonObject, node: Node): SceneValues {
+function resolveShared({ colliders = [], windZones = [], handedness, ...values }: JsonObject, node: Node): SceneValues {
   const system = ClothSystem.of(node.getScene());
   const taken = system.cloths.length > 0 ? values : saveChangedScene(system);
   const resolve = (part: JsonObject): SceneValues =>
     resolveScene({ ...part, handedness }, system.scene, NodeFinder.around(node));
-  const present = (colliders as JsonObject[]).flatMap((collider) => {
-    try {
-      return resolve({ colliders: [collider] }).colliders!;
-    } catch (error) {
-      // Only part of the scene may have been exported.
-      Logger.Warn(`${clothOn(node.name)}: a collider is left out. ${(error as Error).message}`);
-      return [];
-    }
-  });
+  const present = <Key extends "colliders" | "windZones">(key: Key, items: unknown, kind: string): SceneValues[Key] =>
+    (items as JsonObject[]).flatMap((item): unknown => {
+      try {
+        return resolve({ [key]: [item] })[key];
+      } catch (error) {
+        // Only part of the scene may have been exported.
+        Logger.Warn(`${clothOn(node.name)}: a ${kind} is left out. ${(error as Error).message}`);
+        return [];
+      }
+    }) as SceneValues[Key];
   return {
     ...resolve(Object.fromEntries(Object.entries(values).filter(([name]) => !(name in taken)))),
-    colliders: present,
+    colliders: present("colliders", colliders, "collider"),
+    windZones: present("windZones", windZones, "wind zone"),
   };
 }
 

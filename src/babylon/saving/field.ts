@@ -131,6 +131,9 @@ export const roundedBox: Field = {
   save: (live: number[]) => live.map((part) => part + 0),
 };
 
+/** A size, or a direction in the world's axes, which a mirror in a node's space leaves as it is. */
+export const unmirrored = coordinates([1, 1, 1], (parts) => Vector3.FromArray(parts));
+
 export const quaternion = coordinates([1, -1, -1, 1], (parts) => Quaternion.FromArray(parts));
 
 /** An object. `path` names it in its members' errors: "fabric." gives "fabric.bend". */

@@ -9,10 +9,12 @@ import { type PaintedMesh, VertexMatch } from "./painted-mesh.js";
 import { NodeFinder, handednessOf } from "./references.js";
 import { SCENE_FIELDS } from "./scene-fields.js";
 import type { ClothColliderOptions } from "../options/collider.js";
+import type { WindZoneOptions } from "../options/forces.js";
 import type { JsonObject } from "./values.js";
 
 export interface SceneValues {
   colliders?: (ClothColliderOptions & { enabled?: boolean })[];
+  windZones?: (WindZoneOptions & { enabled?: boolean })[];
   [setting: string]: unknown;
 }
 

@@ -41,10 +41,11 @@ function saveOptions(component: ClothComponent, asGltf = false): JsonObject {
 }
 
 function saveScene(system: ClothSystem, nodes: NodeFinder): JsonObject {
-  const { scene, obstacles } = system._loop;
+  const { scene, obstacles, winds } = system._loop;
   const values = {
     ...Object.fromEntries(Object.keys(SYSTEM_FIELDS).map((name) => [name, system[name as "wind"]])),
     colliders: obstacles.colliders.length > 0 ? obstacles.colliders : undefined,
+    windZones: winds?.zones.length ? winds.zones : undefined,
     handedness: handednessOf(scene),
   };
   const saver = { scene, nodes, oriented() {} } as Saver;
@@ -67,7 +68,7 @@ export function saveCarried(component: ClothComponent, asGltf = false): JsonObje
 
 /**
  * The settings of all cloth at or below a node, as plain data. Given a scene, it also saves the wind, the gravity and
- * the added colliders.
+ * the added colliders and wind zones.
  */
 export function saveCloth(target: Scene | Node): SavedCloth {
   const scene = sceneOf(target);

@@ -1,11 +1,13 @@
 // How what a scene's cloths share is saved.
 import type { Node } from "@babylonjs/core/node.js";
 import type { ClothColliderOptions } from "../options/collider.js";
+import type { WindZoneOptions } from "../options/forces.js";
 import type { ClothCollider } from "../read/obstacles/collider.js";
 import {
   type Field,
   type Fields,
   type FieldsOf,
+  type FullField,
   boolean,
   choice,
   handedness,
@@ -16,6 +18,7 @@ import {
   quaternion,
   record,
   unlimited,
+  unmirrored,
   vector,
   wordOr,
 } from "./field.js";
@@ -30,11 +33,7 @@ const colliderParts = record(
     center: vector,
     from: vector,
     to: vector,
-    size: {
-      read: vector.read,
-      save: vector.save,
-      load: (saved, loader, name) => vector.load!(saved, { ...loader, mirrored: false }, name),
-    },
+    size: unmirrored,
     rotation: quaternion,
     point: vector,
     normal: vector,
@@ -51,21 +50,35 @@ const colliderParts = record(
   ["shape"],
 );
 
-/** Points on a node are in that node's space, which has a handedness of its own. */
-export const collider: Field = {
-  read: colliderParts.read,
+const zoneParts = record(
+  {
+    shape: choice(["box", "sphere"]),
+    node,
+    center: vector,
+    size: unmirrored,
+    radius: number,
+    wind: vector,
+    enabled: boolean,
+    handedness,
+  } satisfies FieldsOf<WindZoneOptions | { enabled: boolean; handedness: string }>,
+  ["shape", "wind"],
+);
+
+/** A collider or a wind zone. Points on a node are in that node's space, which has a handedness of its own. */
+const placed = (fields: FullField): Field => ({
+  read: fields.read,
   save({ options, enabled }: ClothCollider, saver, name) {
     const { node: frame, mesh } = options as { node?: Node; mesh?: Node };
     if ((frame ?? mesh)?.isDisposed()) return undefined;
     const extra = { ...(!enabled && { enabled }), ...(frame && { handedness: handednessOf(saver.scene, frame) }) };
-    return colliderParts.save({ ...options, ...extra } as never, saver, name);
+    return fields.save({ ...options, ...extra } as never, saver, name);
   },
   load({ handedness: saved, ...parts }: JsonObject, loader, name) {
     const frame = parts.node === undefined ? undefined : (loadField(node, parts.node, loader, `${name}.node`) as Node);
     const mirrored = frame ? saved !== undefined && saved !== handednessOf(loader.scene, frame) : loader.mirrored;
-    return colliderParts.load(parts as never, { ...loader, mirrored }, name);
+    return fields.load(parts as never, { ...loader, mirrored }, name);
   },
-};
+});
 
 /** The saved properties of `ClothSystem`, each with its saved default. */
 export const SYSTEM_DEFAULTS: Readonly<JsonObject> = {
@@ -92,4 +105,9 @@ export const SYSTEM_FIELDS: Fields = {
   frameBudget: unlimited,
 };
 
-export const SCENE_FIELDS: Fields = { ...SYSTEM_FIELDS, colliders: list(collider), handedness };
+export const SCENE_FIELDS: Fields = {
+  ...SYSTEM_FIELDS,
+  colliders: list(placed(colliderParts)),
+  windZones: list(placed(zoneParts)),
+  handedness,
+};

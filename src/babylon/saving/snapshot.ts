@@ -11,7 +11,11 @@ export interface ClothSnapshot extends ClothOptions {
 }
 
 /** A copy of the options, with the character's capsules unless they are as fitted. */
-export function snapshotOf(options: Readonly<ClothOptions>): ClothSnapshot {
+export function snapshotOf(given: Readonly<ClothOptions>): ClothSnapshot {
+  const options = { ...given };
+  // The game may change these in place.
+  for (const name of ["wind", "gravity"] as const) if (options[name]) options[name] = options[name].clone();
+  if (options.reference?.isDisposed()) options.reference = null;
   const character = options.character && !options.character.isDisposed() && ClothCharacter.of(options.character);
   const saved = character && character.serialize();
   if (!character || !saved) return { ...options };

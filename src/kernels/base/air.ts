@@ -36,7 +36,8 @@ function wave(turns: v128): v128 {
  *   lift = ±K_L (1 − |sin θ|) |u|² (n × û) × û        eq. 32 and 34
  *
  * The paper's lift flips sign at full strength as θ crosses 0, which chatters, so the sign is ramped up to `STALL`.
- * The sum is capped so that holding it for the whole interval cannot reverse u.
+ * The sum is capped so that holding it for the whole interval cannot reverse u. `field`, unless it is 0, has more wind
+ * for each particle.
  */
 export function accelerate(
   acceleration: usize,
@@ -47,6 +48,7 @@ export function accelerate(
   count: u32,
   parameters: usize,
   eddies: u32,
+  field: usize,
 ): void {
   const one = splat(1);
   const zero = splat(0);
@@ -70,6 +72,16 @@ export function accelerate(
         windY = addMul(windY, swirl, wide(e + 20));
         windZ = addMul(windZ, swirl, wide(e + 24));
       }
+    }
+
+    if (field) {
+      a = v128.load(field + i);
+      b = v128.load(field + i, 16);
+      c = v128.load(field + i, 32);
+      d = v128.load(field + i, 48);
+      windX = add(windX, lane0(a, b, c, d));
+      windY = add(windY, lane1(a, b, c, d));
+      windZ = add(windZ, lane2(a, b, c, d));
     }
 
     a = v128.load(velocity + i);

@@ -1,5 +1,5 @@
-import { poseToMap, rotate } from "../../collision/pose.js";
-import { addScaled, norm } from "../../cooking/points.js";
+import { appendMap, poseToMap, rotate } from "../../collision/pose.js";
+import { addScaled, dot, norm } from "../../cooking/points.js";
 import { MAX_FRAME } from "../clock.js";
 import type { ClothCommand, ClothInput, Inertia } from "../frame.js";
 import type { PinSet } from "../pin-set.js";
@@ -64,12 +64,18 @@ export class InertiaFrame {
     this.source = undefined;
   }
 
-  /** The pins must have been read. */
+  /** The cloth has been carried by this map of the world, in scene units, so that much of the carrier's motion is done. */
+  discount(carried: Float64Array): void {
+    appendMap(this.lastWorld, carried);
+  }
+
+  /** The pins must have been read. It writes the air's `draught`. */
   read({ character, mesh, unitsPerMeter }: ClothInput, seconds: number): void {
     const { cloth, pins, lastWorld, velocity, inertia, felt } = this;
     // A node stands in for the pins where they are too few to show a turn.
     const node = pins.anchors[0]?.node;
     const source = node ? pins.anchors[0] : (character?.id ?? 0);
+    cloth.air.draught.fill(0);
     world.set(node ?? character?.root ?? mesh);
     if (source !== this.source) lastWorld.set(world);
     this.source = source;
@@ -92,6 +98,7 @@ export class InertiaFrame {
       cap(change, inertia.maxAcceleration * seconds);
       addScaled(felt, 0, change, 0, 1);
       this.findUnfeltTurn(seconds);
+      this.capWind();
     } else unfelt.fill(0)[6] = 1;
     lastWorld.set(world);
     if (!Number.isFinite(norm(shift) + norm(felt) + unfelt[6])) return this.reset();
@@ -113,6 +120,18 @@ export class InertiaFrame {
       lastWorld[12 + k] += map[12 + k] * unitsPerMeter;
     }
     this.cloth.space.carry(map);
+  }
+
+  /**
+   * Speed that is capped away still outruns a wind from behind. Without this, a cape that sails as fast as the wind would
+   * be blown ahead.
+   */
+  private capWind(): void {
+    const { weather, air } = this.cloth;
+    for (let k = 0; k < 3; k++) change[k] = this.velocity[k] * this.inertia.linear - this.felt[k];
+    const along = dot(change, 0, weather.wind, 0);
+    if (along > 0 && this.isCapped())
+      addScaled(air.draught, 0, change, 0, -Math.min(1, along / dot(change, 0, change, 0)));
   }
 
   private isCapped(): boolean {
