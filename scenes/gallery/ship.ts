@@ -33,6 +33,7 @@ function buildShip(stage: Stage): TransformNode {
     DECK - 0.02,
   );
   deck.scaling.set(2.65, 1, 8.1);
+  stage.shadows.removeShadowCaster(deck);
   add(CreateCylinder("mast", { height: 4.7, diameter: 0.12 }, scene), WOOD, DECK + 2.35, 0.8);
   for (const y of [1, 3.7])
     add(CreateBox("yard", { width: 3.4, height: 0.07, depth: 0.07 }, scene), WOOD, DECK + y, 0.9);
@@ -85,7 +86,7 @@ export default {
       reference.rotation.set(0.03 * Math.sin(1.3 * time), -angle, 0.06 * Math.sin(0.9 * time));
       // The wind over the deck comes from astern. The deck is more sheltered than the sail.
       system.wind.set(-5 * Math.sin(angle + 0.3), 0, 5 * Math.cos(angle + 0.3));
-      system.wind.scaleToRef(0.5, capeWind);
+      system.wind.scaleToRef(0.35, capeWind);
       camera.alpha += (SPEED * seconds) / COURSE;
       camera.target.set(reference.position.x, 2.5, reference.position.z);
     };

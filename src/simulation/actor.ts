@@ -202,12 +202,14 @@ export class ClothActor {
 
   /** Cloth that has been put through a wall starts again from its pose, on the side of its pins. */
   private leaveWalls(): void {
-    const { cloth, obstacles } = this;
+    const { cloth, obstacles, pins } = this;
     const { bringBeforeWalls } = features;
     this.wallChecks--;
-    if (!bringBeforeWalls || !this.pins.followMesh || obstacles.items.length === 0) return;
-    if (!bringBeforeWalls(cloth, obstacles, cloth.drawn.f32.slice())) return;
-    const points = this.writePose().f32;
+    if (!bringBeforeWalls || !(pins.followMesh || pins.anchors.length === 1) || obstacles.items.length === 0) return;
+    const pulled = cloth.drawn.f32.slice();
+    if (!bringBeforeWalls(cloth, obstacles, pulled)) return;
+    // Pins on a node have no pose to go back to.
+    const points = pins.followMesh ? this.writePose().f32 : pulled;
     bringBeforeWalls(cloth, obstacles, points);
     cloth.reset(points, 4);
     cloth.calming = true;

@@ -1,5 +1,6 @@
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { CreateBox } from "@babylonjs/core/Meshes/Builders/boxBuilder.js";
+import { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { describe, expect, test } from "vitest";
 import { Figure } from "../../scenes/figure/figure.js";
 import { createCape } from "../../src/index.js";
@@ -102,6 +103,29 @@ describe.each(["box", "mesh"])("no cloth is left behind a %s wall", (shape) => {
     expect(Math.max(...worldPositions(cape).filter((_, i) => i % 3 === 2))).toBeLessThan(4.41);
     expect(cloth.stats.maxStrain).toBeLessThan(0.05);
   });
+});
+
+test("a banner that is pinned to a node is not left behind a wall either", () => {
+  const { scene, system, step } = createScene();
+  const node = new TransformNode("bearer", scene);
+  const banner = createGrid(scene, 7);
+  const cloth = addCloth(banner, { pin: { vertices: "top", node } });
+  system.addCollider({ shape: "box", size: new Vector3(6, 4, 0.1), center: new Vector3(0, 0, 4.45) });
+  for (let frame = 0; frame < 60; frame++, step()) node.position.z += 4 / 60;
+  node.rotation.y = Math.PI;
+  step(120);
+  expect(Math.max(...worldPositions(banner).filter((_, i) => i % 3 === 2))).toBeLessThan(4.41);
+  expect(cloth.stats.maxStrain).toBeLessThan(0.05);
+});
+
+test("a cape that lies over a pack does not take it for a wall in a teleport", () => {
+  const { system, root, hem, run } = createPlayer();
+  system.addCollider({ shape: "sphere", radius: 0.15, center: new Vector3(0, 1.1, -0.15), node: root });
+  run(2);
+  const before = hem();
+  root.position.x += 1;
+  run(0.1);
+  expect(Vector3.Distance(hem(), before)).toBeLessThan(0.05);
 });
 
 test.each([undefined, 1])("a cape streams on while its wearer grows, at an inertia of %s", (inertia) => {

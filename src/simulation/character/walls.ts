@@ -4,6 +4,8 @@ import type { Simulation } from "../simulation.js";
 
 /** The share of the way to a wall that cloth is brought back to. */
 const SHORT_OF = 0.9;
+/** An obstacle that moves more than this in a frame, in metres or radians, came along with the cloth. */
+const JUMP = 0.5;
 
 /** A line from the middle of the pins to a particle, in an obstacle's space. */
 const start = /* @__PURE__ */ new Float64Array(3);
@@ -11,7 +13,7 @@ const line = /* @__PURE__ */ new Float64Array(3);
 
 /**
  * A teleport or a snap turn is not swept, and may leave cloth on the far side of a wall from its pins. This brings each
- * of `points` (in cloth space, four floats each) that has a still obstacle between it and the pins to the near side.
+ * of `points` (in cloth space, four floats each) that has a wall between it and the pins to the near side.
  * Returns whether there was one.
  */
 export function bringBeforeWalls(cloth: Simulation, { items }: ObstacleSet, points: Float32Array): boolean {
@@ -23,7 +25,9 @@ export function bringBeforeWalls(cloth: Simulation, { items }: ObstacleSet, poin
   let found = false;
   for (const obstacle of items) {
     const { map, shape } = obstacle;
-    if (obstacle.moved || !obstacle.enabled || !(obstacle.layers & settings.collisionMask)) continue;
+    // Cloth finds its way round what is smaller than itself, and may rightly be lying over it.
+    if (obstacle.extent < reach / 4 || obstacle.shift + obstacle.turn > JUMP) continue;
+    if (!obstacle.enabled || !(obstacle.layers & settings.collisionMask)) continue;
     for (let k = 0; k < 3; k++) start[k] = origin[k] + centre[k] - map[12 + k];
     turnBack(start, map);
     const corners = shape.kind === "mesh" && trianglesNear(shape.surface, reach);
