@@ -28,32 +28,14 @@ import { heapBytesInUse, scratch } from "../src/kernels/heap.js";
 import { FABRICS } from "../src/simulation/fabrics.js";
 import { MODES } from "../src/simulation/settings.js";
 import { createHost } from "./babylon.js";
+import { type Dice, createDice } from "./dice.js";
+import { randomForces } from "./soak-forces.js";
 
 /** Simulated seconds in one scene. Each has its own seed, so a fault is replayed without those before it. */
 export const ROUND = 10;
 
 /** Without the working memory that all cloth shares, which keeps the size of the largest need. */
 export const kernelBytes = () => -scratch(0).bytes + heapBytesInUse();
-
-type Dice = ReturnType<typeof createDice>;
-
-function createDice(seed: number) {
-  let state = Math.imul(seed, 0x9e3779b9) | 1;
-  const unit = () => {
-    state ^= state << 13;
-    state ^= state >>> 17;
-    state ^= state << 5;
-    return (state >>> 0) / 2 ** 32;
-  };
-  const between = (low: number, high: number) => low + (high - low) * unit();
-  return {
-    between,
-    whole: (low: number, high: number) => Math.floor(between(low, high + 1)),
-    chance: (share: number) => unit() < share,
-    pick: <const T>(items: readonly T[]) => items[Math.floor(unit() * items.length)],
-    vector: (size: number) => new Vector3(between(-size, size), between(-size, size), between(-size, size)),
-  };
-}
 
 function randomMesh(scene: Scene, { pick, whole, between, chance }: Dice) {
   const mesh = pick([
@@ -132,6 +114,7 @@ export function soakRound(seed: number, log: (...words: unknown[]) => void = () 
   const simulations = new Set<{ recoveries: number }>();
   /** Cloth with a pin that stays behind in a teleport, which rightly tears it along at any speed. */
   const heldInPlace = new Set();
+  const applyForces = randomForces(system, seed, log);
   let time = 0;
   const wander = <T extends TransformNode>(node: T) => {
     const [pace, reach, spin] = [between(0, 4), vector(1), vector(2)];
@@ -203,33 +186,6 @@ export function soakRound(seed: number, log: (...words: unknown[]) => void = () 
     },
     ornament: () => live()?.configure({ ornaments: [{ vertices: [0, 1, 2], mass: between(0, 0.2) }] }),
     blow: () => system.wind.copyFrom(vector(pick([0, 3, 30]))),
-    weather: () =>
-      live()?.configure({ wind: pick([null, vector(3), vector(30)]), gravity: pick([null, vector(1), vector(20)]) }),
-    board() {
-      const cloth = live();
-      if (!cloth) return;
-      const vehicle = wander(new TransformNode("vehicle", scene));
-      cloth.reference = pick([vehicle, cloth.attachedNode, null]);
-      disposables.push(vehicle);
-    },
-    fan() {
-      const node = wander(new TransformNode("fan", scene));
-      const size = vector(2).addInPlaceFromFloats(2, 2, 2);
-      disposables.push(node, system.addWindZone({ shape: pick(["box", "sphere"]), size, node, wind: vector(20) }));
-    },
-    blast: () => system.blast({ center: vector(2), radius: between(0, 8), speed: pick([-10, 10, 100]) }),
-    strike() {
-      const cloth = live();
-      cloth?.applyImpulse(vector(pick([0.01, 1, 500])), cloth.attachedNode!.getAbsolutePosition(), between(0, 2));
-    },
-    tick() {
-      const node = live()?.attachedNode;
-      const [step, rate, end] = [vector(0.2), pick([10, 20, 60]), time + 2];
-      let ticks = Math.floor(time * rate);
-      movers.push(() => {
-        for (; ticks < Math.min(time, end) * rate; ticks++) node?.position.addInPlace(step);
-      });
-    },
     look: () => camera.position.copyFrom(vector(pick([2, 10, 200]))),
     instance: withMesh((mesh) => {
       if (mesh.hasThinInstances || (!mesh.hasInstances && chance(0.5)))
@@ -261,6 +217,7 @@ export function soakRound(seed: number, log: (...words: unknown[]) => void = () 
       const seconds = chance(0.002) ? 2 : pick([1 / 60, 1 / 60, 1 / 60, 1 / 144, 1 / 30, 0, between(0, 0.05)]);
       time += Math.min(seconds, 0.1) || 1e-9;
       for (const move of movers) move(seconds);
+      applyForces(seconds, time);
       system.step(seconds);
       if (system.levelOfDetail) scene.render();
       for (const cloth of new Set([...cloths, ...system.cloths]))

@@ -14,6 +14,9 @@ const MAIN_MEMBERS: Readonly<Record<string, string>> = {
   shapeStiffness: "source",
 };
 
+/** Files that were saved before a cloth could have its own mean the scene's by `cloth_wind` and `cloth_gravity`. */
+const SHARED_WHEN_FLAT = ["wind", "gravity"];
+
 /** "cloth", "cloth_pin", "Cloth Pin", "cloth.pin" or "clothPin", but not "clothes". */
 function isClothKey(key: string): boolean {
   return /^\s*cloth($|[\s_.:-])/i.test(key) || /^[Cc]loth[A-Z]/.test(key);
@@ -59,7 +62,8 @@ export function gatherSettings(metadata: unknown): Record<string, unknown> | und
     if (seen.has(path)) throw new Error(`The property ${describeValue(key)} is given twice. Remove one spelling.`);
     seen.add(path);
     if (path === "") continue;
-    const full = !findChoice(path, names) && findChoice(path, Object.keys(SCENE_FIELDS)) ? `scene${path}` : path;
+    const isOwn = findChoice(path, names) && !findChoice(path, SHARED_WHEN_FLAT);
+    const full = !isOwn && findChoice(path, Object.keys(SCENE_FIELDS)) ? `scene${path}` : path;
     // A member starts at a word of the key, so "cloth_pinned" is not the member "ned" of pin.
     const words = key.split(/[\s_.:-]+|(?<=[a-z])(?=[A-Z])/);
     const endings = ["", path, ...words.map((_, i) => fold(words.slice(i).join("")))];

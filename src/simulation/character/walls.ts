@@ -25,8 +25,8 @@ export function bringBeforeWalls(cloth: Simulation, { items }: ObstacleSet, poin
   let found = false;
   for (const obstacle of items) {
     const { map, shape } = obstacle;
-    // Cloth finds its way round what is smaller than itself, and may rightly be lying over it.
-    if (obstacle.extent < reach / 4 || obstacle.shift + obstacle.turn > JUMP) continue;
+    // A plane has no far side. Cloth finds its way round what is smaller than itself, and may rightly lie over it.
+    if (shape.kind === "plane" || obstacle.extent < reach / 4 || obstacle.shift + obstacle.turn > JUMP) continue;
     if (!obstacle.enabled || !(obstacle.layers & settings.collisionMask)) continue;
     for (let k = 0; k < 3; k++) start[k] = origin[k] + centre[k] - map[12 + k];
     turnBack(start, map);
