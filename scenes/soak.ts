@@ -217,7 +217,8 @@ export function soakRound(seed: number, log: (...words: unknown[]) => void = () 
       const seconds = chance(0.002) ? 2 : pick([1 / 60, 1 / 60, 1 / 60, 1 / 144, 1 / 30, 0, between(0, 0.05)]);
       time += Math.min(seconds, 0.1) || 1e-9;
       for (const move of movers) move(seconds);
-      applyForces(seconds, time);
+      // Forces keep cloth awake, so half of the rounds go without.
+      if (seed % 2 === 0) applyForces(seconds, time);
       system.step(seconds);
       if (system.levelOfDetail) scene.render();
       for (const cloth of new Set([...cloths, ...system.cloths]))
