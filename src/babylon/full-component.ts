@@ -10,8 +10,7 @@ import { OrnamentNodes } from "./write/ornament-nodes.js";
 
 // A bundler drops this file, and so the features, from a program that does not use the class.
 enableAllFeatures();
-Object.assign(features, CHARACTERS, PHYSICS, { OrnamentNodes, trackMotion, drape, bake, attached: onAttached });
-Object.assign(features, CHARACTERS, FORCES, PHYSICS, { OrnamentNodes, drape, bake, attached: onAttached });
+Object.assign(features, CHARACTERS, FORCES, PHYSICS, { OrnamentNodes, trackMotion, drape, bake, attached: onAttached });
 
 /** Makes a mesh cloth: `mesh.addBehavior(new ClothComponent({ pin: "top" }))`. */
 export class ClothComponent extends RealtimeComponent {}
