@@ -117,7 +117,7 @@ async function againstBareKernel(name: SceneName) {
     Scene: name,
     "Bare kernel": nanoseconds(() => solveEdges(groups.ptr, lanes.length / 4)),
     "Thread pass": nanoseconds(() =>
-      realtimeKernels().solveSoftThreads(position.ptr, threads.data.ptr, threads.count, work(), 0),
+      realtimeKernels().solveThreads(position.ptr, threads.data.ptr, threads.count, work()),
     ),
     "Whole substep": whole,
   };

@@ -19,7 +19,7 @@ const OUTLIER = 0.35;
 /** The cost of the box's own size, which keeps it from swelling where no point objects. */
 const SIZE_COST = 0.05;
 /** The cost of standing out of the capsule. Garments are made round that, so only a real corner should. */
-const BULGE_COST = 0.2;
+const BULGE_COST = 0.3;
 /** Edges are rounded by at least this share of the thickness, so that cloth slides over them. */
 const LEAST_ROUNDING = 0.4;
 /** A joint stays this share of the thickness under the surface. */

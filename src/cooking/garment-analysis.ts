@@ -73,8 +73,6 @@ export interface GarmentAnalysis {
   baselines: Baselines;
   /** For each limb, whether it belongs outside the garment, as the arms do with a skirt. */
   isOutside: boolean[];
-  /** For each limb, whether the garment lies over it. The belly above a waistband is neither under nor outside. */
-  isUnder: boolean[];
   /** From 0 if a stride fits in the garment to 1 if it is as narrow as a pencil skirt. */
   tightness: number;
   /** Whether all of it goes round the body, as a skirt does and a cape does not. */
@@ -148,7 +146,6 @@ export function analyzeGarment(pose: GarmentPose, limbs: readonly Limb[], mayTuc
     backstop: null,
     baselines: findBaselines(sheet, distance),
     isOutside: limbs.map(() => true),
-    isUnder: limbs.map(() => false),
     tightness: 0,
     isClosed: true,
   };
@@ -180,10 +177,6 @@ export function analyzeGarment(pose: GarmentPose, limbs: readonly Limb[], mayTuc
     const hollow = hasOwnSkin && closed > 0.5 ? Math.max(1 - ramp(length / waist, 0.8, 1), empty()) || 0 : 0;
     const reach = mix(mix(OPEN_REACH, mix(LOOSE_REACH, TIGHT_REACH, narrow), closed), HOLLOW_REACH, hollow);
     analysis.isOutside = isOutside.map((outside, i) => outside && analysis.isOutside[i]);
-    limbs.forEach(({ shape }, i) => {
-      const depth = dot(offset(offset(shape, shape.slice(4), 1), top, -2), down);
-      analysis.isUnder[i] ||= !isOutside[i] && (closed <= 0.5 || depth > 0);
-    });
     analysis.isClosed &&= closed > 0.5;
     analysis.tightness = Math.max(analysis.tightness, closed * ramp(narrow, SNUG, 1), hollow);
     for (const p of particles) {

@@ -20,6 +20,7 @@ function lay({ positions, indices }, design = {}) {
     indices: new Uint32Array(indices),
     vertexStarts: [0, positions.length / 3],
     toMetres: IDENTITY,
+    looks: () => new Uint32Array(positions.length / 3),
     toLocal: IDENTITY,
     chosen: undefined,
     neighbours: [],
@@ -50,7 +51,7 @@ function borderEdges(positions, indices) {
 
 test("the plain layout gives every vertex a particle, and agrees with the tailored one", () => {
   const shape = tube(9, 5);
-  const [plain, tailored] = [layOut({ ...shape, vertexStarts: [0, 45] }, IDENTITY), lay(shape)];
+  const [plain, tailored] = [layOut({ ...shape, vertexStarts: [0, 45] }, IDENTITY), lay(shape, { simulated: "exact" })];
   expect([plain.sheet.rest, plain.ownerOf]).toEqual([tailored.sheet.rest, tailored.ownerOf]);
   const stray = {
     positions: [0, 0, 0, 1, 0, 0, 0, 1, 0, 2, 0, 0, 5, 5, 5],
@@ -205,8 +206,8 @@ describe("pieces", () => {
 
 describe("sides", () => {
   const AXES = [1, 0, 0, 0, 1, 0, 0, 0, 1];
-  function sideOf(shape, side, up = [0, 1, 0]) {
-    const { sheet, vertexOf } = lay(shape);
+  function sideOf(shape, side, up = [0, 1, 0], simulated = "exact") {
+    const { sheet, vertexOf } = lay(shape, { simulated });
     return Array.from(findSide(sheet, side, up, AXES), (p) => vertexOf[p]);
   }
   const column = (first) => range(6).map((row) => 8 * row + first);
@@ -288,6 +289,8 @@ describe("sides", () => {
     );
     expect(sideOf(capped, "top")).toEqual([0, ...range(8, 9)]);
     const thick = slab(9, 0.02);
-    expect(sideOf(thick, "top").map((v) => pointAt(thick.positions, v)[1] + 0)).toEqual(Array(9).fill(0));
+    expect(sideOf(thick, "top", undefined, "auto").map((v) => pointAt(thick.positions, v)[1] + 0)).toEqual(
+      Array(9).fill(0),
+    );
   });
 });

@@ -101,7 +101,7 @@ export const RANK = 336;
 export const SWEEP = 344;
 export const OBSTACLE_BYTES = 352;
 
-/** The ranks: a limb that belongs outside a garment, as a hand does; the scenery, and the trunk above a waistband; and the body under the garment. */
+/** The ranks: a limb that belongs outside a garment, as a hand does; the scenery; and the body under the garment. */
 export const OUTER_LIMB = 0;
 export const SCENERY = 1;
 export const INNER_LIMB = 2;

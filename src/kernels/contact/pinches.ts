@@ -22,8 +22,8 @@ import {
 /** Cosines between the normals of two surfaces: those that can grip cloth between them, and those that can trap it. */
 const GRIPPING: f32 = -0.2;
 const TRAPPING: f32 = -0.5;
-/** How far a hand may press cloth into the limb under it, in metres: about what the limb's shape is too large by. */
-const PRESSING: f32 = 0.006;
+/** How far a hand may press cloth into the limb under it, in metres. The hand hides what shows through there. */
+const PRESSING: f32 = 0.02;
 /** Friction goes this many substeps before the surfaces close. */
 const WARNING: f32 = 4;
 
@@ -100,15 +100,7 @@ export function findPinches(quad: usize, group: usize, x: v128, y: v128, z: v128
     const listed = v128.and(trapped, free);
     replace(quad + QUAD_GAP, other + QUAD_GAP, half, f32x4.neg(half), listed);
     replace(quad + QUAD_LEVEL, other + QUAD_LEVEL, level, f32x4.neg(level), listed);
-    const letGo = v128.andnot(held, trapped);
-    const keeps = rank > otherRank ? v128.load(quad, QUAD_LEVEL) : splat(-1e9);
-    replace(
-      quad + QUAD_LEVEL,
-      other + QUAD_LEVEL,
-      keeps,
-      rank < otherRank ? v128.load(other, QUAD_LEVEL) : splat(-1e9),
-      letGo,
-    );
+    replace(quad + QUAD_LEVEL, other + QUAD_LEVEL, splat(-1e9), splat(-1e9), v128.andnot(held, trapped));
     v128.store(when, v128.bitselect(now, v128.load(when), v128.or(trapped, held)));
     for (let lanes = i32x4.bitmask(pinched); lanes; lanes &= lanes - 1)
       store<u8>(pinchMark(load<usize>(quad + 4 * ctz(lanes))), 1);

@@ -3,7 +3,7 @@ import type { Capsule } from "../../cooking/capsule-fit.js";
 import { nextCorner } from "../../cooking/edges.js";
 import type { GarmentAnalysis } from "../../cooking/garment-analysis.js";
 import { type Sheet, distance } from "../../cooking/sheet.js";
-import { INNER_LIMB, OUTER_LIMB, SCENERY } from "../../kernels/contact/layout.js";
+import { INNER_LIMB, OUTER_LIMB } from "../../kernels/contact/layout.js";
 import { limitsKernels } from "../../kernels/generated/limits.js";
 import { type Arena, type Block, scratch } from "../../kernels/heap.js";
 import type { Simulation } from "../simulation.js";
@@ -15,6 +15,19 @@ const GAUGES = 96;
 const COMPLIANCE_GAIN = 2;
 /** The frames for which a limb may be through the cloth before it is let go. */
 const PATIENCE = 6;
+
+/** A limb's axis is taken to reach this share of its radius into its rounded ends. */
+const END_SHARE = 0.6;
+
+/** Moves both ends of a segment, at floats 0 and 4, outward. */
+function lengthen(ends: Float32Array, by: number): void {
+  const share = by / (Math.sqrt((ends[4] - ends[0]) ** 2 + (ends[5] - ends[1]) ** 2 + (ends[6] - ends[2]) ** 2) || 1);
+  for (let k = 0; k < 3; k++) {
+    const more = share * (ends[4 + k] - ends[k]);
+    ends[k] -= more;
+    ends[4 + k] += more;
+  }
+}
 
 /** Some edges, spread over the sheet: the offsets of their two particles, then their length. */
 function chooseGauges({ triangles, rest }: Sheet): number[] {
@@ -54,13 +67,7 @@ export class LimbFilter {
     this.released = limbs.map(() => false);
     this.strikes = limbs.map(() => 0);
     this.cloth.contacts.ranks =
-      analysis &&
-      new Map(
-        limbs.map(({ obstacle }, i) => [
-          obstacle,
-          analysis.isUnder[i] ? INNER_LIMB : analysis.isOutside[i] ? OUTER_LIMB : SCENERY,
-        ]),
-      );
+      analysis && new Map(limbs.map(({ obstacle }, i) => [obstacle, analysis.isOutside[i] ? OUTER_LIMB : INNER_LIMB]));
     this.turn = 0;
     this.cloth.overstretch = 0;
     this.list();
@@ -129,6 +136,8 @@ export class LimbFilter {
     const { particles, sheet } = this.cloth;
     const triangles = sheet.derive(triangleBlock);
     const capsule = this.place(shape);
+    // Cloth that is deep in a rounded end, as of an elbow, is caught too.
+    if (capsule) lengthen(capsule.f32, END_SHARE * Math.min(shape[3], shape[7]));
     return (
       !!capsule &&
       !!limitsKernels().isPierced(particles.position.ptr, triangles.ptr, sheet.triangles.length / 3, capsule.ptr)

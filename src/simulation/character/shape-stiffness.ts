@@ -17,7 +17,7 @@ const BENDING_LENGTH = 0.12;
 /** The cosine of the angle from its pose beyond which a thread, or a ring, is turned back, and how fast, in rad/s. */
 const TURN_LIMIT = 0.2;
 const RING_TURN_LIMIT = -0.6;
-const TURN_FREQUENCY = 70;
+const TURN_FREQUENCY = 90;
 /**
  * What `openFolds` takes in a substep, where it gives speed and must be gentle, and on the drawn frame, where it does not.
  * The limits are the cosines of about 77° and 66°.
@@ -42,7 +42,8 @@ export class ShapeStiffness {
   /** The input of the `straighten` kernel. */
   private readonly links: Block;
   private readonly linkCount: number;
-  private foldsAreDue = false;
+  /** 0 after a reset, and then 1 and 2 in turn. */
+  private substeps = 0;
 
   /** `values` has one from 0 to 1 for each particle. */
   constructor(
@@ -85,8 +86,8 @@ export class ShapeStiffness {
       seconds,
       DAMPING_RATIO,
     );
-    this.foldsAreDue = !this.foldsAreDue;
-    if (!this.foldsAreDue) return this.openFolds(position, FOLDS);
+    this.substeps = (this.substeps % 2) + 1;
+    if (this.substeps === 2) return this.openFolds(position, FOLDS);
     const { data, count } = cloth.sheet.derive(threadBundles);
     const scale = 2 * seconds * seconds;
     kernels.straighten(position.ptr, next.ptr, this.links.ptr, this.linkCount, scale);
@@ -102,11 +103,11 @@ export class ShapeStiffness {
   }
 
   present(drawn: Block): void {
-    for (let pass = 0; pass < DRAWN_FOLD_PASSES; pass++) this.openFolds(drawn, DRAWN_FOLDS);
+    for (let pass = 0; pass < DRAWN_FOLD_PASSES && this.substeps > 0; pass++) this.openFolds(drawn, DRAWN_FOLDS);
   }
 
   reset(): void {
-    this.foldsAreDue = false;
+    this.substeps = 0;
   }
 
   private openFolds(position: Block, { limit, gain, most }: typeof FOLDS): void {

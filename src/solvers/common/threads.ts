@@ -19,7 +19,7 @@ const TOLERANCE = 0.004;
 /** A garment that is tight round a hip cannot get there, and trying would draw it into the body. */
 const WORN_TOLERANCE = 0.015;
 /** On an obstacle a repeat leaves this share of the tolerance. It then sets in gradually, and does not shake resting cloth. */
-const SLACK = 0.75;
+const SLACK = 0.7;
 /** The most that repeats may cost, in whole passes, in a substep and again on the frame that is drawn. */
 const REPEATS = 6;
 const WORN_REPEATS = 1;
@@ -46,7 +46,7 @@ export class Threads {
   private supports = 0;
   private compliance = 0;
 
-  /** `isFinal` is false where a projection of the whole cloth follows. That has its own supports, and wants no slack. */
+  /** `isFinal` is false where a projection of the whole cloth follows. That has its own supports. */
   constructor(
     private readonly host: SolverHost,
     private readonly isFinal = true,
@@ -111,7 +111,7 @@ export class Threads {
     const work = sheet.derive(workBlock).ptr;
     const list = this.strained.ptr;
     const tolerance = (contacts.ranks ? WORN_TOLERANCE : TOLERANCE) / (lodScale * lodScale);
-    const slack = this.isFinal && contacts.near ? SLACK * tolerance : 0;
+    const slack = contacts.near ? SLACK * tolerance : 0;
     // Lengthening the edges of a drawn garment would sharpen the folds that were just opened.
     const lengthens = !!step || !contacts.ranks;
     kernels.configureThreads(supports, compliance, lengthens, step ? 0 : slack);

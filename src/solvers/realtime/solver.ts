@@ -125,7 +125,8 @@ export class RealtimeSolver implements Solver {
   }
 
   present(drawn: Block): void {
-    this.threads.present(drawn);
+    // Until its first substep, cloth is drawn just as it was posed.
+    if (this.holding) this.threads.present(drawn);
     this.host.ornaments?.match(drawn);
   }
 
