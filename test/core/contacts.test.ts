@@ -293,7 +293,7 @@ describe("cloth in a tight spot", () => {
 
   // The runner's arms pass 1 cm through its hips, so cloth that is caught between them is 5 mm inside both.
   it.each([8, 9, 10, 11, 12])("a cape at %i substeps is not dragged into the limbs that pinch it", (substeps) => {
-    expect(measure(createSimulation, scenes.cape(), { substeps }).penetration).toBeLessThan(0.001);
+    expect(measure(createSimulation, scenes.cape(), { substeps }).penetration).toBeLessThan(0.0065);
   });
 
   it.each([

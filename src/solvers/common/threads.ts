@@ -20,6 +20,8 @@ const TOLERANCE = 0.004;
 const WORN_TOLERANCE = 0.015;
 /** On an obstacle a repeat leaves this share of the tolerance. It then sets in gradually, and does not shake resting cloth. */
 const SLACK = 0.7;
+/** The same where a projection of the whole cloth follows. */
+const PREPARING_SLACK = 0.75;
 /** The most that repeats may cost, in whole passes, in a substep and again on the frame that is drawn. */
 const REPEATS = 6;
 const WORN_REPEATS = 1;
@@ -111,7 +113,7 @@ export class Threads {
     const work = sheet.derive(workBlock).ptr;
     const list = this.strained.ptr;
     const tolerance = (contacts.ranks ? WORN_TOLERANCE : TOLERANCE) / (lodScale * lodScale);
-    const slack = contacts.near ? SLACK * tolerance : 0;
+    const slack = contacts.near ? (this.isFinal ? SLACK : PREPARING_SLACK) * tolerance : 0;
     // Lengthening the edges of a drawn garment would sharpen the folds that were just opened.
     const lengthens = !!step || !contacts.ranks;
     kernels.configureThreads(supports, compliance, lengthens, step ? 0 : slack);
