@@ -20,8 +20,8 @@ const TOLERANCE = 0.004;
 const WORN_TOLERANCE = 0.015;
 /** On an obstacle a repeat leaves this share of the tolerance. It then sets in gradually, and does not shake resting cloth. */
 const SLACK = 0.7;
-/** The same where a projection of the whole cloth follows. */
-const PREPARING_SLACK = 0.75;
+/** Where a projection of the whole cloth follows, what a repeat leaves is dearer work for that. */
+const PREPARING_SLACK = 0.02;
 /** The most that repeats may cost, in whole passes, in a substep and again on the frame that is drawn. */
 const REPEATS = 6;
 const WORN_REPEATS = 1;
