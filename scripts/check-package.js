@@ -38,7 +38,9 @@ try {
   run(root, "npm", "pack", "--silent", "--pack-destination", folder);
   run(root, "npx", "publint", "--strict", tarball);
   run(root, "npx", "attw", tarball, "--profile", "esm-only", "--format", "ascii", "--no-summary");
-  for (const [name, source] of Object.entries({ tarball, git: `git+${pathToFileURL(root)}` })) {
+  // An install from git fetches every development dependency again and builds, which takes minutes.
+  const sources = process.argv.includes("--git") ? { tarball, git: `git+${pathToFileURL(root)}` } : { tarball };
+  for (const [name, source] of Object.entries(sources)) {
     const game = join(folder, name);
     mkdirSync(game);
     writeFileSync(join(game, "package.json"), '{ "type": "module" }');
