@@ -86,6 +86,10 @@ export class ObstacleContacts implements Constraint {
     return this.neighbourhood.count > 0;
   }
 
+  get isWorn(): boolean {
+    return !!this.ranks;
+  }
+
   /** Whether a near obstacle moved, appeared or went away in this frame. It wakes a sleeping cloth. */
   get disturbed(): boolean {
     return this.neighbourhood.disturbed;
@@ -119,7 +123,7 @@ export class ObstacleContacts implements Constraint {
   /** A solver's inner rounds, which a full `apply` follows, need only one of the `passes`. */
   apply(step: Substep, passes = PASSES, supports = 0): void {
     if (!this.near) return;
-    if (this.resolved && step.time === this.time && this.lists < (this.ranks ? 1 : MAX_LISTS) && this.hasStrayed())
+    if (this.resolved && step.time === this.time && this.lists < (this.isWorn ? 1 : MAX_LISTS) && this.hasStrayed())
       this.find(step);
     if (step.time !== this.time || owner !== this.job.ptr) this.find(step);
     this.kernels.resolve(this.job.ptr, !this.resolved, this.lists > 1 ? SLICE_PASSES : passes, supports);

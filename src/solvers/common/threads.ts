@@ -99,7 +99,7 @@ export class Threads {
 
   private get repeats(): number {
     const { settings, contacts } = this.host;
-    return this.compliance > 0 || settings.passes !== "auto" ? 0 : contacts.ranks ? WORN_REPEATS : REPEATS;
+    return this.compliance > 0 || settings.passes !== "auto" ? 0 : contacts.isWorn ? WORN_REPEATS : REPEATS;
   }
 
   /** In a substep, a whole pass and then repeats, in turn with the contacts. On a drawn frame, repeats alone. */
@@ -112,10 +112,10 @@ export class Threads {
     } = this.lengths;
     const work = sheet.derive(workBlock).ptr;
     const list = this.strained.ptr;
-    const tolerance = (contacts.ranks ? WORN_TOLERANCE : TOLERANCE) / (lodScale * lodScale);
+    const tolerance = (contacts.isWorn ? WORN_TOLERANCE : TOLERANCE) / (lodScale * lodScale);
     const slack = contacts.near ? (this.isFinal ? SLACK : PREPARING_SLACK) * tolerance : 0;
     // Lengthening the edges of a drawn garment would sharpen the folds that were just opened.
-    const lengthens = !!step || !contacts.ranks;
+    const lengthens = !!step || !contacts.isWorn;
     kernels.configureThreads(supports, compliance, lengthens, step ? 0 : slack);
     let strained = kernels.findStrained(
       ptr,
@@ -127,7 +127,7 @@ export class Threads {
       !!step,
     );
     // A garment's limbs are round and slippery, so its supports stand for them well enough.
-    const meetsContacts = !!step && contacts.near && !contacts.ranks;
+    const meetsContacts = !!step && contacts.near && !contacts.isWorn;
     for (
       let visits = repeats * lodScale * count, whole = meetsContacts;
       visits > 0 && (strained > 0 || whole);

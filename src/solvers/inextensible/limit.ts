@@ -87,7 +87,13 @@ export class StrainLimit {
     const tries = !this.hopeless && (!hasGivenUp || this.sinceTried >= RETRY);
     inFrame.solves = tries ? FRAME_SOLVES : 0;
     if (tries) this.sinceTried = 0;
-    const reached = projection.run(drawn, inFrame);
+    let reached = projection.run(drawn, inFrame);
+    if (!reached && tries && this.host.contacts.isWorn) {
+      // A limb that sweeps past the pins leaves the cloth no way round it. The garment keeps its length, and lets it in.
+      projection.planes.count = 0;
+      inFrame.solves = FRAME_SOLVES;
+      reached = projection.run(drawn, inFrame);
+    }
     const near = tries && projection.strain < inFrame.strain + NEAR_MISS && projection.depth <= inFrame.depth;
     this.failing = !reached && !near;
     if (!this.failing) this.sinceMet = 0;

@@ -51,7 +51,7 @@ export class RealtimeSolver implements Solver {
     const { contacts, settings, jumped } = this.host;
     this.hasCollided =
       (this.hasCollided && !jumped) || contacts.near || settings.selfCollision || settings.clothCollision;
-    const { least, rate } = contacts.ranks ? WORN : this.hasCollided ? COLLIDING : FREE;
+    const { least, rate } = contacts.isWorn ? WORN : this.hasCollided ? COLLIDING : FREE;
     return Math.ceil(Math.min(Math.max(this.swingRate / rate, this.bending.substeps, least), 64));
   }
 
@@ -108,7 +108,7 @@ export class RealtimeSolver implements Solver {
     this.threads.resistShear(tethers.shearShare * step.seconds * step.seconds);
     // Pins that are pulled apart hold the cloth as hard as any obstacle.
     const isHeld = this.threads.begin(step) || this.hasCollided || tethers.overstretch > 1e-3;
-    this.warmStart.begin(host.contacts.ranks ? WORN : isHeld ? COLLIDING : FREE);
+    this.warmStart.begin(host.contacts.isWorn ? WORN : isHeld ? COLLIDING : FREE);
   }
 
   endStep(step: Substep, withThreads: boolean): void {
