@@ -1,20 +1,22 @@
+import { StandardMaterial } from "@babylonjs/core/Materials/standardMaterial.js";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import fc from "fast-check";
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { OPTION_NAMES } from "../../src/babylon/options.js";
 import { CLOTH_FIELDS, UNSAVED } from "../../src/babylon/saving/cloth-fields.js";
-import { readSettings } from "../../src/babylon/saving/format.js";
+import { DESCRIPTION, readSettings } from "../../src/babylon/saving/format.js";
 import { SCENE_FIELDS, SYSTEM_DEFAULTS } from "../../src/babylon/saving/scene-fields.js";
 import { ClothCharacter, ClothComponent, ClothSystem, loadCloth, saveCloth } from "../../src/index.js";
 import { FABRICS } from "../../src/simulation/fabrics.js";
 import { MODES } from "../../src/simulation/settings.js";
-import { captureLog, createLopsided, createWearer } from "../support/saving.js";
+import { captureLog, createLopsided, createShip, createWearer } from "../support/saving.js";
 import { createGrid, createMesh, createScene, gridData, largestMove, worldPositions } from "../support/scene.js";
 
 // Files that were saved with version 1 must load for ever, so this sample never changes.
 const TEXT = readFileSync("test/fixtures/settings-v1.json", "utf8");
 const SAMPLE = JSON.parse(TEXT);
+const ADDED = JSON.parse(readFileSync("test/fixtures/settings-v1-added.json", "utf8"));
 const schema = JSON.parse(readFileSync("schema/cloth-settings.schema.json", "utf8"));
 const validate = new Ajv2020({ strict: false }).compile(schema);
 const sorted = (names) => [...names].sort();
@@ -45,7 +47,7 @@ describe("the format", () => {
   test("has a schema with the same members and choices", () => {
     const { cloth, scene, preset } = schema.$defs;
     expect(sorted(Object.keys(cloth.properties))).toEqual(
-      sorted([...Object.keys(CLOTH_FIELDS), "node", "mesh", "handedness"]),
+      sorted([...Object.keys(CLOTH_FIELDS), "node", ...Object.keys(DESCRIPTION)]),
     );
     expect(sorted(Object.keys(scene.properties))).toEqual(sorted(Object.keys(SCENE_FIELDS)));
     expect([cloth.properties.mode.enum, preset.enum]).toEqual([MODES, Object.keys(FABRICS)]);
@@ -68,9 +70,29 @@ describe("the format", () => {
     expect([cape.teleportDistance, flag.maxDistance[2], flag.pin[1].node]).toEqual([Infinity, Infinity, spine]);
     expect(ClothCharacter.of(root).capsules.map(({ toRadius }) => toRadius)).toEqual([0.12]);
     expect(system.wind.asArray()).toEqual([6, 0, 1]);
-    expect(saveCloth(scene)).toEqual(SAMPLE);
+    // Saving adds the span of each bone that has a shape on it.
+    const resaved = () =>
+      JSON.parse(JSON.stringify(saveCloth(scene), (key, value) => (key === "span" ? undefined : value)));
+    expect(resaved()).toEqual(SAMPLE);
     expect(loadCloth(scene, SAMPLE)).toEqual([cape, flag]);
-    expect(saveCloth(scene)).toEqual(SAMPLE);
+    expect(resaved()).toEqual(SAMPLE);
+  });
+
+  test("loads the sample of the members that were added to version 1, and saves it again unchanged", () => {
+    const { scene, system, root, spine, flag: mesh, step } = sampleScene();
+    const { sail } = createShip(scene, ["hull", "sail"]);
+    mesh.material = new StandardMaterial("flag", scene);
+    const [cape, flag, ship] = loadCloth(scene, ADDED);
+    step(2);
+    expect(validate(ADDED), JSON.stringify(validate.errors)).toBe(true);
+    expect(system.cloths.map(({ error }) => error)).toEqual([null, null, null]);
+    expect([cape.pin, cape.shapeStiffness, flag.shapeStiffness[1], flag.reference]).toEqual(["auto", 0.3, 0.5, spine]);
+    expect([flag.wind.z, flag.gravity.y, system._loop.winds.zones.length]).toEqual([2, 0.5, 2]);
+    expect(ClothCharacter.of(root)._read().shapes[0].box).toEqual(ADDED.cloths[0].capsules[0].box);
+    expect([ship.attachedNode, mesh.material.backFaceCulling]).toEqual([sail.parent, false]);
+    // The material holds this one from here on.
+    expect(saveCloth(scene).cloths).toEqual(ADDED.cloths.map((cloth) => ({ ...cloth, twoSided: undefined })));
+    expect(saveCloth(scene).scene).toMatchObject(ADDED.scene);
   });
 
   test("saves functions as what they give, and says what it cannot save", () => {
@@ -164,6 +186,17 @@ describe("settings as people save or type them", () => {
     expect([system.cloths.length, flag.behaviors.length]).toEqual([1, 0]);
   });
 
+  const MEGA = 2 ** 20;
+  test.each([
+    ["32 levels of nesting", () => `{"pin":${"[".repeat(15 * MEGA)}${"]".repeat(15 * MEGA)}}`],
+    ["32 levels of nesting", () => `{"pin":"${"[".repeat(MEGA)}"}`],
+    ["500,000 objects and lists", () => `{"cloths":[${"{},".repeat(10 * MEGA)}{}]}`],
+    ["4,000,000 values", () => `{"pin":[${"0,".repeat(15 * MEGA)}0]}`],
+    ["200 members in one object", () => `{${'"a":1,'.repeat(MEGA)}"a":1}`],
+  ])("are refused before they are parsed, with more than %s", (limit, text) => {
+    expect(() => readSettings(text())).toThrow(`more than ${limit}`);
+  });
+
   test("are read or refused in plain words, whatever one value is replaced by", () => {
     const paths = (value, path) => [
       path,
@@ -203,6 +236,15 @@ describe("painted data", () => {
       /painted on a mesh of 49 vertices, and this one has 36/,
     );
     expect(() => loadCloth(createGrid(scene, 7), saved)).toThrow(/painted on a mesh of another shape/);
+  });
+
+  test("keeps its side on a symmetric mesh whose vertices are in mirrored order", () => {
+    const { scene } = createScene();
+    const mesh = createGrid(scene, 5);
+    mesh.addBehavior(new ClothComponent({ pin: [0, 1] }));
+    const { positions, indices } = gridData(5);
+    const reversed = createMesh(scene, { positions: positions.map((x, i) => (i % 3 ? x : -x)), indices });
+    expect(loadCloth(reversed, saveCloth(mesh))[0].pin).toEqual([3, 4]);
   });
 
   test("follows its vertices when an exporter reorders, splits, scales or mirrors them", () => {

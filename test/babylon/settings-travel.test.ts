@@ -252,6 +252,37 @@ describe("custom properties from Blender", () => {
     expect(system.wind.z).toBe(5);
   });
 
+  test("are gathered from the object, its mesh data and the scene, in that order", async () => {
+    const { scene, system } = createScene();
+    const nodes = [
+      { name: "a", extras: { cloth_fabric: "silk", "Cloth Friction": 0.2, cloth_character: "Yes" } },
+      { name: "b", extras: { cloth: { version: 1 } } },
+    ];
+    const onData = { cloth_pin: "left", cloth_friction: 0.9 };
+    await importGltf(scene, gridGltf(nodes, onData, { cloth_wind: "0, 0, 5", cloth_pin: "top" }));
+    const [a, b] = system.cloths;
+    expect([a.fabric.preset, a.friction, a.pin, a.character.name]).toEqual(["silk", 0.2, "left", "__root__"]);
+    expect([b._options, system.wind.z]).toEqual([{}, 5]);
+  });
+
+  test("hang a cloth from its top unless they say otherwise, and dress a character with it", async () => {
+    const { scene, system } = createScene();
+    const typed = [{ cloth: 1 }, { cloth_fabric: "silk" }, { cloth_pin: "none" }, { cloth: 1, cloth_version: 1 }];
+    await importGltf(scene, gridGltf(typed.map((extras) => ({ extras }))));
+    expect(system.cloths.map(({ pin }) => pin)).toEqual(["top", "top", [], undefined]);
+    const { root, cape } = createWearer(scene);
+    cape.metadata = { gltf: { extras: { cloth: 1 } } };
+    const [cloth] = loadCloth(root);
+    expect([cloth.character, cloth._attachment.cloth.pinned.length > 0]).toEqual([root, true]);
+  });
+
+  test("that read vertex colours as paint stop them from tinting the cloth", () => {
+    const mesh = createLopsided(createScene().scene, "cape");
+    mesh.setVerticesData("color", new Float32Array(4 * 49).fill(0.5));
+    mesh.metadata = { gltf: { extras: { cloth_pin: "top", cloth_max_distance: "color" } } };
+    expect([loadCloth(mesh)[0].maxDistance, mesh.useVertexColors]).toEqual([{ source: "color" }, false]);
+  });
+
   test("that are wrong are reported once, and the rest of the file lives", async () => {
     const errors = captureLog("Error");
     const { scene, system, step } = createScene();

@@ -1,6 +1,7 @@
 import { Bone } from "@babylonjs/core/Bones/bone.js";
 import { Skeleton } from "@babylonjs/core/Bones/skeleton.js";
 import { ImportMeshAsync, LoadAssetContainerAsync } from "@babylonjs/core/Loading/sceneLoader.js";
+import { StandardMaterial } from "@babylonjs/core/Materials/standardMaterial.js";
 import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 import { CreateCapsule } from "@babylonjs/core/Meshes/Builders/capsuleBuilder.js";
 import { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
@@ -50,6 +51,17 @@ export function createWearer(scene, name = "hero") {
   return { root, spine, body, cape };
 }
 
+/** A node with a primitive for each of "hull" and "sail", in the order given, as the glTF loader makes them. */
+export function createShip(scene, order) {
+  const node = new TransformNode("Ship", scene);
+  const parts = order.map((name, i) => {
+    const mesh = createMesh(scene, gridData(name === "hull" ? 4 : 6), `Ship_primitive${i}`);
+    mesh.bakeTransformIntoVertices(Matrix.Translation(0, name === "hull" ? -1.5 : 0, 0));
+    return [name, Object.assign(mesh, { parent: node, material: new StandardMaterial(name, scene) })];
+  });
+  return { node, ...Object.fromEntries(parts) };
+}
+
 export async function exportGlb(scene) {
   // The exporter remarks on how bone indices are stored.
   captureLog("Warn");
@@ -59,13 +71,13 @@ export async function exportGlb(scene) {
 }
 
 /** A glTF file's text in which every node shows one 5 × 5 grid. */
-export function gridGltf(nodes, meshExtras?) {
+export function gridGltf(nodes, meshExtras?, sceneExtras?) {
   const { positions, indices } = gridData(5);
   const parts = [Buffer.from(Float32Array.from(positions).buffer), Buffer.from(Uint16Array.from(indices).buffer)];
   const bytes = Buffer.concat(parts);
   const json = {
     asset: { version: "2.0" },
-    scenes: [{ nodes: nodes.map((_, i) => i) }],
+    scenes: [{ nodes: nodes.map((_, i) => i), extras: sceneExtras }],
     scene: 0,
     nodes: nodes.map((node) => ({ mesh: 0, ...node })),
     meshes: [{ primitives: [{ attributes: { POSITION: 0 }, indices: 1 }], extras: meshExtras }],

@@ -1,4 +1,4 @@
-import { checkSize } from "../../../src/babylon/saving/text.js";
+import { checkSize } from "../../../src/babylon/saving/size.js";
 import { loadCloth } from "../../../src/index.js";
 import { find } from "../dom.js";
 import { attempt, dismiss, notify } from "../notices.js";

@@ -1,7 +1,7 @@
 // A link holds what the user changed in a gallery scene, deflated, after its "#".
 import type { Scene } from "@babylonjs/core/scene.js";
 import { readSettings } from "../../../src/babylon/saving/format.js";
-import { MAX_FILE_SIZE } from "../../../src/babylon/saving/text.js";
+import { MAX_FILE_SIZE } from "../../../src/babylon/saving/size.js";
 import { type SavedCloth, saveCloth } from "../../../src/index.js";
 
 const PREFIX = "#settings=";

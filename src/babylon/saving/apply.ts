@@ -6,6 +6,7 @@ import { ClothComponent } from "../full-component.js";
 import { type ClothOptions, OPTION_NAMES } from "../options.js";
 import type { ClothSystem } from "../system.js";
 import { isNode } from "../read/transforms.js";
+import { hidePaint, showBothSides } from "./appearance.js";
 import { UNSAVED } from "./cloth-fields.js";
 import { type ClothSnapshot, setCapsules } from "./snapshot.js";
 import { clothOf } from "./references.js";
@@ -24,7 +25,13 @@ export function allOrNothing<T>(work: (undo: Undo) => T): T {
 }
 
 /** Makes a node cloth, or replaces the options of the cloth that it has. */
-export function applyCloth(node: Node, snapshot: ClothSnapshot, undo: Undo): ClothComponent {
+export function applyCloth(node: Node, { twoSided, ...snapshot }: ClothSnapshot, undo: Undo): ClothComponent {
+  const cloth = applyOptions(node, snapshot, undo);
+  undo.push(...hidePaint(cloth), ...(twoSided ? showBothSides(cloth) : []));
+  return cloth;
+}
+
+function applyOptions(node: Node, snapshot: ClothSnapshot, undo: Undo): ClothComponent {
   if (!("scaling" in node)) throw badValue("Its node", node.getClassName(), "a mesh");
   const options = { ...snapshot };
   delete options.capsules;

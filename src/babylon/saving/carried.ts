@@ -2,12 +2,14 @@
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import { Logger } from "@babylonjs/core/Misc/logger.js";
 import type { Node } from "@babylonjs/core/node.js";
+import { readLooseParts } from "../read/loose-parts.js";
+import { findPrimitives } from "../read/primitives.js";
 import { ClothSystem } from "../system.js";
 import { type Undo, applyCloth, applyScene } from "./apply.js";
 import { routeOptions } from "./counterparts.js";
-import { carriesCloth, gatherSettings } from "./extras.js";
+import { carriesCloth, gatherSettings, needsPins } from "./extras.js";
 import { about, clothOn, readCarried } from "./format.js";
-import { NodeFinder, clothOf, isStandIn } from "./references.js";
+import { NodeFinder, clothOf, isStandIn, lineage, skeletonOf, subtree } from "./references.js";
 import { type SceneValues, resolveCloth, resolveScene } from "./resolve.js";
 import { saveChangedScene } from "./save.js";
 import type { JsonObject } from "./values.js";
@@ -22,8 +24,15 @@ function originalOf(node: Node): Node {
   return source && !source.isDisposed() && carriesCloth(source.metadata) ? originalOf(source) : node;
 }
 
-/** A model sets the wind and the like only if it brings the scene's first cloth, and the game has not set them. */
-function resolveShared({ colliders = [], windZones = [], handedness, ...values }: JsonObject, node: Node): SceneValues {
+/**
+ * Settings for a node set the wind and the like only if they bring the scene's first cloth, and the game has not set them.
+ * Unless `isStrict`, a collider or a zone that cannot be placed is left out: only part of a scene may have been exported.
+ */
+export function resolveShared(
+  { colliders = [], windZones = [], handedness, ...values }: JsonObject,
+  node: Node,
+  isStrict = false,
+): SceneValues {
   const system = ClothSystem.of(node.getScene());
   const taken = system.cloths.length > 0 ? values : saveChangedScene(system);
   const resolve = (part: JsonObject): SceneValues =>
@@ -33,7 +42,7 @@ function resolveShared({ colliders = [], windZones = [], handedness, ...values }
       try {
         return resolve({ [key]: [item] })[key];
       } catch (error) {
-        // Only part of the scene may have been exported.
+        if (isStrict) throw error;
         Logger.Warn(`${clothOn(node.name)}: a ${kind} is left out. ${(error as Error).message}`);
         return [];
       }
@@ -45,11 +54,26 @@ function resolveShared({ colliders = [], windZones = [], handedness, ...values }
   };
 }
 
+/** What holds up a cloth whose properties do not say: the body, if it is worn and something hangs loose, or else its top. */
+function defaultHold(node: Node): JsonObject {
+  const meshes = findPrimitives(node as Mesh);
+  const root = lineage(node).at(-1)!;
+  const joints = subtree(root).flatMap((each) => skeletonOf(each)?.bones.map((bone) => bone.getTransformNode()) ?? []);
+  if (!meshes[0].skeleton && !lineage(node).some((above) => joints.includes(above as Mesh))) return { pin: "top" };
+  try {
+    readLooseParts(meshes, root);
+    return { pin: "auto", character: true };
+  } catch {
+    return { pin: "top", character: true };
+  }
+}
+
 export function revive(node: Node, undo: Undo): void {
   about(clothOn(node.name), () => {
     const settings = gatherSettings(node.metadata);
     if (!settings) return;
     const { scene = {}, cloths } = readCarried(settings);
+    if (needsPins(node.metadata, cloths[0])) cloths[0] = { ...defaultHold(node), ...cloths[0] };
     const original = originalOf(node);
     const resolved = { snapshot: resolveCloth(cloths[0], original), shared: resolveShared(scene, original) };
     const { snapshot, shared } = original === node ? resolved : routeOptions(resolved, original)(node);

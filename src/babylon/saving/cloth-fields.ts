@@ -7,6 +7,7 @@ import type { SavedCapsule } from "../character.js";
 import type { ClothOptions } from "../options.js";
 import type { ClothOrnament } from "../options/ornaments.js";
 import { type PaintedValues, type VertexValues, readVertexValues } from "../read/vertex-values.js";
+import { inBoneUnits } from "./bone-units.js";
 import {
   type Field,
   type FieldsOf,
@@ -26,7 +27,8 @@ import {
   whole,
   wordOr,
 } from "./field.js";
-import { type Json, entryOf, findChoice, isNumeric, isRecord, readNumbers, unwrap } from "./values.js";
+import { primitives } from "./primitives.js";
+import { type Json, entryOf, findBoolean, findChoice, isNumeric, isRecord, unwrap } from "./values.js";
 import { perVertex, pin, vertexRule } from "./vertex-fields.js";
 
 /** Options that are code, which no file can hold. Saving leaves them out with a warning, and loading leaves them be. */
@@ -88,20 +90,13 @@ const limit: Field = {
 const character: Field = {
   ...node,
   read(value, name) {
-    const truth =
-      typeof value === "object" ? undefined : findChoice(String(value), ["true", "1", "1.0", "false", "0", "0.0"]);
-    return truth ? boolean.read(truth, name) : node.read(value, name);
+    return findBoolean(value) ?? node.read(value, name);
   },
   load: (saved: Json, loader, name) =>
     saved === false
       ? null
       : (loadField(node, saved === true ? { name: "__root__", root: true } : saved, loader, name) as Node),
 };
-
-const primitives = record(
-  { primitives: { read: (value, name) => readNumbers(isNumeric(value) ? [value] : value, name) } },
-  ["primitives"],
-);
 
 const capsule = record(
   {
@@ -112,7 +107,8 @@ const capsule = record(
     toRadius: number,
     enabled: boolean,
     box: roundedBox,
-  } satisfies FieldsOf<SavedCapsule>,
+    span: number,
+  } satisfies FieldsOf<SavedCapsule | { span: number }>,
   ["bone", "from", "to", "radius"],
 );
 
@@ -146,5 +142,5 @@ export const CLOTH_FIELDS = {
   part: wordOr(["auto", "all"], either(hasKey("primitives"), primitives, vertexRule)),
   ornaments: list(record({ vertices: vertexRule, node, mass: number } satisfies FieldsOf<ClothOrnament>, ["vertices"])),
   /** Not an option: the character's, when they were changed. */
-  capsules: list(capsule),
+  capsules: list(inBoneUnits(capsule, "bone", true)),
 } satisfies Record<Exclude<keyof ClothOptions, (typeof UNSAVED)[number]> | "capsules", Field>;

@@ -4,7 +4,7 @@ import type { Bone } from "@babylonjs/core/Bones/bone.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { Node } from "@babylonjs/core/node.js";
 import { isNode } from "../read/transforms.js";
-import { isCloneName, lineage, skeletonOf, subtree } from "./references.js";
+import { isCloneOf, lineage, skeletonOf, subtree } from "./references.js";
 
 /** Given the copy of a cloth's node, gives the copy's version of something. */
 export type Route<T> = (copy: Node) => T;
@@ -19,9 +19,7 @@ function stepTo(child: Node): Route<Node | undefined> {
     const byPlace = candidates.length === siblings.length ? candidates[siblings.indexOf(child)] : undefined;
     return (
       candidates.find((node) => (node as Mesh).source === child) ??
-      [byPlace, ...candidates].find(
-        (node) => node && (node.name === child.name || isCloneName(node.name, child.name)),
-      ) ??
+      [byPlace, ...candidates].find((node) => node && (node.name === child.name || isCloneOf(node, child.name))) ??
       byPlace
     );
   };

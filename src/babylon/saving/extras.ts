@@ -1,9 +1,20 @@
 // Settings ride on a node in `metadata.gltf.extras`, which is where Babylon keeps a glTF node's extras.
 import { describeValue } from "../../checks.js";
 import { CLOTH_FIELDS } from "./cloth-fields.js";
-import { checkVersion } from "./format.js";
+import { DESCRIPTION, checkVersion } from "./format.js";
 import { SCENE_FIELDS } from "./scene-fields.js";
-import { type JsonObject, findChoice, fold, isBlank, isRecord, readBoolean, readEntries, unwrap } from "./values.js";
+import {
+  type JsonObject,
+  entryOf,
+  findBoolean,
+  findChoice,
+  fold,
+  isBlank,
+  isRecord,
+  readBoolean,
+  readEntries,
+  unwrap,
+} from "./values.js";
 
 /** What `cloth_fabric` means when `cloth_fabric_bend` stands beside it. */
 const MAIN_MEMBERS: Readonly<Record<string, string>> = {
@@ -35,6 +46,44 @@ export function carriesCloth(metadata: unknown): boolean {
   return hasSettings(extrasOf(metadata));
 }
 
+const propertiesOf = (extras: unknown): [string, unknown][] =>
+  Object.entries(isRecord(extras) ? extras : {}).filter(([key, value]) => isClothKey(key) && !isBlank(value));
+
+/** The `cloth` property, if it holds settings and is not only a switch. */
+function wholeOf(extras: unknown): unknown {
+  return propertiesOf(extras).find(([key, value]) => fold(key) === "cloth" && findBoolean(value) === undefined)?.[1];
+}
+
+/** An object's extras, with the cloth properties of its mesh data or its scene that it does not have itself. */
+export function inherit(own: object | undefined, from: unknown): object | undefined {
+  const whole = wholeOf(own);
+  // What was saved is complete.
+  if (isRecord(whole) && entryOf(whole, "version") !== undefined) return own;
+  const isOn = ([key, value]: [string, unknown]): boolean => fold(key) === "cloth" && findBoolean(value) === true;
+  const kept = propertiesOf(own).filter((property) => !isOn(property) || wholeOf(from) === undefined);
+  const added = propertiesOf(from).filter(([key]) => !kept.some(([other]) => fold(other) === fold(key)));
+  if (added.length === 0) return own;
+  const others = Object.entries(isRecord(own) ? own : {}).filter(([key]) => !isClothKey(key));
+  const merged = Object.fromEntries([...others, ...added, ...kept]);
+  try {
+    const [over, under] = [whole, wholeOf(from)].map((each) => unwrap(each, "cloth"));
+    const [key] = kept.find(([, value]) => value === whole) ?? [];
+    if (key && isRecord(over) && isRecord(under)) merged[key] = { ...under, ...over };
+  } catch {
+    // Bad JSON is reported when the node becomes cloth.
+  }
+  return merged;
+}
+
+/** Whether flat properties were typed with nothing that holds the cloth up. A `cloth` object or a version means just what it says. */
+export function needsPins(metadata: unknown, cloth: JsonObject): boolean {
+  const extras = extrasOf(metadata);
+  const hasVersion = propertiesOf(extras).some(([key]) => fold(key) === "clothversion");
+  // A painted max distance of 0 pins.
+  const isHeld = cloth.pin !== undefined || typeof cloth.maxDistance === "object";
+  return !isHeld && !hasVersion && wholeOf(extras) === undefined;
+}
+
 /** A copy of the metadata, which clones may share, with these settings in place of any that it has. */
 export function withSettings(metadata: unknown, settings: JsonObject | undefined): { gltf: { extras: object } } {
   const given = isRecord(metadata) ? metadata : {};
@@ -45,7 +94,7 @@ export function withSettings(metadata: unknown, settings: JsonObject | undefined
 
 /** The settings that a node carries, with flat properties laid over the `cloth` object. Undefined if they say "off". */
 export function gatherSettings(metadata: unknown): Record<string, unknown> | undefined {
-  const given = Object.entries(extrasOf(metadata) ?? {}).filter(([key, value]) => isClothKey(key) && !isBlank(value));
+  const given = propertiesOf(extrasOf(metadata));
   const flat = given.map(([key, value]) => ({ key, value, path: fold(key).slice("cloth".length) }));
   const main = unwrap(flat.find(({ path }) => path === "")?.value ?? true, "cloth");
   if (given.length === 0 || (!isRecord(main) && !readBoolean(main, "cloth"))) return undefined;
@@ -54,7 +103,7 @@ export function gatherSettings(metadata: unknown): Record<string, unknown> | und
   const base = isRecord(main) ? main : {};
   checkVersion({ version: flat.find(({ path }) => path === "version")?.value });
   checkVersion(base);
-  const names = ["version", "mesh", "handedness", "scene", ...Object.keys(CLOTH_FIELDS)];
+  const names = ["version", "scene", ...Object.keys(DESCRIPTION), ...Object.keys(CLOTH_FIELDS)];
   const settings = Object.fromEntries(readEntries(base, "cloth", names));
   const seen = new Set<string>();
   // Shorter paths go first, so that a member refines the whole.

@@ -24,6 +24,8 @@ import {
 export interface Saver {
   scene: Scene;
   nodes: NodeFinder;
+  /** The cloth's. */
+  node: Node;
   /** The cloth, for a field that holds data for its vertices. Calling it saves the mesh's description too. */
   painted(): Attachment;
   /** Says that a value would change in a mirror, so that the handedness is saved too. */
@@ -35,6 +37,8 @@ export interface Saver {
 export interface Loader {
   scene: Scene;
   nodes: NodeFinder;
+  /** The cloth's. */
+  node: Node;
   vertices(): VertexMatch;
   /** Whether x runs the other way here than where the value was saved. */
   mirrored: boolean;

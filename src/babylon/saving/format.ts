@@ -2,7 +2,8 @@
 import { badValue } from "../../checks.js";
 import { resolveSettings } from "../../simulation/settings.js";
 import { CLOTH_FIELDS } from "./cloth-fields.js";
-import { type Field, handedness, node, readList, readWhole, record, text } from "./field.js";
+import { type Field, boolean, handedness, node, readList, readWhole, record, text } from "./field.js";
+import { look } from "./primitives.js";
 import { SCENE_FIELDS } from "./scene-fields.js";
 import { modelError, parseJson } from "./text.js";
 import { type Json, type JsonObject, entryOf, isBlank, isRecord } from "./values.js";
@@ -12,6 +13,7 @@ export const VERSION = 1;
 
 /** Settings as plain data, ready for `JSON.stringify`. */
 export interface SavedCloth {
+  /** The version of the format. */
   version: 1;
   /** Wind, gravity, units and added colliders. */
   scene?: { [setting: string]: Json };
@@ -22,8 +24,8 @@ export interface SavedCloth {
 /** A settings file's text or bytes, or its parsed content. */
 export type ClothSource = string | ArrayBuffer | ArrayBufferView | object;
 
-/** What the values of a cloth were saved against. */
-const DESCRIPTION = { handedness, mesh: paintedMesh };
+/** What the values of a cloth were saved against, and how its mesh is drawn. */
+export const DESCRIPTION = { handedness, mesh: paintedMesh, primitive: look, twoSided: boolean };
 
 const version: Field = { read: () => VERSION };
 const scene = record(SCENE_FIELDS);

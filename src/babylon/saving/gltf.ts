@@ -1,6 +1,7 @@
 // Helps Babylon's glTF loader with the nodes that carry cloth.
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
-import { carriesCloth, hasSettings, withSettings } from "./extras.js";
+import { Logger } from "@babylonjs/core/Misc/logger.js";
+import { carriesCloth, hasSettings, inherit, withSettings } from "./extras.js";
 import { clothOf } from "./references.js";
 
 interface GltfNode {
@@ -14,12 +15,14 @@ interface GltfNode {
 }
 
 export interface Gltf {
+  scene?: number;
+  scenes?: { extras?: object }[];
   nodes?: GltfNode[];
   meshes?: { primitives: object[]; extras?: object }[];
 }
 
 /** Babylon exports each primitive as a node, and would load skinned ones away from the node above them. */
-function rejoinPrimitives(node: GltfNode, { nodes, meshes }: Required<Gltf>): void {
+function rejoinPrimitives(node: GltfNode, { nodes, meshes }: Required<Pick<Gltf, "nodes" | "meshes">>): void {
   const parts = (node.children ?? []).map((child) => nodes[child]).filter((child) => meshes[child?.mesh ?? -1]);
   const skin = parts[0]?.skin;
   if (skin === undefined || parts.some((part) => part.skin !== skin)) return;
@@ -30,17 +33,22 @@ function rejoinPrimitives(node: GltfNode, { nodes, meshes }: Required<Gltf>): vo
 }
 
 /** Before loading: rearranges the file so that those nodes become meshes that can be cloth. */
-export function prepareGltf({ nodes = [], meshes = [] }: Gltf): void {
+export function prepareGltf({ nodes = [], meshes = [], scenes = [], scene = 0 }: Gltf): void {
+  const shared = scenes[scene]?.extras;
   for (const node of nodes) {
     const mesh = meshes[node.mesh ?? -1];
-    // Babylon drops the extras of a mesh.
-    if (!hasSettings(node.extras) && hasSettings(mesh?.extras)) node.extras = { ...mesh.extras, ...node.extras };
+    // Babylon drops the extras of a mesh and of a scene.
+    if (hasSettings(mesh?.extras)) node.extras = inherit(node.extras, mesh.extras);
     if (!hasSettings(node.extras)) continue;
+    node.extras = inherit(node.extras, shared);
     if (!mesh) rejoinPrimitives(node, { nodes, meshes });
     // Nodes that share a mesh would become instances, which have no vertices of their own.
     else if (nodes.some((other) => other !== node && other.mesh === node.mesh)) {
       node.mesh = meshes.push(JSON.parse(JSON.stringify(mesh))) - 1;
     }
+  }
+  if (hasSettings(shared) && !nodes.some(({ extras }) => hasSettings(extras))) {
+    Logger.Warn("Cloth: the file's scene has cloth properties, but no object has. Add cloth = 1 to one.");
   }
 }
 

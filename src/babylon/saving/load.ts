@@ -3,26 +3,34 @@ import type { Scene } from "@babylonjs/core/scene.js";
 import type { ClothComponent } from "../full-component.js";
 import { ClothSystem } from "../system.js";
 import { allOrNothing, applyCloth, applyScene } from "./apply.js";
-import { isDressable, revive } from "./carried.js";
+import { isDressable, resolveShared, revive } from "./carried.js";
 import { dressWaitingClones } from "./cloning.js";
 import { type ClothSource, about, clothOn, readSettings } from "./format.js";
-import { NodeFinder, type NodeReference, clothOf, sceneOf, subtree } from "./references.js";
+import { findPrimitive } from "./primitives.js";
+import { NodeFinder, type NodeReference, clothOf, isMirrored, sceneOf, subtree } from "./references.js";
 import { resolveCloth, resolveScene } from "./resolve.js";
+import type { JsonObject } from "./values.js";
 
 /** Settings for one cloth also fit a mesh of another name, if that mesh is the target. */
-function nodeFor(reference: NodeReference | undefined, target: Scene | Node, isOnly: boolean): Node {
+function nodeFor(cloth: JsonObject, target: Scene | Node, isOnly: boolean): Node {
+  const reference = cloth.node as NodeReference | undefined;
   const nodes = NodeFinder.inside(target);
   if (reference === undefined) {
     if (isOnly && "parent" in target) return target;
     throw new Error('The settings do not say which mesh is cloth. Add its name as "node", or load them onto the mesh.');
   }
   const isMesh = (target as { geometry?: unknown }).geometry;
-  return isOnly && isMesh ? (nodes.search(reference) ?? (target as Node)) : nodes.find(reference, "The file");
+  if (isOnly && isMesh && !nodes.search(reference)) return target as Node;
+  const node = nodes.find(reference, "The file");
+  if (!cloth.primitive || node === target) return node;
+  const mirrored = isMirrored(cloth.handedness, node.getScene(), node);
+  return about(clothOn(node.name), () => findPrimitive(node, cloth.primitive as JsonObject, mirrored));
 }
 
 /**
  * Makes cloth of the nodes that saved settings name, at or below `target`, and returns it. If anything is refused,
- * nothing changes. Without settings, it brings to life what those nodes carry from a glTF or .babylon file.
+ * nothing changes. Onto a node, they leave alone the wind, gravity and units that the game has set. Without settings,
+ * it brings to life what those nodes carry from a glTF or .babylon file.
  */
 export function loadCloth(target: Scene | Node, settings?: ClothSource): ClothComponent[] {
   const scene = sceneOf(target);
@@ -36,11 +44,12 @@ export function loadCloth(target: Scene | Node, settings?: ClothSource): ClothCo
     return subtree(target).flatMap((node) => (clothOf(node) as ClothComponent | undefined) ?? []);
   }
   const { scene: shared = {}, cloths } = readSettings(settings);
-  const nodes = cloths.map(({ node }) => nodeFor(node as NodeReference | undefined, target, cloths.length === 1));
+  const nodes = cloths.map((cloth) => nodeFor(cloth, target, cloths.length === 1));
   const repeated = nodes.find((node, i) => nodes.indexOf(node) < i);
   if (repeated) throw new Error(`${clothOn(repeated.name)}: the settings list it twice. Remove one.`);
   const snapshots = nodes.map((node, i) => about(clothOn(node.name), () => resolveCloth(cloths[i], node)));
-  const values = resolveScene(shared, scene, "parent" in target ? NodeFinder.around(target) : NodeFinder.inside(scene));
+  const values =
+    "parent" in target ? resolveShared(shared, target, true) : resolveScene(shared, scene, NodeFinder.inside(scene));
   return allOrNothing((undo) => {
     applyScene(ClothSystem.of(scene), values, undo);
     return nodes.map((node, i) => about(clothOn(node.name), () => applyCloth(node, snapshots[i], undo)));

@@ -11,7 +11,7 @@ const RANGE = 32767;
 /** How far a vertex may have moved, in those units: 0.1% of the mesh's size, which allows for mesh compression. */
 const TOLERANCE = 64;
 
-function quantize(positions: ArrayLike<number>): Int16Array {
+export function quantize(positions: ArrayLike<number>): Int16Array {
   const min = [Infinity, Infinity, Infinity];
   const max = [-Infinity, -Infinity, -Infinity];
   for (let i = 0; i < positions.length; i++) {
@@ -121,8 +121,9 @@ export class VertexMatch {
     const options = mirrored ? [image, asSaved] : [asSaved, image];
     const inOrder = (saved: Int16Array): boolean =>
       saved.length === here.length && saved.every((value, i) => Math.abs(value - here[i]) <= TOLERANCE);
-    if (options.some(inOrder)) return true;
+    if (inOrder(asSaved)) return true;
     for (const saved of options) {
+      if (inOrder(saved)) return true;
       const target = nearestPoints(saved, here);
       const source = target && nearestPoints(here, saved);
       if (!source) continue;

@@ -2,11 +2,12 @@
 import type { Node } from "@babylonjs/core/node.js";
 import type { Scene } from "@babylonjs/core/scene.js";
 import { authoredPositions } from "./authored.js";
+import { checkUnits } from "./bone-units.js";
 import { CLOTH_FIELDS } from "./cloth-fields.js";
 import { type Loader, record } from "./field.js";
 import type { ClothSnapshot } from "./snapshot.js";
 import { type PaintedMesh, VertexMatch } from "./painted-mesh.js";
-import { NodeFinder, handednessOf } from "./references.js";
+import { NodeFinder, isMirrored } from "./references.js";
 import { SCENE_FIELDS } from "./scene-fields.js";
 import type { ClothColliderOptions } from "../options/collider.js";
 import type { WindZoneOptions } from "../options/forces.js";
@@ -20,20 +21,23 @@ export interface SceneValues {
 
 export function resolveCloth(saved: JsonObject, node: Node): ClothSnapshot {
   const { mesh, handedness, ...options } = saved;
-  delete options.node;
+  for (const name of ["node", "primitive", "twoSided"]) delete options[name];
   const scene = node.getScene();
-  const mirrored = handedness !== undefined && handedness !== handednessOf(scene, node);
+  const mirrored = isMirrored(handedness, scene, node);
   let match: VertexMatch | undefined;
   const loader: Loader = {
     scene,
+    node,
     mirrored,
     nodes: NodeFinder.around(node),
     vertices: () => (match ??= new VertexMatch(mesh as unknown as PaintedMesh, authoredPositions(node), mirrored)),
   };
-  return record(CLOTH_FIELDS, [], "").load(options as never, loader, "") as ClothSnapshot;
+  const snapshot = record(CLOTH_FIELDS, [], "").load(options as never, loader, "") as ClothSnapshot;
+  if ((saved.capsules as JsonObject[] | undefined)?.every(({ span }) => !span)) checkUnits(snapshot.capsules!);
+  return saved.twoSided ? { ...snapshot, twoSided: true } : snapshot;
 }
 
 export function resolveScene({ handedness, ...values }: JsonObject, scene: Scene, nodes: NodeFinder): SceneValues {
-  const loader = { scene, nodes, mirrored: handedness !== undefined && handedness !== handednessOf(scene) } as Loader;
+  const loader = { scene, nodes, mirrored: isMirrored(handedness, scene) } as Loader;
   return record(SCENE_FIELDS).load(values as never, loader, "scene") as SceneValues;
 }

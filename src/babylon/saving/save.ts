@@ -9,6 +9,7 @@ import { type Saver, record } from "./field.js";
 import { type SavedCloth, VERSION, about, clothOn } from "./format.js";
 import { snapshotOf } from "./snapshot.js";
 import { describeMesh } from "./painted-mesh.js";
+import { describePrimitive } from "./primitives.js";
 import { NodeFinder, handednessOf, lineage, sceneOf } from "./references.js";
 import { SCENE_FIELDS, SYSTEM_DEFAULTS, SYSTEM_FIELDS } from "./scene-fields.js";
 import { type JsonObject, isSame } from "./values.js";
@@ -27,6 +28,7 @@ function saveOptions(component: ClothComponent, asGltf = false): JsonObject {
   const description: JsonObject = {};
   const saver: Saver = {
     scene,
+    node,
     nodes: NodeFinder.around(node),
     mirroring: asGltf && handednessOf(scene, node) === "left",
     oriented: () => (description.handedness ??= handednessOf(scene, node)),
@@ -77,6 +79,11 @@ export function saveCloth(target: Scene | Node): SavedCloth {
   dressWaitingClones(scene);
   const cloths = system.cloths
     .filter(({ attachedNode }) => target === scene || lineage(attachedNode!).includes(target as Node))
-    .map((component) => ({ node: nodes.referTo(component.attachedNode!), ...saveOptions(component) }));
+    .map((component) => {
+      const node = component.attachedNode!;
+      const primitive = describePrimitive(node);
+      const look = primitive && { primitive, handedness: handednessOf(scene, node) };
+      return { node: nodes.referTo(node), ...saveOptions(component), ...look };
+    });
   return { version: VERSION, ...(target === scene && { scene: saveScene(system, nodes) }), cloths };
 }

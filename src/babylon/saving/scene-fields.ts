@@ -3,6 +3,7 @@ import type { Node } from "@babylonjs/core/node.js";
 import type { ClothColliderOptions } from "../options/collider.js";
 import type { WindZoneOptions } from "../options/forces.js";
 import type { ClothCollider } from "../read/obstacles/collider.js";
+import { inBoneUnits } from "./bone-units.js";
 import {
   type Field,
   type Fields,
@@ -22,8 +23,10 @@ import {
   vector,
   wordOr,
 } from "./field.js";
-import { handednessOf } from "./references.js";
+import { handednessOf, isMirrored } from "./references.js";
 import type { JsonObject } from "./values.js";
+
+type Placing = { enabled: boolean; handedness: string; span: number };
 
 const colliderParts = record(
   {
@@ -46,7 +49,8 @@ const colliderParts = record(
     staticFriction: number,
     enabled: boolean,
     handedness,
-  } satisfies FieldsOf<ClothColliderOptions | { enabled: boolean; handedness: string }>,
+    span: number,
+  } satisfies FieldsOf<ClothColliderOptions | Placing>,
   ["shape"],
 );
 
@@ -60,7 +64,8 @@ const zoneParts = record(
     wind: vector,
     enabled: boolean,
     handedness,
-  } satisfies FieldsOf<WindZoneOptions | { enabled: boolean; handedness: string }>,
+    span: number,
+  } satisfies FieldsOf<WindZoneOptions | Placing>,
   ["shape", "wind"],
 );
 
@@ -75,7 +80,7 @@ const placed = (fields: FullField): Field => ({
   },
   load({ handedness: saved, ...parts }: JsonObject, loader, name) {
     const frame = parts.node === undefined ? undefined : (loadField(node, parts.node, loader, `${name}.node`) as Node);
-    const mirrored = frame ? saved !== undefined && saved !== handednessOf(loader.scene, frame) : loader.mirrored;
+    const mirrored = frame ? isMirrored(saved, loader.scene, frame) : loader.mirrored;
     return fields.load(parts as never, { ...loader, mirrored }, name);
   },
 });
@@ -107,7 +112,7 @@ export const SYSTEM_FIELDS: Fields = {
 
 export const SCENE_FIELDS: Fields = {
   ...SYSTEM_FIELDS,
-  colliders: list(placed(colliderParts)),
-  windZones: list(placed(zoneParts)),
+  colliders: list(placed(inBoneUnits(colliderParts, "node"))),
+  windZones: list(placed(inBoneUnits(zoneParts, "node"))),
   handedness,
 };

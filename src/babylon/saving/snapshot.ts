@@ -8,6 +8,7 @@ export type Capsules = readonly (Omit<BoneCapsule, "bone"> & { bone: Node; box?:
 /** All that makes one cloth what it is. */
 export interface ClothSnapshot extends ClothOptions {
   capsules?: Capsules;
+  twoSided?: boolean;
 }
 
 /** A copy of the options, with the character's capsules unless they are as fitted. */

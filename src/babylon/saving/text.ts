@@ -1,13 +1,6 @@
-/** The largest settings file, in bytes. */
-export const MAX_FILE_SIZE = 32 * 2 ** 20;
+import { checkSize, checkStructure } from "./size.js";
 
 const SAVE_AS_UTF8 = "Save the file as UTF-8.";
-
-export function checkSize(bytes: number): void {
-  if (bytes <= MAX_FILE_SIZE) return;
-  const megabytes = Math.ceil(bytes / 2 ** 20);
-  throw new Error(`The file is ${megabytes} MB, and settings can be at most 32 MB. Check that it is the right file.`);
-}
 
 /** Parses a settings file, from its text or its bytes. */
 export function parseJson(source: string | ArrayBuffer | ArrayBufferView): unknown {
@@ -20,6 +13,7 @@ export function parseJson(source: string | ArrayBuffer | ArrayBufferView): unkno
       `The text is UTF-16 that was read as UTF-8, or is not text. Pass its bytes instead. ${SAVE_AS_UTF8}`,
     );
   }
+  checkStructure(text);
   try {
     return JSON.parse(text);
   } catch (cause) {
@@ -58,7 +52,11 @@ const SLIPS: readonly (readonly [RegExp, string])[] = [
 
 /** Browsers word their own message differently, and often give no line. */
 function explain(text: string, message: string): string {
-  const lineAt = (position: number): string => `line ${text.slice(0, position).split(/\r\n?|\n/).length}`;
+  const lineAt = (position: number): string => {
+    let line = 1;
+    for (let at = 0; at < position; at++) if (text[at] === "\n" || (text[at] === "\r" && text[at + 1] !== "\n")) line++;
+    return `line ${line}`;
+  };
   if (!/^([[{#]|\/[/*])/.test(text)) return "it does not start with a brace. Check that it is the right file.";
   // Strings are matched too, so that what is inside them is passed over.
   const tokens = [/"[^"\\]*(?:\\.[^"\\]*)*"?/.source, ...SLIPS.map(([{ source }]) => `(${source})`)];

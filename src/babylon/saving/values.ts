@@ -1,5 +1,6 @@
 // Readers for values as people and their tools write them. Each returns the clean value, or throws and names the setting.
 import { badValue, checkChoice, describeValue } from "../../checks.js";
+import { MAX_VALUES, checkStructure, tooMany } from "./size.js";
 
 export type Json = string | number | boolean | Json[] | JsonObject;
 export interface JsonObject {
@@ -7,6 +8,8 @@ export interface JsonObject {
 }
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$|^0x[\da-f]+$/i;
+/** No word of the format is longer, however it is spaced. */
+const LONGEST_WORD = 200;
 const TRUTHS = new Map([
   ...["true", "yes", "on", "1", "1.0"].map((word) => [word, true] as const),
   ...["false", "no", "off", "0", "0.0"].map((word) => [word, false] as const),
@@ -53,15 +56,20 @@ export function isNumeric(value: unknown): boolean {
   );
 }
 
+/** The truth that a value spells, if any. */
+export function findBoolean(value: unknown): boolean | undefined {
+  return typeof value === "object" ? undefined : TRUTHS.get(String(value).trim().toLowerCase());
+}
+
 export function readBoolean(value: unknown, name: string): boolean {
-  const truth = typeof value === "object" ? undefined : TRUTHS.get(String(value).trim().toLowerCase());
+  const truth = findBoolean(value);
   if (truth === undefined) throw badValue(name, value, "true or false (or 1 or 0)");
   return truth;
 }
 
 /** The choice that a value spells, if any. */
 export function findChoice<Choice extends string>(value: unknown, choices: readonly Choice[]): Choice | undefined {
-  if (typeof value !== "string") return undefined;
+  if (typeof value !== "string" || value.length > LONGEST_WORD) return undefined;
   const folded = fold(value);
   return choices.find((choice) => fold(choice) === folded);
 }
@@ -73,6 +81,7 @@ export function readChoice<Choice extends string>(value: unknown, name: string, 
 /** Text fields are all that some tools offer, so an object or a list may be written as JSON inside one. */
 export function unwrap(value: unknown, name: string): unknown {
   if (typeof value !== "string" || !/^\s*[[{]/.test(value)) return value;
+  checkStructure(value);
   try {
     return JSON.parse(value);
   } catch {
@@ -90,7 +99,8 @@ export function readNumbers<Item = number>(
   if (typeof list === "string") {
     // In "1,5 0 2" a comma may be a decimal sign, so text that mixes separators is split at its spaces and refused.
     const text = list.trim().replace(/^\((.*)\)$/, "$1");
-    list = text.trim().split(/\s/.test(text) ? /[,;]?\s+/ : /[,;]/);
+    list = text.trim().split(/\s/.test(text) ? /[,;]?\s+/ : /[,;]/, MAX_VALUES + 1);
+    if ((list as string[]).length > MAX_VALUES) throw tooMany(MAX_VALUES, "values");
   }
   if (!Array.isArray(list) && !(ArrayBuffer.isView(list) && "length" in list)) {
     throw badValue(name, value, "a list of numbers");
@@ -117,5 +127,5 @@ export function readEntries(value: unknown, name: string, known: readonly string
 
 /** The value under a key, however it is spelled. */
 export function entryOf(record: Record<string, unknown>, key: string): unknown {
-  return record[Object.keys(record).find((given) => fold(given) === fold(key)) ?? key];
+  return record[Object.keys(record).find((given) => findChoice(given, [key])) ?? key];
 }
