@@ -5,7 +5,7 @@ import { dts } from "rollup-plugin-dts";
 import buildKernels from "./scripts/build-kernels.js";
 
 const addOns = readdirSync("src/add-ons").map((file) => `add-ons/${file.replace(".ts", "")}`);
-const names = ["index", "realtime", "core/index", "autoload", "editor/index", ...addOns];
+const names = ["index", "realtime", "core/index", "autoload", "vrm", "editor/index", ...addOns];
 const input = Object.fromEntries(names.map((name) => [name, `src/${name}.ts`]));
 const external = [/^@babylonjs\//, "babylonjs-editor-tools"];
 const tsconfigRaw = readFileSync("tsconfig.json", "utf8");

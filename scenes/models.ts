@@ -15,7 +15,7 @@ export function loadModel(scene: Scene, file: string) {
   const path = resolve(MODELS, file);
   const extension = extname(path).toLowerCase();
   const bytes = readFileSync(path);
-  let source = extension === ".glb" ? new Uint8Array(bytes) : `data:;base64,${bytes.toString("base64")}`;
+  let source = /glb|vrm/.test(extension) ? new Uint8Array(bytes) : `data:;base64,${bytes.toString("base64")}`;
   if (extension === ".gltf") {
     const json = JSON.parse(bytes.toString());
     for (const part of [...(json.buffers ?? []), ...(json.images ?? [])]) {
@@ -26,7 +26,7 @@ export function loadModel(scene: Scene, file: string) {
     source = `data:${JSON.stringify(json)}`;
   }
   return ImportMeshAsync(source, scene, {
-    pluginExtension: extension,
+    pluginExtension: extension === ".vrma" ? ".glb" : extension,
     pluginOptions: { gltf: { skipMaterials: true, animationStartMode: 0 }, obj: { skipMaterials: true } },
   });
 }

@@ -1,5 +1,7 @@
 export * from "./realtime.js";
 export { ClothComponent } from "./babylon/full-component.js";
+export { BoneClothComponent } from "./babylon/bones/full-component.js";
+export type { BoneClothOptions, SpringCollider, SpringJoint } from "./babylon/bones/options.js";
 export type { BakeOptions, BakeResult } from "./babylon/authoring/bake/options.js";
 export { ClothViewer, type ClothViewerOptions } from "./babylon/debug/viewer.js";
 export { dressCharacter } from "./babylon/dress-character.js";

@@ -8,7 +8,7 @@ import type { Capsule } from "../cooking/capsule-fit.js";
 import type { CharacterInput } from "../simulation/frame.js";
 import { checkRoot } from "./options/character.js";
 import { type FittedCapsule, fitBody } from "./read/body-fit.js";
-import { type BodyMesh, sourceOf } from "./read/body-surface.js";
+import { type BodyMesh, jointOf, sourceOf } from "./read/body-surface.js";
 import { fittedToPose } from "./read/skin-transfer.js";
 import { beginReading, currentReading, isNode, prepareSkeleton, worldMatrixOf } from "./read/transforms.js";
 import { authoredGeometry, isCloth } from "./write/dynamic-geometry.js";
@@ -47,6 +47,8 @@ interface Mounted {
 
 /** For each mesh of a cloth: 1 for each vertex that is cloth, and so no part of a body. */
 export const clothVertices = new WeakMap<AbstractMesh, Uint8Array>();
+/** The nodes and bones that bone cloth turns. What they carry is no part of a body either. */
+export const clothJoints = new WeakSet<Node>();
 const present: Capsule = [0.5];
 const characters = new WeakMap<Node, ClothCharacter>();
 
@@ -204,7 +206,9 @@ export class ClothCharacter {
   private _bodyMeshes(): BodyMesh[] {
     const { root } = this;
     const isLeftOut = (node: Node | null): boolean =>
-      !!node && node !== root && (!node.isEnabled(false) || this._excluded.includes(node) || isLeftOut(node.parent));
+      !!node &&
+      node !== root &&
+      (!node.isEnabled(false) || this._excluded.includes(node) || clothJoints.has(node) || isLeftOut(node.parent));
     // A generated garment is no body, even before it is made cloth.
     const meshes = this._meshes().filter(
       (mesh) => !isLeftOut(mesh) && !fittedToPose.has(authoredGeometry(sourceOf(mesh))),
@@ -220,7 +224,10 @@ export class ClothCharacter {
 
   private _fit(): void {
     const meshes = this._bodyMeshes();
-    const fitted = fitBody(meshes, this._excluded);
+    const swinging = meshes.flatMap(
+      ({ mesh }) => mesh.skeleton?.bones.filter((bone) => clothJoints.has(jointOf(bone))) ?? [],
+    );
+    const fitted = fitBody(meshes, [...this._excluded, ...new Set(swinging)]);
     this._stale = false;
     if (fitted === this._fitted) return;
     this._fitted = fitted;

@@ -23,6 +23,8 @@ interface SceneFeatures extends Features, GarmentFeatures, PhysicsFeatures {
   bake?(component: object, options: BakeOptions): Promise<BakeResult>;
   /** Called once it is attached. The function that it returns is called on detaching. */
   attached?(component: object): () => void;
+  /** The same for a `BoneClothComponent`. */
+  boneClothAttached?(component: object): () => void;
 }
 
 /** The simulation's table of features, with the entries that need Babylon. */

@@ -41,6 +41,8 @@ export class FrameLoop implements SceneContext {
   readonly planner: Planner;
   /** Made with the first wind zone or blast. */
   winds: SceneWinds | undefined = undefined;
+  /** Made with the first bone cloth. */
+  bones: { readonly cloths: readonly object[]; read(seconds: number): void; write(): void } | undefined = undefined;
   private readonly unhook: () => void;
   private lastFrame = -1;
   /** The renders since the engine began its frame, or NaN outside one. */
@@ -101,7 +103,7 @@ export class FrameLoop implements SceneContext {
     const { cloths, obstacles } = this;
     for (let i = 0; i < this.tasks.length; i++) this.tasks[i]();
     // Blasts die away with no cloth too.
-    if (cloths.length === 0) return this.winds?.read(seconds, this.unitsPerMeter);
+    if (cloths.length === 0 && !this.bones?.cloths.length) return this.winds?.read(seconds, this.unitsPerMeter);
     const start = performance.now();
     this.read(seconds);
     const output = this.runner.step(this.input);
@@ -115,8 +117,9 @@ export class FrameLoop implements SceneContext {
 
   write(): void {
     const { cloths } = this;
-    if (cloths.length === 0) return;
+    if (cloths.length === 0 && !this.bones?.cloths.length) return;
     const start = performance.now();
+    this.bones?.write();
     for (let i = 0; i < cloths.length; i++) {
       try {
         const attachment = cloths[i]._attachment!;
@@ -174,12 +177,13 @@ export class FrameLoop implements SceneContext {
         const { input, busy, detail } = cloths[i]._attachment!;
         if ((input.paused = busy || !detail.beginFrame(seconds))) continue;
         const attachment = this.readCloth(cloths[i]);
-        obstacles.choose(attachment);
+        obstacles.choose(attachment, attachment.binding.meshes, attachment.options);
         if (attachment.settings.pushBodies) obstacles.physics?.readHolders(attachment, attachment.pins);
       } catch (error) {
         cloths[i--]._fail(error);
       }
     }
+    this.bones?.read(seconds);
   }
 
   private readVector(name: string, from: Vector3, to: Float64Array): void {

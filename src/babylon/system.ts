@@ -1,6 +1,7 @@
 import type { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { Scene } from "@babylonjs/core/scene.js";
 import { badValue, checkNumber, missingFeature } from "../checks.js";
+import type { BoneClothComponent } from "./bones/component.js";
 import type { ClothComponent } from "./component.js";
 import { features } from "./features.js";
 import { FrameLoop } from "./frame-loop.js";
@@ -62,6 +63,11 @@ export class ClothSystem {
   /** The attached cloths. */
   get cloths(): readonly ClothComponent[] {
     return this._loop.cloths as ClothComponent[];
+  }
+
+  /** The attached bone cloths. */
+  get boneCloths(): readonly BoneClothComponent[] {
+    return (this._loop.bones?.cloths ?? []) as BoneClothComponent[];
   }
 
   /** Scene units in a metre: 100 for a scene in centimetres. Changing it restarts every cloth. Default 1. */

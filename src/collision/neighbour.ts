@@ -15,6 +15,11 @@ const MAX_DIP = 0.0015;
 const STOUT = 0.02;
 const STOUT_DIP = 0.8;
 
+/** What the broad phase knows of a cloth, be it a mesh or chains of bones. */
+export interface NearCloth extends Pick<ClothState, "settings" | "origin" | "bounds" | "carried" | "jumped"> {
+  readonly sheet: { readonly spacing: number };
+}
+
 /** What a neighbour holds while it is not in use. */
 export const NONE = /* @__PURE__ */ new Obstacle({ kind: "plane" });
 
@@ -58,7 +63,7 @@ export class Neighbour {
   }
 
   /** Brings the record to this frame. With `seconds` = 0 the obstacle stands still. */
-  write({ cloth, seconds }: { cloth: ClothState; seconds: number }): void {
+  write({ cloth, seconds }: { cloth: NearCloth; seconds: number }): void {
     const { obstacle } = this;
     const floats = this.record.f32;
     this.choosePivot(cloth);
@@ -107,7 +112,7 @@ export class Neighbour {
     storePose(floats, layout.END_POSE / 4);
   }
 
-  private choosePivot({ bounds, origin }: ClothState): void {
+  private choosePivot({ bounds, origin }: NearCloth): void {
     const { obstacle, pivot, centre } = this;
     const box = bounds.f32;
     let squared = 0;
@@ -138,7 +143,7 @@ export class Neighbour {
     storePose(this.record.f32, at);
   }
 
-  private writeShape({ settings, sheet }: ClothState): void {
+  private writeShape({ settings, sheet }: NearCloth): void {
     const { obstacle, pivot, centre } = this;
     const clothRadius = centre[3];
     const { shape, box } = obstacle;

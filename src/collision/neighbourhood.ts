@@ -1,5 +1,4 @@
-import type { ClothState } from "./constraint.js";
-import { NONE, Neighbour } from "./neighbour.js";
+import { NONE, type NearCloth, Neighbour } from "./neighbour.js";
 import type { Obstacle, ObstacleSet } from "./obstacle.js";
 
 /** A moving obstacle wakes cloth from this far beyond its thickness, in metres. */
@@ -19,7 +18,7 @@ export class Neighbourhood {
   /** The result of `measureGap`. */
   private gap = 0;
 
-  constructor(private readonly cloth: ClothState) {}
+  constructor(private readonly cloth: NearCloth) {}
 
   gather(sets: readonly ObstacleSet[]): void {
     const { cloth, around, items } = this;

@@ -7,9 +7,9 @@ import type { SolverHost } from "../solvers/solver.js";
 import type { Weather } from "./weather.js";
 
 /** Half the density of air, in kg/m³. */
-const HALF_AIR_DENSITY = 0.6;
+export const HALF_AIR_DENSITY = 0.6;
 /** Drag along the surface, as a share of drag face on. It makes a flag stream out. */
-const SKIN_FRICTION = 0.06;
+export const SKIN_FRICTION = 0.06;
 /**
  * The share of its weight that pushes cloth along its normal. It stands for the flaws of real cloth: without any, a flat
  * sheet that is loaded in its own plane never buckles.
@@ -38,7 +38,7 @@ function wave(turns: number): number {
 }
 
 /** The furthest that a particle is from its nearest pin at rest, or from the first particle if nothing is pinned. */
-function reachFrom({ rest, count, spacing }: Sheet, pinned: Uint32Array): number {
+function reachFrom({ rest, count, spacing }: AirflowHost["sheet"], pinned: Uint32Array): number {
   let reach = spacing;
   // Neighbouring particles have the same pin near them, so the search goes on from the last one's and mostly ends at once.
   for (let p = 0, pin = 0; p < count; p++) {
@@ -52,15 +52,21 @@ function reachFrom({ rest, count, spacing }: Sheet, pinned: Uint32Array): number
   return reach;
 }
 
-/** Computes one cloth's external accelerations. */
-export class Air {
+interface AirflowHost extends Pick<SolverHost, "pinned" | "particles"> {
+  readonly sheet: Pick<Sheet, "rest" | "count" | "spacing">;
+  readonly weather: Weather;
+}
+
+/** The wind about one cloth, with its gusts and eddies. */
+export class Airflow<Host extends AirflowHost = AirflowHost> {
   /** The speed of the wind past the pins, in m/s. */
   speed = 0;
   /** Wind that does not swell with the gusts, on top of the weather's, in m/s. */
   readonly draught = new Float64Array(3);
   /** The address of more wind for each particle, or 0. */
   field = 0;
-  private readonly parameters = new Block(64 + 32 * EDDIES.length);
+  /** Laid out as kernels/base/air.ts describes. */
+  readonly parameters = new Block(64 + 32 * EDDIES.length);
   private readonly pinVelocity = new Float64Array(3);
   /** How far the cloth reaches from the pins in `measuredFor`, in metres. */
   private length = 1;
@@ -71,7 +77,7 @@ export class Air {
 
   /** Cloths with different seeds flutter out of step. */
   constructor(
-    private readonly cloth: SolverHost & { readonly weather: Weather },
+    protected readonly cloth: Host,
     private readonly seed: number,
   ) {}
 
@@ -98,44 +104,16 @@ export class Air {
     this.time += seconds;
   }
 
-  accelerate(seconds: number, damped: boolean): void {
-    const { particles, sheet, settings } = this.cloth;
-    const { position, velocity, acceleration, normal, padded } = particles;
-    const { drag, lift, damping } = settings.fabric;
+  /** Writes the gravity, the wind and the eddies into `parameters`. Returns the number of eddies. */
+  writeWeather(): number {
     const { gravity, wind, gusts, turbulence } = this.cloth.weather;
-    const { data, quads, count } = sheet.derive(cells);
-    const flow = scratch(16 * padded);
     const parameters = this.parameters.f32;
     const swell = 1 + gusts * (0.6 * wave(0.137 * this.time) + 0.4 * wave(0.353 * this.time));
     for (let k = 0; k < 3; k++) {
       parameters[k] = gravity[k];
       parameters[4 + k] = wind[k] * swell + this.draught[k];
     }
-    parameters[3] = seconds;
-    parameters[7] = damped ? damping : 0;
-    parameters[8] = HALF_AIR_DENSITY * drag;
-    parameters[9] = HALF_AIR_DENSITY * lift;
-    parameters[10] = HALF_AIR_DENSITY * drag * SKIN_FRICTION;
-    parameters[11] = drag;
-    parameters[12] = IMBALANCE * Math.sqrt(gravity[0] * gravity[0] + gravity[1] * gravity[1] + gravity[2] * gravity[2]);
-    const eddies = this.speed * turbulence > 0.01 ? this.writeEddies() : 0;
-
-    const kernels = baseKernels();
-    flow.f32.fill(0, 0, 4 * padded);
-    kernels.clearNormals(normal.ptr, padded);
-    kernels.sumCells(normal.ptr, flow.ptr, position.ptr, velocity.ptr, data.ptr, quads, count);
-    kernels.normalize(normal.ptr, padded);
-    kernels.accelerate(
-      acceleration.ptr,
-      position.ptr,
-      velocity.ptr,
-      normal.ptr,
-      flow.ptr,
-      padded,
-      this.parameters.ptr,
-      eddies,
-      this.field,
-    );
+    return this.speed * turbulence > 0.01 ? this.writeEddies() : 0;
   }
 
   /** Eddies are laid out from a pin, in the frame of the wind that passes it, so a running cape flutters as a flag does. */
@@ -173,5 +151,43 @@ export class Air {
 
   dispose(): void {
     this.parameters.free();
+  }
+}
+
+/** Computes one cloth's external accelerations. */
+export class Air extends Airflow<SolverHost & { readonly weather: Weather }> {
+  accelerate(seconds: number, damped: boolean): void {
+    const { particles, sheet, settings } = this.cloth;
+    const { position, velocity, acceleration, normal, padded } = particles;
+    const { drag, lift, damping } = settings.fabric;
+    const { gravity } = this.cloth.weather;
+    const { data, quads, count } = sheet.derive(cells);
+    const flow = scratch(16 * padded);
+    const parameters = this.parameters.f32;
+    parameters[3] = seconds;
+    parameters[7] = damped ? damping : 0;
+    parameters[8] = HALF_AIR_DENSITY * drag;
+    parameters[9] = HALF_AIR_DENSITY * lift;
+    parameters[10] = HALF_AIR_DENSITY * drag * SKIN_FRICTION;
+    parameters[11] = drag;
+    parameters[12] = IMBALANCE * Math.sqrt(gravity[0] * gravity[0] + gravity[1] * gravity[1] + gravity[2] * gravity[2]);
+    const eddies = this.writeWeather();
+
+    const kernels = baseKernels();
+    flow.f32.fill(0, 0, 4 * padded);
+    kernels.clearNormals(normal.ptr, padded);
+    kernels.sumCells(normal.ptr, flow.ptr, position.ptr, velocity.ptr, data.ptr, quads, count);
+    kernels.normalize(normal.ptr, padded);
+    kernels.accelerate(
+      acceleration.ptr,
+      position.ptr,
+      velocity.ptr,
+      normal.ptr,
+      flow.ptr,
+      padded,
+      this.parameters.ptr,
+      eddies,
+      this.field,
+    );
   }
 }

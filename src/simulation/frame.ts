@@ -63,6 +63,9 @@ export interface ClothInput {
   obstacles: number[];
 }
 
+/** The part of a cloth's input that says what carries it and what blows on it. */
+export type CarrierInput = Pick<ClothInput, "unitsPerMeter" | "mesh" | "character" | "forces">;
+
 export interface CharacterInput {
   id: number;
   /** They change when shapes come or go, and when the pose is read. */

@@ -1,9 +1,9 @@
 import type { MeshGeometry, MeshShape } from "../collision/mesh-shape.js";
 import { Obstacle, type ObstacleSet } from "../collision/obstacle.js";
+import type { ClothBody } from "./cloth-body.js";
 import { features } from "./features.js";
 import type { FrameInput, ObstacleInput } from "./frame.js";
 import type { PushedBodies } from "./pushed-bodies.js";
-import type { Simulation } from "./simulation.js";
 
 /** How far outside a controller's capsule its own character's pins may be, in metres. */
 const SHOULDER = 0.05;
@@ -73,7 +73,7 @@ export class Scenery {
   }
 
   /** Lists the obstacles at some places in the input, but for the controller that carries the cloth. */
-  choose(places: readonly number[], cloth: Simulation, { items }: ObstacleSet): void {
+  choose(places: readonly number[], cloth: ClothBody, { items }: ObstacleSet): void {
     let count = 0;
     for (let i = 0; i < places.length; i++) {
       const obstacle = this.set.items[places[i]];
@@ -84,7 +84,7 @@ export class Scenery {
 }
 
 /** A controller is tied to no mesh. It is the wearer's if the middle of the pins is in it or beside it. */
-function holdsPins(obstacle: Obstacle, { pins, origin }: Simulation): boolean {
+function holdsPins(obstacle: Obstacle, { pins, origin }: ClothBody): boolean {
   const { pose, box } = obstacle;
   const targets = pins.targets.f32;
   const count = pins.particles.length;

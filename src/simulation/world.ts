@@ -19,6 +19,8 @@ export class World {
   readonly colliding: Simulation[] = [];
   /** Hears of a cloth whose step threw. That cloth is paused and the others go on. */
   onFailure = (_cloth: Simulation, error: unknown): void => console.error(error);
+  /** Bone cloth, which is made with its first component. */
+  chains: { readonly outputs: readonly { bounds: Float64Array }[]; step(): void } | undefined = undefined;
   /** The first `waiting` of these have cloths that wait for more clones in this frame. */
   private readonly batches: Batch[] = [];
   private waiting = 0;
@@ -52,6 +54,7 @@ export class World {
     }
     while (this.waiting > 0) this.finishBatch(this.batches[--this.waiting], elapsed);
     if (this.colliding.length > 0) this.stepTogether(elapsed);
+    this.chains?.step();
     for (let i = 0; i < obstacleSets.length; i++) obstacleSets[i].endFrame();
   }
 

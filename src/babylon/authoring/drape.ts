@@ -55,7 +55,7 @@ function readScene(component: ClothComponent): Attachment {
   actor.beginFrame(input, 0);
   actor.publish();
   obstacles.read(loop.unitsPerMeter, false, reachOf(attachment));
-  obstacles.choose(attachment);
+  obstacles.choose(attachment, attachment.binding.meshes, attachment.options);
   runner.scenery.load(loop.input);
   runner.scenery.choose(input.obstacles, actor.cloth, actor.obstacles);
   return attachment;

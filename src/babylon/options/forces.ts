@@ -45,7 +45,7 @@ export function isWithin(value: Vector3, most: number): boolean {
   return value.x * value.x + value.y * value.y + value.z * value.z <= most * most;
 }
 
-function checkVector(name: string, value: Vector3, most = FURTHEST, unit = "scene units"): void {
+export function checkVector(name: string, value: Vector3, most = FURTHEST, unit = "scene units"): void {
   if (typeof value?.asArray !== "function" || !("z" in value)) throw badValue(name, value, "a Vector3");
   if (!isWithin(value, most))
     throw new Error(

@@ -1,7 +1,6 @@
 import type { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { Logger } from "@babylonjs/core/Misc/logger.js";
-import type { ForceInput } from "../../simulation/frame.js";
-import type { ClothHost } from "../host.js";
+import type { ClothCommand, ClothInput, ForceInput } from "../../simulation/frame.js";
 import { type ForceOptions, STRONGEST, checkForceOptions, checkImpulse, isWithin } from "../options/forces.js";
 import { frameAlong, placeRigidly } from "./obstacles/placement.js";
 import { worldMatrixOf } from "./transforms.js";
@@ -19,11 +18,17 @@ export function readForce(name: string, from: Vector3, to: Float64Array): Float6
   return to;
 }
 
+interface Host {
+  readonly input: Pick<ClothInput, "unitsPerMeter" | "paused" | "forces">;
+  readonly started: boolean;
+  send(command: ClothCommand & { type: "impulse" }): void;
+}
+
 /** Reads a cloth's own wind, gravity and reference. */
 export class ForceReader {
   static readonly check = checkForceOptions;
 
-  static applyImpulse(host: ClothHost & { reset(): void }, impulse: Vector3, point: Vector3, radius: number): void {
+  static applyImpulse(host: Host & { reset(): void }, impulse: Vector3, point: Vector3, radius: number): void {
     const { unitsPerMeter, paused } = host.input;
     checkImpulse(impulse, point, radius);
     if (paused) return;
@@ -38,7 +43,7 @@ export class ForceReader {
 
   private readonly input: ForceInput = { wind: undefined, gravity: undefined, reference: 0, pose: new Float64Array(7) };
 
-  constructor(private readonly host: ClothHost) {}
+  constructor(private readonly host: Host) {}
 
   read({ wind, gravity, reference }: ForceOptions): void {
     const { input, host } = this;

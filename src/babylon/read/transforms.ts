@@ -30,7 +30,7 @@ export function isNode(value: unknown): value is Node {
   return typeof (value as Node | null)?.computeWorldMatrix === "function";
 }
 
-function isBone(node: Node): node is Bone {
+export function isBone(node: Node): node is Bone {
   return "getSkeleton" in node;
 }
 

@@ -23,7 +23,7 @@ function wide(address: usize): v128 {
 }
 
 /** Two parabolas that follow sin 2πt. */
-function wave(turns: v128): v128 {
+export function wave(turns: v128): v128 {
   const t = sub(turns, f32x4.nearest(turns));
   return mul(t, subMul(splat(8), f32x4.abs(t), splat(16)));
 }

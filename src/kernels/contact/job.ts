@@ -157,7 +157,7 @@ export function turnedBack(column: usize, x: v128, y: v128, z: v128): v128 {
 }
 
 /** The quaternion need not be of unit length. */
-function writeMap(map: usize, from: usize, to: usize, share: f32): void {
+export function writeMap(map: usize, from: usize, to: usize, share: f32): void {
   // Not inlined.
   const back = splat(1 - share);
   const q = lerp(v128.load(to, 16), v128.load(from, 16), back);

@@ -1,9 +1,9 @@
 import { appendMap, poseToMap, rotate } from "../../collision/pose.js";
 import { addScaled, dot, norm } from "../../cooking/points.js";
 import { MAX_FRAME } from "../clock.js";
-import type { ClothCommand, ClothInput, Inertia } from "../frame.js";
+import type { ClothBody } from "../cloth-body.js";
+import type { ClothCommand, CarrierInput, Inertia } from "../frame.js";
 import type { PinSet } from "../pin-set.js";
-import type { Simulation } from "../simulation.js";
 import { RigidMotion } from "./rigid-motion.js";
 import { TickFilter } from "./tick-filter.js";
 
@@ -47,8 +47,8 @@ export class InertiaFrame {
   private readonly lastWorld = new Float64Array(16);
 
   constructor(
-    private readonly cloth: Simulation,
-    private readonly pins: PinSet,
+    private readonly cloth: ClothBody,
+    private readonly pins: Pick<PinSet, "anchors" | "followMesh" | "read">,
   ) {}
 
   configure({ inertia, teleportDistance }: ClothCommand & { type: "inertia" }): void {
@@ -69,8 +69,17 @@ export class InertiaFrame {
     appendMap(this.lastWorld, carried);
   }
 
+  /** In place of `read`, for a frame that is felt in full and is too small a move to be a teleport. */
+  pass({ character, mesh, unitsPerMeter }: CarrierInput, seconds: number): void {
+    const { lastWorld, velocity, felt } = this;
+    const now = character?.root ?? mesh;
+    for (let k = 0; k < 3; k++) felt[k] = velocity[k] = (now[12 + k] - lastWorld[12 + k]) / (unitsPerMeter * seconds);
+    for (let i = 0; i < 15; i++) lastWorld[i] = now[i];
+    this.cloth.air.draught.fill(0);
+  }
+
   /** The pins must have been read. It writes the air's `draught`. */
-  read({ character, mesh, unitsPerMeter }: ClothInput, seconds: number): void {
+  read({ character, mesh, unitsPerMeter }: CarrierInput, seconds: number): void {
     const { cloth, pins, lastWorld, velocity, inertia, felt } = this;
     // A node stands in for the pins where they are too few to show a turn.
     const node = pins.anchors[0]?.node;

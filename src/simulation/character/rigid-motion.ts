@@ -1,6 +1,6 @@
 import { invertMap, mapToPose } from "../../collision/pose.js";
 import { norm } from "../../cooking/points.js";
-import type { Simulation } from "../simulation.js";
+import type { ClothBody } from "../cloth-body.js";
 
 /** At most about this many pins are looked at. */
 const MOST_PINS = 24;
@@ -24,7 +24,7 @@ export class RigidMotion {
   private readonly matrix = new Float32Array(16);
 
   /** `lastWorld` and `world` are the matrices of a node that decides whatever the pins leave open. */
-  measure(cloth: Simulation, lastWorld: Float64Array, world: Float64Array, unitsPerMeter: number): void {
+  measure(cloth: ClothBody, lastWorld: Float64Array, world: Float64Array, unitsPerMeter: number): void {
     const { means, moments } = this;
     const count = cloth.pinned.length;
     const last = cloth.pins.lastTargets.f32;

@@ -8,7 +8,7 @@ import type { Arena, Block } from "../../kernels/heap.js";
 import { foldGroups } from "./folds.js";
 
 /** At a stiffness of s, a particle swings about its target at this times s², in rad/s. Gravity then sags it by g / ω². */
-const TOP_FREQUENCY = 60;
+export const TOP_FREQUENCY = 60;
 const DAMPING_RATIO = 1;
 /** The automatic spring as a share of gravity's own pull on a pendulum: too little to hold a hem out. */
 const PENDULUM_SHARE = 0.22;

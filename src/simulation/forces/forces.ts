@@ -1,7 +1,7 @@
 import { norm } from "../../cooking/points.js";
 import { Arena, type Block } from "../../kernels/heap.js";
-import type { ClothCommand, ClothInput, WindInput } from "../frame.js";
-import type { Simulation } from "../simulation.js";
+import type { ClothBody } from "../cloth-body.js";
+import type { ClothCommand, CarrierInput, WindInput } from "../frame.js";
 import { Weather } from "../weather.js";
 import { Reference } from "./reference.js";
 import { addWind, reaches } from "./wind-field.js";
@@ -19,9 +19,9 @@ export class Forces {
   private kicks: Float32Array | undefined = undefined;
   private kicked = false;
 
-  constructor(private readonly cloth: Simulation) {}
+  constructor(private readonly cloth: ClothBody) {}
 
-  readWeather({ forces }: ClothInput): void {
+  readWeather({ forces }: CarrierInput): void {
     const { cloth, weather } = this;
     const chosen = forces?.wind || forces?.gravity ? weather : cloth.world.weather;
     if (chosen !== cloth.weather) cloth.sleep.wake();
@@ -88,7 +88,7 @@ export class Forces {
       const share = position.f32[4 * p + 3] && Math.min(1, MAX_KICK / norm(kicks, p));
       for (let k = 0; k < 3; k++) velocity.f32[4 * p + k] += share * kicks[3 * p + k];
     }
-    this.cloth.solvers.velocitiesChanged();
+    this.cloth.solvers?.velocitiesChanged();
     this.dropImpulses();
     return true;
   }

@@ -1,7 +1,7 @@
 import { appendMap, invertMap, poseToMap } from "../../collision/pose.js";
 import type { InertiaFrame } from "../character/inertia-frame.js";
-import type { ClothInput } from "../frame.js";
-import type { Simulation } from "../simulation.js";
+import type { ClothBody } from "../cloth-body.js";
+import type { CarrierInput } from "../frame.js";
 
 /** A longer move in one frame is made by moving the origin, which loses no precision. In metres. */
 const FAR = 10;
@@ -15,12 +15,12 @@ export class Reference {
   private readonly last = new Float64Array(7);
 
   /** The cloth is where it belongs for this input. */
-  reset({ forces }: ClothInput): void {
+  reset({ forces }: CarrierInput): void {
     this.id = forces?.reference ?? 0;
     if (forces) this.last.set(forces.pose);
   }
 
-  carry(input: ClothInput, cloth: Simulation, inertia: InertiaFrame): void {
+  carry(input: CarrierInput, cloth: ClothBody, inertia: InertiaFrame): void {
     const { last } = this;
     const { forces, unitsPerMeter } = input;
     if (!forces?.reference || forces.reference !== this.id) return this.reset(input);

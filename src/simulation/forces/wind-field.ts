@@ -1,6 +1,6 @@
 import { invertMap } from "../../collision/pose.js";
+import type { ClothBody } from "../cloth-body.js";
 import type { WindInput } from "../frame.js";
-import type { Simulation } from "../simulation.js";
 
 /** A zone's wind fades out over this share of the way from its centre to its edge. */
 const FADE = 0.15;
@@ -8,7 +8,7 @@ const FADE = 0.15;
 const toUnit = /* @__PURE__ */ new Float64Array(16);
 
 /** Whether the box round a zone or a blast meets the cloth's. */
-export function reaches({ map, velocity }: WindInput, { origin, bounds }: Simulation): boolean {
+export function reaches({ map, velocity }: WindInput, { origin, bounds }: ClothBody): boolean {
   const box = bounds.f32;
   for (let k = 0; k < 3; k++) {
     const half = Math.abs(map[k]) + Math.abs(map[4 + k]) + Math.abs(map[8 + k]);
@@ -19,7 +19,7 @@ export function reaches({ map, velocity }: WindInput, { origin, bounds }: Simula
 }
 
 /** Adds the air's velocity at each particle to `field`, four floats each. Returns whether any particle was in it. */
-export function addWind({ kind, map, velocity }: WindInput, cloth: Simulation, field: Float32Array): boolean {
+export function addWind({ kind, map, velocity }: WindInput, cloth: ClothBody, field: Float32Array): boolean {
   const points = cloth.particles.position.f32;
   const m = toUnit;
   m.set(map);

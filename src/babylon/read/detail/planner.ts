@@ -26,7 +26,7 @@ export class Planner {
   /** From the least visible to the most, as of the last frame with a budget. */
   readonly details: Detail[] = [];
   readonly presence: Presence;
-  private readonly views: Views;
+  readonly views: Views;
   private frameId: number;
   private unrendered = Infinity;
   /** Smoothed like `frameTime`: the real-time work done, in particle substeps, and the time that other modes took. */
@@ -120,7 +120,7 @@ function isAdjustable({ host, allowed, stopped }: Detail): boolean {
   return host.started && allowed && !host.settings.pushBodies && (!host.output.asleep || stopped);
 }
 
-function lodScaleFor(detail: Detail): number {
+export function lodScaleFor(detail: Pick<Detail, "lodScale" | "visibility">): number {
   const { lodScale } = detail;
   const { size } = detail.visibility;
   if (size * (lodScale >= 1 ? STICKINESS : 1) > SMALL) return 1;

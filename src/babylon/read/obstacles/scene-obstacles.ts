@@ -1,9 +1,9 @@
+import type { Node } from "@babylonjs/core/node.js";
 import { Logger } from "@babylonjs/core/Misc/logger.js";
 import type { Scene } from "@babylonjs/core/scene.js";
 import { missingFeature } from "../../../checks.js";
 import type { FrameInput } from "../../../simulation/frame.js";
 import type { FrameRunner } from "../../../simulation/runner.js";
-import type { ClothHost } from "../../host.js";
 import type { CharacterOptions } from "../../options/character.js";
 import { type ClothColliderOptions, checkColliderOptions } from "../../options/collider.js";
 import type { ObstacleOptions } from "../../options/obstacles.js";
@@ -68,9 +68,12 @@ export class SceneObstacles {
   }
 
   /** Lists those that a cloth may meet: not its own meshes, nor what carries its character, nor what its filter refuses. */
-  choose({ node, binding, input, output, options }: ClothHost & { options: ObstacleOptions & CharacterOptions }): void {
+  choose(
+    { node, input, output }: { node: Node; input: { obstacles: number[] }; output: { bounds: Float64Array } },
+    meshes: readonly unknown[],
+    { collisionFilter, character }: ObstacleOptions & Pick<CharacterOptions, "character">,
+  ): void {
     const { tracker } = this;
-    const { collisionFilter, character } = options;
     let count = 0;
     for (let s = 0, place = 0; s < tracker.active.length; s++) {
       const source = tracker.active[s];
@@ -78,7 +81,7 @@ export class SceneObstacles {
       const refused = far || (character && source.carries?.(character));
       for (let i = 0; i < source.pieces.length; i++, place++) {
         const own = source.pieces[i].node;
-        if (refused || own === node || (binding.meshes as readonly unknown[]).includes(own)) continue;
+        if (refused || own === node || meshes.includes(own)) continue;
         if (!own || !collisionFilter || collisionFilter(own)) input.obstacles[count++] = place;
       }
     }

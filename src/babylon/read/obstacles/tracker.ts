@@ -104,14 +104,17 @@ export class Tracker {
 
   private measureCloths(): void {
     const { cloths } = this.runner.output;
-    if (this.boxes.length !== 6 * cloths.length) {
-      this.boxes = new Float64Array(6 * cloths.length);
+    const chains = this.runner.world.chains?.outputs;
+    const count = cloths.length + (chains?.length ?? 0);
+    if (this.boxes.length !== 6 * count) {
+      this.boxes = new Float64Array(6 * count);
       this.due.fill(0);
     }
     let most = 0;
-    for (let c = 0; c < cloths.length; c++) {
+    for (let c = 0; c < count; c++) {
+      const { bounds } = c < cloths.length ? cloths[c] : chains![c - cloths.length];
       for (let i = 0; i < 6; i++) {
-        const side = cloths[c].bounds[i];
+        const side = bounds[i];
         most = Math.max(most, Math.abs(side - this.boxes[6 * c + i]) || 0);
         this.boxes[6 * c + i] = side;
       }

@@ -1,0 +1,199 @@
+import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
+import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
+import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
+import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
+import type { ChainActor } from "../../simulation/chains/actor.js";
+import type { ChainCommand, ChainInput, ChainOutput, ChainSettings } from "../../simulation/chains/frame.js";
+import type { ChainRunner } from "../../simulation/chains/runner.js";
+import { ClothCharacter, clothJoints } from "../character.js";
+import type { FrameLoop } from "../frame-loop.js";
+import { resolveInertia } from "../options/character.js";
+import { lodScaleFor } from "../read/detail/planner.js";
+import { Visibility } from "../read/detail/visibility.js";
+import { ForceReader } from "../read/forces.js";
+import { hasVertices } from "../read/primitives.js";
+import { beginReading } from "../read/transforms.js";
+import { ancestorsOf, rigNodeOf } from "./nodes.js";
+import type { BoneClothOptions } from "./options.js";
+import { RigPose } from "./pose.js";
+import { type BoneRig, buildRig } from "./rig.js";
+
+let lastId = 0;
+
+/** A bone cloth's live state on a node: what reads its input from the scene, and turns its bones. */
+export class BoneAttachment {
+  readonly input: ChainInput;
+  readonly output: ChainOutput;
+  readonly rig: BoneRig;
+  /** The meshes that it moves. */
+  readonly meshes: Mesh[];
+  /** Absent if it moves no mesh. It then always runs in full. */
+  readonly visibility: Visibility | undefined;
+  /** The share of its substeps that it takes. At 0 it is paused, and its bones stay as they are. */
+  lodScale = 1;
+  /** While true the system leaves it alone. */
+  busy = false;
+  /** Whether it has been stepped. Until then it follows wherever the rig is put. */
+  started = false;
+  /** The character that it meets, be it given or the default. */
+  character: ClothCharacter | undefined = undefined;
+  private readonly pose: RigPose;
+  private readonly obstacleRules: Pick<BoneClothOptions, "character" | "collisionFilter"> = {};
+  private forces: ForceReader | undefined = undefined;
+  /** The output's revision when the bones were last written. */
+  private written = -1;
+
+  /** Leaves the bones as they are, whether or not it throws. */
+  constructor(
+    readonly loop: FrameLoop,
+    private readonly runner: ChainRunner,
+    readonly node: TransformNode,
+    public options: Readonly<BoneClothOptions>,
+    settings: ChainSettings,
+  ) {
+    beginReading();
+    const { unitsPerMeter } = loop;
+    const { joints, skinned, data } = (this.rig = buildRig(node, options, unitsPerMeter));
+    const taken = joints.find((joint) => clothJoints.has(joint));
+    if (taken) throw new Error(`"${taken.name}" is in another bone cloth. Dispose of that, or leave the bone out.`);
+    const { bases, locals } = (this.pose = new RigPose(this.rig));
+    const tops = joints.filter((_, j) => data.parents[data.joints[j].node] < data.joints[0].node);
+    const above = new Set(tops.flatMap(ancestorsOf));
+    const bones = skinned.flatMap(({ skeleton }) => skeleton!.bones.filter((bone) => above.has(rigNodeOf(bone))));
+    const carried = tops.flatMap((top) => [top as AbstractMesh, ...top.getChildMeshes()]).filter(hasVertices);
+    this.meshes = [...new Set([...skinned, ...carried])] as Mesh[];
+    this.input = {
+      id: ++lastId,
+      unitsPerMeter,
+      paused: true,
+      lodScale: 1,
+      bases,
+      mesh: bases[0],
+      locals,
+      carriers: [...above, ...bones].map(({ uniqueId }) => uniqueId),
+      character: undefined,
+      forces: undefined,
+      obstacles: [],
+    };
+    this.pose.read();
+    this.send({ type: "add", rig: data, settings: this.adopt(options, settings) });
+    this.output = this.actor.output;
+    this.claim();
+    if (this.meshes.length === 0 || this.meshes.some((mesh) => mesh.isAnInstance)) return;
+    // Hair and ribbons are small, but stand out on a character, so they count as large as what they move.
+    const { radius } = this.meshes[0].getBoundingInfo().boundingSphere;
+    this.visibility = new Visibility(this.meshes, radius * radius, Matrix.Identity());
+    loop.planner.presence.add(this.meshes[0]);
+  }
+
+  /** The simulation itself, for stats and the debug view. */
+  get actor(): ChainActor {
+    return this.runner.actors.get(this.input.id)!;
+  }
+
+  send(command: ChainCommand): void {
+    this.runner.change(command, this.input);
+  }
+
+  /** For options that leave the rig as it is. */
+  configure(options: Readonly<BoneClothOptions>, settings: ChainSettings): void {
+    this.send({ type: "configure", settings: this.adopt(options, settings) });
+  }
+
+  /** Reads a frame's input. Returns false if the rig must be built again first. */
+  read(seconds: number): boolean {
+    const { input, loop } = this;
+    const wasPaused = input.paused;
+    this.chooseDetail(seconds);
+    if ((input.paused = this.busy || this.lodScale === 0)) return true;
+    if (input.unitsPerMeter !== loop.unitsPerMeter || !this.readPose()) return false;
+    input.lodScale = this.lodScale;
+    if (this.character?.root.isDisposed()) this.character = undefined;
+    input.character = this.character?._read();
+    if (wasPaused) this.send({ type: this.started ? "resume" : "reset" });
+    this.started = true;
+    loop.obstacles.choose(this, this.meshes, this.obstacleRules);
+    return true;
+  }
+
+  /** Starts it where the rig is now, unless it has started, so that the first step keeps what is done to it before. */
+  begin(): void {
+    if (this.started) return;
+    this.reset();
+    this.started = true;
+    this.input.paused = false;
+  }
+
+  /** Puts the chains, at rest, in their present pose. */
+  reset(): void {
+    beginReading();
+    if (this.readPose()) this.send({ type: "reset" });
+    this.giveBack();
+  }
+
+  write(): void {
+    const { pose, output } = this;
+    if (this.input.paused || this.busy || (!pose.overwritten && this.written === output.revision)) return;
+    this.written = output.revision;
+    pose.write(output.rotations);
+  }
+
+  /** Puts the bones in their animated pose, until the next write. */
+  giveBack(): void {
+    this.pose.giveBack();
+  }
+
+  /** Marks the joints as this cloth's, which keeps them out of other bone cloth and of a character's body. */
+  claim(): void {
+    for (const joint of this.rig.joints) clothJoints.add(joint);
+  }
+
+  /** Gives the bones back, and leaves them free for another cloth. */
+  release(): void {
+    this.giveBack();
+    for (const joint of this.rig.joints) clothJoints.delete(joint);
+    if (this.character) this.character._stale = true;
+  }
+
+  dispose(): void {
+    this.release();
+    this.visibility?.dispose();
+    this.send({ type: "remove" });
+  }
+
+  private readPose(): boolean {
+    this.forces?.read(this.options);
+    return this.pose.read();
+  }
+
+  private chooseDetail(seconds: number): void {
+    const { visibility, meshes, loop } = this;
+    const { views, presence } = loop.planner;
+    if (!visibility) return;
+    if (!presence.has(meshes[0]) && !visibility.wasDrawn && !meshes[0].isDisposed()) this.lodScale = 0;
+    else if (views.count === 0 || !this.started || this.options.levelOfDetail === false) this.lodScale = 1;
+    else {
+      visibility.look(views, seconds);
+      this.lodScale = lodScaleFor({ lodScale: this.lodScale, visibility });
+    }
+  }
+
+  /** Takes on options. Returns the settings with the inertia that suits the character. */
+  private adopt(options: Readonly<BoneClothOptions>, settings: ChainSettings): ChainSettings {
+    const { node, obstacleRules } = this;
+    const isWorn = (): boolean =>
+      !options.springs?.length && this.rig.skinned.some((mesh) => mesh === node || mesh.isDescendantOf(node));
+    const root = options.character === undefined && isWorn() ? node : options.character;
+    if (root && root !== this.obstacleRules.character && (root.isDisposed() || root.getScene() !== node.getScene()))
+      throw new Error(`The character "${root.name}" is disposed or in another scene. Give a live one, or null.`);
+    const character = root && !root.isDisposed() ? ClothCharacter.of(root) : undefined;
+    if (character && character !== this.character) character._stale = true;
+    this.character = character;
+    this.options = options;
+    obstacleRules.character = root ?? node;
+    obstacleRules.collisionFilter = options.collisionFilter;
+    if (options.wind ?? options.gravity ?? options.reference) this.forces ??= new ForceReader(this);
+    this.forces?.read(options);
+    return { ...settings, inertia: resolveInertia({ inertia: options.inertia, character: root }) };
+  }
+}
