@@ -13,10 +13,10 @@ import { MODES } from "../../src/simulation/settings.js";
 import { captureLog, createLopsided, createShip, createWearer } from "../support/saving.js";
 import { createGrid, createMesh, createScene, gridData, largestMove, worldPositions } from "../support/scene.js";
 
-// Files that were saved with version 1 must load for ever, so this sample never changes.
+// Files that were saved with any version must load for ever, so these samples never change.
 const TEXT = readFileSync("test/fixtures/settings-v1.json", "utf8");
 const SAMPLE = JSON.parse(TEXT);
-const ADDED = JSON.parse(readFileSync("test/fixtures/settings-v1-added.json", "utf8"));
+const SAMPLE_2 = JSON.parse(readFileSync("test/fixtures/settings-v2.json", "utf8"));
 const schema = JSON.parse(readFileSync("schema/cloth-settings.schema.json", "utf8"));
 const validate = new Ajv2020({ strict: false }).compile(schema);
 const sorted = (names) => [...names].sort();
@@ -56,7 +56,7 @@ describe("the format", () => {
     );
     for (const good of [SAMPLE, { version: 1, pin: "top" }])
       expect(validate(good), JSON.stringify(validate.errors)).toBe(true);
-    for (const bad of [{ version: 2 }, { pins: "top" }, { cloths: [{ friction: -1 }] }, { cloths: [{ colour: 1 }] }]) {
+    for (const bad of [{ version: 3 }, { pins: "top" }, { cloths: [{ friction: -1 }] }, { cloths: [{ colour: 1 }] }]) {
       expect(validate(bad)).toBe(false);
     }
   });
@@ -70,29 +70,59 @@ describe("the format", () => {
     expect([cape.teleportDistance, flag.maxDistance[2], flag.pin[1].node]).toEqual([Infinity, Infinity, spine]);
     expect(ClothCharacter.of(root).capsules.map(({ toRadius }) => toRadius)).toEqual([0.12]);
     expect(system.wind.asArray()).toEqual([6, 0, 1]);
-    // Saving adds the span of each bone that has a shape on it.
+    // Saving adds the span of each bone that has a shape on it, which takes version 2.
     const resaved = () =>
       JSON.parse(JSON.stringify(saveCloth(scene), (key, value) => (key === "span" ? undefined : value)));
-    expect(resaved()).toEqual(SAMPLE);
+    expect(resaved()).toEqual({ ...SAMPLE, version: 2 });
     expect(loadCloth(scene, SAMPLE)).toEqual([cape, flag]);
-    expect(resaved()).toEqual(SAMPLE);
+    expect(resaved()).toEqual({ ...SAMPLE, version: 2 });
   });
 
-  test("loads the sample of the members that were added to version 1, and saves it again unchanged", () => {
+  test("loads the sample of version 2, and saves it again unchanged", () => {
     const { scene, system, root, spine, flag: mesh, step } = sampleScene();
     const { sail } = createShip(scene, ["hull", "sail"]);
+    createShip(scene, ["hull", "sail"], "Raft");
     mesh.material = new StandardMaterial("flag", scene);
-    const [cape, flag, ship] = loadCloth(scene, ADDED);
+    const [cape, flag, ship] = loadCloth(scene, SAMPLE_2);
     step(2);
-    expect(validate(ADDED), JSON.stringify(validate.errors)).toBe(true);
-    expect(system.cloths.map(({ error }) => error)).toEqual([null, null, null]);
+    expect(validate(SAMPLE_2), JSON.stringify(validate.errors)).toBe(true);
+    expect(system.cloths.map(({ error }) => error)).toEqual([null, null, null, null]);
     expect([cape.pin, cape.shapeStiffness, flag.shapeStiffness[1], flag.reference]).toEqual(["auto", 0.3, 0.5, spine]);
     expect([flag.wind.z, flag.gravity.y, system._loop.winds.zones.length]).toEqual([2, 0.5, 2]);
-    expect(ClothCharacter.of(root)._read().shapes[0].box).toEqual(ADDED.cloths[0].capsules[0].box);
+    expect(ClothCharacter.of(root)._read().shapes[0].box).toEqual(SAMPLE_2.cloths[0].capsules[0].box);
     expect([ship.attachedNode, mesh.material.backFaceCulling]).toEqual([sail.parent, false]);
     // The material holds this one from here on.
-    expect(saveCloth(scene).cloths).toEqual(ADDED.cloths.map((cloth) => ({ ...cloth, twoSided: undefined })));
-    expect(saveCloth(scene).scene).toMatchObject(ADDED.scene);
+    expect(saveCloth(scene).cloths).toEqual(SAMPLE_2.cloths.map((cloth) => ({ ...cloth, twoSided: undefined })));
+    expect(saveCloth(scene).scene).toMatchObject(SAMPLE_2.scene);
+  });
+
+  test("is version 1 exactly when the schema of version 1 takes it", () => {
+    const released = JSON.parse(readFileSync("test/fixtures/settings-v1.schema.json", "utf8"));
+    const isVersion1 = new Ajv2020({ strict: false }).compile(released);
+    const alone = (object) => Object.entries(object).map(([key, value]) => ({ [key]: value }));
+    const files = [SAMPLE, SAMPLE_2].flatMap(({ scene, cloths, ...others }) => [
+      ...alone(others).map((other) => ({ ...other, cloths: [] })),
+      ...alone(scene).map((part) => ({ scene: part, cloths: [] })),
+      ...cloths.flatMap(alone).map((cloth) => ({ cloths: [cloth] })),
+    ]);
+    for (const file of [
+      ...files,
+      { pin: [{ vertices: "auto" }] },
+      { pin: ["auto", [1]] },
+      { cloths: [{ node: "box" }] },
+    ])
+      expect(readSettings(file).version, JSON.stringify(file)).toBe(isVersion1({ ...file, version: 1 }) ? 1 : 2);
+
+    // A member that is in neither the first schema nor the second sample needs a new version, with a sample of its own.
+    const membersOf = (value) =>
+      Object.entries(value).flatMap(([key, item]) =>
+        item && typeof item === "object"
+          ? [...(key === "properties" ? Object.keys(item) : []), ...membersOf(item)]
+          : [],
+      );
+    const known = membersOf(released);
+    const isSampled = (name) => JSON.stringify(SAMPLE_2).includes(`"${name}":`);
+    expect(membersOf(schema).filter((name) => !known.includes(name) && !isSampled(name))).toEqual([]);
   });
 
   test("saves functions as what they give, and says what it cannot save", () => {
@@ -162,7 +192,7 @@ describe("settings as people save or type them", () => {
     [Buffer.from(TEXT, "latin1"), /Save the file as UTF-8/],
     [Buffer.from("glTF\x02\0\0\0"), /a model or a scene/],
     [new Uint8Array(33 * 2 ** 20), /33 MB, and settings can be at most 32 MB/],
-    ['{"version": 2, "garments": []}', /version 2, and this babylon-cloth reads up to 1. Update it/],
+    ['{"version": 3, "garments": []}', /version 3, and this babylon-cloth reads up to 2. Update it/],
     [
       TEXT.replace('"friction": 0.3', '"friction": "0,3"'),
       /"drapeau é": friction must be a number with a decimal point/,

@@ -52,10 +52,10 @@ export function createWearer(scene, name = "hero") {
 }
 
 /** A node with a primitive for each of "hull" and "sail", in the order given, as the glTF loader makes them. */
-export function createShip(scene, order) {
-  const node = new TransformNode("Ship", scene);
+export function createShip(scene, order, ship = "Ship") {
+  const node = new TransformNode(ship, scene);
   const parts = order.map((name, i) => {
-    const mesh = createMesh(scene, gridData(name === "hull" ? 4 : 6), `Ship_primitive${i}`);
+    const mesh = createMesh(scene, gridData(name === "hull" ? 4 : 6), `${ship}_primitive${i}`);
     mesh.bakeTransformIntoVertices(Matrix.Translation(0, name === "hull" ? -1.5 : 0, 0));
     return [name, Object.assign(mesh, { parent: node, material: new StandardMaterial(name, scene) })];
   });

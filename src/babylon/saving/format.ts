@@ -1,4 +1,4 @@
-// Version 1 of the settings format. schema/cloth-settings.schema.json describes its clean form.
+// The settings format. schema/cloth-settings.schema.json describes its clean form.
 import { badValue } from "../../checks.js";
 import { resolveSettings } from "../../simulation/settings.js";
 import { CLOTH_FIELDS } from "./cloth-fields.js";
@@ -8,13 +8,12 @@ import { SCENE_FIELDS } from "./scene-fields.js";
 import { modelError, parseJson } from "./text.js";
 import { type Json, type JsonObject, entryOf, isBlank, isRecord } from "./values.js";
 import { paintedMesh } from "./vertex-fields.js";
-
-export const VERSION = 1;
+import { VERSION, versioned } from "./version.js";
 
 /** Settings as plain data, ready for `JSON.stringify`. */
 export interface SavedCloth {
-  /** The version of the format. */
-  version: 1;
+  /** The lowest version of the format that has all of these settings. */
+  version: 1 | 2;
   /** Wind, gravity, units and added colliders. */
   scene?: { [setting: string]: Json };
   /** For each cloth, the name of its `node` and the options that were set. */
@@ -34,11 +33,11 @@ const carried = record({ $schema: text, version, scene, node, ...CLOTH_FIELDS, .
 const cloths: Field = { read: (value, name) => readList(value, name).map(readEntry) };
 const file = record({ $schema: text, version, scene, cloths }, ["cloths"], "");
 
-/** A missing version means 1. */
+/** Typed settings may leave the version out. */
 export function checkVersion(settings: Record<string, unknown>): void {
   const given = entryOf(settings, "version");
   const number = isBlank(given) ? VERSION : readWhole(given, "version");
-  if (number < 1) throw badValue("version", given, String(VERSION));
+  if (number < 1) throw badValue("version", given, `from 1 to ${VERSION}`);
   if (number > VERSION) {
     throw new Error(`The settings are version ${number}, and this babylon-cloth reads up to ${VERSION}. Update it.`);
   }
@@ -75,7 +74,7 @@ export function readCarried(settings: Record<string, unknown>): SavedCloth {
   const { scene, ...cloth } = checked(carried.read(settings, "the settings"));
   delete cloth.$schema;
   delete cloth.version;
-  return { version: VERSION, ...(scene && { scene: scene as JsonObject }), cloths: [cloth] };
+  return versioned({ ...(scene && { scene: scene as JsonObject }), cloths: [cloth] });
 }
 
 /** Reads settings as people save or type them into their clean form. Throws an error that names the first fault. */
@@ -89,5 +88,5 @@ export function readSettings(source: unknown): SavedCloth {
   checkVersion(content);
   if (entryOf(content, "cloths") === undefined) return readCarried(content);
   const { scene, cloths } = file.read(content, "the file") as Partial<SavedCloth>;
-  return { version: VERSION, ...(scene && { scene }), cloths: cloths! };
+  return versioned({ ...(scene && { scene }), cloths: cloths! });
 }

@@ -6,13 +6,14 @@ import { ClothSystem } from "../system.js";
 import { CLOTH_FIELDS, UNSAVED } from "./cloth-fields.js";
 import { dressWaitingClones } from "./cloning.js";
 import { type Saver, record } from "./field.js";
-import { type SavedCloth, VERSION, about, clothOn } from "./format.js";
+import { type SavedCloth, about, clothOn } from "./format.js";
 import { snapshotOf } from "./snapshot.js";
 import { describeMesh } from "./painted-mesh.js";
 import { describePrimitive } from "./primitives.js";
 import { NodeFinder, handednessOf, lineage, sceneOf } from "./references.js";
 import { SCENE_FIELDS, SYSTEM_DEFAULTS, SYSTEM_FIELDS } from "./scene-fields.js";
 import { type JsonObject, isSame } from "./values.js";
+import { versioned } from "./version.js";
 
 const warned = new WeakSet<ClothComponent>();
 
@@ -65,7 +66,7 @@ export function saveChangedScene(system: ClothSystem, nodes = NodeFinder.inside(
 export function saveCarried(component: ClothComponent, asGltf = false): JsonObject {
   const { node } = component._attachment!;
   const scene = saveChangedScene(ClothSystem.of(node.getScene()), NodeFinder.around(node));
-  return { version: VERSION, ...saveOptions(component, asGltf), ...(scene.handedness && { scene }) };
+  return versioned({ ...saveOptions(component, asGltf), ...(scene.handedness && { scene }) });
 }
 
 /**
@@ -85,5 +86,5 @@ export function saveCloth(target: Scene | Node): SavedCloth {
       const look = primitive && { primitive, handedness: handednessOf(scene, node) };
       return { node: nodes.referTo(node), ...saveOptions(component), ...look };
     });
-  return { version: VERSION, ...(target === scene && { scene: saveScene(system, nodes) }), cloths };
+  return versioned({ ...(target === scene && { scene: saveScene(system, nodes) }), cloths });
 }
