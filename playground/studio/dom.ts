@@ -17,6 +17,11 @@ const ICONS = {
   pin: "M9 4h6l-1 6 4 4H6l4-4zM12 14v7",
   distance: "M12 3a9 9 0 1 0 .01 0zM12 12l6-6M11 12a1 1 0 1 0 2 0 1 1 0 1 0-2 0",
   backstop: "M5 4v16M20 12H9M13 8l-4 4 4 4",
+  shape: "M8 4h8l4 15c-5 2-11 2-16 0zM10 9l-1 10M14 9l1 10",
+  left: "M18 20v-7a4 4 0 0 0-4-4H5M9 5L5 9l4 4",
+  right: "M6 20v-7a4 4 0 0 1 4-4h9M15 5l4 4-4 4",
+  run: "M6 6l6 6-6 6M13 6l6 6-6 6",
+  compare: "M4 5h16v14H4zM12 3v18",
   capsule: "M7 8a5 5 0 0 1 10 0v8a5 5 0 0 1-10 0zM7 9q5 3 10 0",
 };
 

@@ -11,6 +11,8 @@ const GESTURE_MILLISECONDS = 700;
 export class History {
   readonly done: Edit[] = [];
   readonly undone: Edit[] = [];
+  /** Counts every edit, undo and redo. */
+  revision = 0;
   private lastTime = -Infinity;
 
   constructor(private readonly onChange: () => void) {}
@@ -19,15 +21,23 @@ export class History {
   perform(edit: Edit): void {
     try {
       edit.apply();
-      const last = this.done.at(-1);
-      const continues = edit.key && last?.key === edit.key && performance.now() - this.lastTime < GESTURE_MILLISECONDS;
-      if (continues) last.apply = edit.apply;
-      else if (this.done.push(edit) > MAX_EDITS) this.done.shift();
-      this.undone.length = 0;
-      this.lastTime = performance.now();
-    } finally {
+    } catch (error) {
       this.onChange();
+      throw error;
     }
+    this.record(edit);
+  }
+
+  /** For an edit that has been made already. */
+  record(edit: Edit): void {
+    const last = this.done.at(-1);
+    const continues = edit.key && last?.key === edit.key && performance.now() - this.lastTime < GESTURE_MILLISECONDS;
+    if (continues) last.apply = edit.apply;
+    else if (this.done.push(edit) > MAX_EDITS) this.done.shift();
+    this.undone.length = 0;
+    this.lastTime = performance.now();
+    this.revision++;
+    this.onChange();
   }
 
   undo(): void {
@@ -48,6 +58,7 @@ export class History {
     edit[action]();
     to.push(edit);
     this.lastTime = -Infinity;
+    this.revision++;
     this.onChange();
   }
 }

@@ -2,13 +2,19 @@ import { find } from "./dom.js";
 
 let timer = 0;
 
-/** Errors stay until they are dismissed or replaced. */
-export function notify(message: string, kind: "note" | "error" = "note"): void {
+/** Errors, and notes that offer an action, stay until they are dismissed or replaced. */
+export function notify(message: string, kind: "note" | "error" = "note", offer?: [string, () => unknown]): void {
   Object.assign(find("#notice"), { hidden: false, className: kind });
   find("#notice span").textContent = message.slice(0, 500);
-  find("#notice button").onclick = dismiss;
+  const onclick = (): void => {
+    dismiss();
+    void attempt(offer![1]);
+  };
+  Object.assign(find("#offer"), { hidden: !offer, textContent: offer?.[0], onclick });
+  find("#dismiss").onclick = dismiss;
   clearTimeout(timer);
-  if (kind === "note") timer = window.setTimeout(dismiss, 7000);
+  if (offer) find("#offer").focus();
+  else if (kind === "note") timer = window.setTimeout(dismiss, 7000);
 }
 
 export function dismiss(): void {

@@ -32,17 +32,19 @@ export function editProp(studio: Studio, index: number, before?: Prop, after?: P
   studio.history.perform({ key, apply: () => replace(before, after), revert: () => replace(after, before) });
 }
 
+/** The meshes that show the props. */
+export const propMeshes: Mesh[] = [];
+
 export function showProps(studio: Studio): void {
-  let meshes: Mesh[] = [];
   let shown: ClothCollider[] = [];
   studio.onChanged.add(() => {
     const props = propsOf(studio);
     if (props.length === shown.length && props.every((prop, i) => prop === shown[i])) return;
     const { stage } = studio;
     const material = stage.scene.getMaterialByName("#8794a8") ?? stage.material("#8794a8", 0.2);
-    for (const mesh of meshes) mesh.dispose();
+    for (const mesh of propMeshes.splice(0)) mesh.dispose();
     shown = props;
-    meshes = props.flatMap(({ options }) => {
+    const meshes = props.flatMap(({ options }) => {
       if (options.shape !== "sphere" && options.shape !== "box") return [];
       const mesh =
         options.shape === "box" ? CreateBox("box", {}, stage.scene) : CreateSphere("sphere", {}, stage.scene);
@@ -52,5 +54,6 @@ export function showProps(studio: Studio): void {
       mesh.material = material;
       return stage.show(mesh);
     });
+    propMeshes.push(...meshes);
   });
 }

@@ -1,4 +1,6 @@
 import { element, find, icon, iconButton } from "./dom.js";
+import { loadSettings } from "./edits.js";
+import { addKeys } from "./keys.js";
 import { attempt } from "./notices.js";
 import type { Studio } from "./studio.js";
 
@@ -45,7 +47,15 @@ export function addTransport(studio: Studio): void {
     "Redo",
     act(() => history.redo()),
   );
-  find("#transport").append(play, step, slow, reset, undo, redo);
+  const compare = iconButton(
+    "compare",
+    "Compare side by side",
+    act(() => studio.compare(!studio.comparison)),
+  );
+  find("#transport").append(play, step, slow, reset, compare, undo, redo);
+  find("#sides button").onclick = act(() =>
+    loadSettings(studio, { ...studio.comparison!.settings, scene: undefined }, Boolean(studio.source.model)),
+  );
 
   studio.onChanged.add(() => {
     const label = studio.paused ? "Play" : "Pause";
@@ -55,18 +65,12 @@ export function addTransport(studio: Studio): void {
     play.disabled = step.disabled = studio.holds > 0;
     slow.textContent = SPEEDS.get(studio.speed)!;
     slow.ariaPressed = String(studio.speed < 1);
-    undo.disabled = history.done.length === 0;
-    redo.disabled = history.undone.length === 0;
+    compare.ariaPressed = String(Boolean(studio.comparison));
+    document.body.classList.toggle("comparing", Boolean(studio.comparison));
+    // A disabled button would not take the focus from a field, which is what enters a typed value.
+    undo.ariaDisabled = String(history.done.length === 0);
+    redo.ariaDisabled = String(history.undone.length === 0);
   });
 
-  addEventListener("keydown", (event) => {
-    const { key, target, ctrlKey, metaKey, shiftKey } = event;
-    if ((target as Element).closest("input[type=text], select, dialog")) return;
-    if (key === " " && (target as Element).closest("button, input")) return;
-    const keys = ctrlKey || metaKey ? { z: shiftKey ? redo : undo, y: redo } : { " ": play, ".": step, r: reset };
-    const button = (keys as Record<string, HTMLElement | undefined>)[key.toLowerCase()];
-    // The browser's own undo would take back what was last typed in the panel.
-    if (button) event.preventDefault();
-    button?.click();
-  });
+  addKeys({ " ": play, ".": step, r: reset, "ctrl+z": undo, "ctrl+shift+z": redo, "ctrl+y": redo });
 }

@@ -31,9 +31,11 @@ const TRAPPED_LIMITS = { ...LIMITS, stretch: 0.15, shards: 0.03, poke: 0.03 };
 const RUN_SPEED = 4;
 const LEAST_SWING = 0.3;
 
+export const limitsOf = (clip: string) => (TRAPPING.test(clip) ? TRAPPED_LIMITS : LIMITS);
+
 /** The measures that are outside their limits. NaN is outside every limit. */
 export function faultsOf(score: Score, { maxFlare = Infinity }: Outfit, clip: Clip) {
-  const limits = { ...(TRAPPING.test(clip.name) ? TRAPPED_LIMITS : LIMITS), flare: maxFlare };
+  const limits = { ...limitsOf(clip.name), flare: maxFlare };
   const over = (Object.keys(limits) as (keyof typeof limits)[]).filter((key) => !(score[key] <= limits[key]));
   return clip.speed >= RUN_SPEED && !(score.swing >= LEAST_SWING) ? [...over, "swing"] : over;
 }

@@ -9,7 +9,7 @@ import { Stage } from "../../scenes/stage.js";
 import { toTypeScript } from "../../playground/studio/files/code.js";
 import { exportStage } from "../../playground/studio/files/exporter.js";
 import { embed, readGlb, writeGlb } from "../../playground/studio/files/glb.js";
-import { withTrims } from "../../playground/studio/tools/make-cloth.js";
+import { withTrims } from "../../playground/studio/tools/pieces.js";
 import * as library from "../../src/index.js";
 import { captureLog, createWearer } from "../support/saving.js";
 import { createGrid, createScene, largestMove, worldPositions } from "../support/scene.js";
@@ -25,7 +25,7 @@ test.each([
   ClothCharacter.of(studio.root).capsules[0].radius /= 3;
   studio.system.wind.set(2, 0, -1);
   const start = worldPositions(studio.cape);
-  const code = toTypeScript(studio.scene);
+  const code = toTypeScript(studio.scene, { wind: true });
   expect(code).toContain(call);
   expect(code).not.toMatch(/\d{10}/);
   new Function("require", "scene", transformSync(code, { loader: "ts", format: "cjs" }).code)(

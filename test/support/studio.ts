@@ -37,7 +37,10 @@ export async function openStudio(open, query = "", viewport = { width: 1100, hei
   // After an uncaught error, what the test waits for would never come.
   page.on("pageerror", () => void page.close());
   onTestFailed(() => console.error("The page reported:", errors));
-  const settled = () => page.waitForFunction(() => window.studio?.stage && document.querySelector("#progress").hidden);
+  const settled = () =>
+    page.waitForFunction(
+      () => window.studio?.stage && !window.studio.isBusy && document.querySelector("#progress").hidden,
+    );
   const drawn = () => page.waitForFunction(() => !window.studio.stale);
   expect(errors).toEqual([]);
   await settled();
@@ -46,6 +49,10 @@ export async function openStudio(open, query = "", viewport = { width: 1100, hei
     errors,
     settled,
     drawn,
+    async opened(title) {
+      await page.waitForFunction((wanted) => document.title.startsWith(wanted), title);
+      await settled();
+    },
     /** Draws a frame in earnest. Returns WebGL's error code, and the number of colours in the picture. */
     async draw() {
       await page.evaluate(() => window.studio.redraw());
@@ -128,7 +135,8 @@ export async function openStudio(open, query = "", viewport = { width: 1100, hei
 export function readVertices(scene, name) {
   const mesh = scene.getMeshByName(name);
   const Vector3 = mesh.position.constructor;
-  const data = mesh.getVerticesData("position");
+  mesh.skeleton?.prepare(true);
+  const data = mesh.getPositionData(mesh.numBoneInfluencers > 0);
   return Array.from({ length: data.length / 3 }, (_, v) =>
     Vector3.TransformCoordinates(Vector3.FromArray(data, 3 * v), mesh.computeWorldMatrix(true)).asArray(),
   );

@@ -1,7 +1,7 @@
 // Writes settings as text. A name appears only inside a string literal.
 import type { Scene } from "@babylonjs/core/scene.js";
-import { saveChangedScene } from "../../../src/babylon/saving/save.js";
-import { ClothSystem, saveCloth } from "../../../src/index.js";
+import { ClothSystem } from "../../../src/index.js";
+import { type Choices, shippedSettings } from "./shipped.js";
 
 const WIDTH = 80;
 
@@ -30,26 +30,31 @@ export function format(value: unknown, keyOf = quote, indent = ""): string {
 }
 
 /** Code that dresses `scene`: components where the options are plain values, and otherwise one `loadCloth`. */
-export function toTypeScript(scene: Scene): string {
-  const { version, cloths } = saveCloth(scene);
+export function toTypeScript(scene: Scene, choices: Choices): string {
+  const settings = shippedSettings(scene, choices);
+  const { cloths, scene: all = {}, ...others } = settings;
+  const shared = Object.entries(all).filter(([name]) => name !== "handedness");
   const system = ClothSystem.of(scene);
-  const { handedness, ...shared } = saveChangedScene(system);
   const literal = (value: unknown): string => format(JSON.parse(JSON.stringify(value, shorten)), String);
   const plainOptions = cloths.map((saved, i) => {
     const { attachedNode, _options } = system.cloths[i];
     const { node, ...options } = saved;
+    delete options.twoSided;
     const isAsGiven = (name: string): boolean => name === "fabric" || _options[name as "mode"] === options[name];
     return scene.getMeshByName(node as string) === attachedNode && Object.keys(options).every(isAsGiven) && options;
   });
-  if (shared.colliders || plainOptions.includes(false)) {
-    const settings = { version, ...(handedness && { scene: { ...shared, handedness } }), cloths };
+  if (all.colliders || all.windZones || "boneCloths" in others || plainOptions.includes(false)) {
     return `import { loadCloth } from "babylon-cloth";\n\n// Once the meshes are in the scene:\nloadCloth(scene, ${literal(settings)});\n`;
   }
-  const components = cloths.map(
-    ({ node }, i) =>
-      `scene.getMeshByName(${literal(node)})!.addBehavior(new ClothComponent(${literal(plainOptions[i])}));`,
-  );
-  const assignments = Object.entries(shared).map(
+  const components = cloths.flatMap(({ node }, i) => {
+    const mesh = cloths.length > 1 ? `mesh${i + 1}` : "mesh";
+    return [
+      `const ${mesh} = scene.getMeshByName(${literal(node)})!;`,
+      `${mesh}.addBehavior(new ClothComponent(${literal(plainOptions[i])}));`,
+      `if (${mesh}.material) Object.assign(${mesh}.material, { backFaceCulling: false, twoSidedLighting: true });`,
+    ];
+  });
+  const assignments = shared.map(
     ([name, value]) =>
       `ClothSystem.of(scene).${name}${Array.isArray(value) ? `.set(${value.join(", ")})` : ` = ${literal(value)}`};`,
   );

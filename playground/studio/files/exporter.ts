@@ -8,6 +8,10 @@ import "@babylonjs/core/Shaders/postprocess.vertex.js";
 import { GLTF2Export } from "@babylonjs/serializers/glTF/2.0/glTFSerializer.js";
 import { exportWithCloth } from "../../../src/index.js";
 import type { Stage } from "../../../scenes/stage.js";
+import type { JsonObject } from "../../../src/babylon/saving/values.js";
+import { readGlb, writeGlb } from "./glb.js";
+import type { Choices } from "./shipped.js";
+import { carry } from "./write-model.js";
 
 /** glTF's joints are nodes, so the exporter drops bones that were made in code. This lends them nodes while `run` lasts. */
 async function withJoints<T>(scene: Scene, run: () => Promise<T>): Promise<T> {
@@ -35,12 +39,19 @@ async function withJoints<T>(scene: Scene, run: () => Promise<T>): Promise<T> {
   }
 }
 
-/** All that is on a stage as a GLB file, without the stage's own floor, lights and camera. */
-export async function exportStage({ scene, floor, camera }: Stage): Promise<Blob> {
-  const scenery = new Set<unknown>([floor, camera, ...scene.lights]);
+/** All that is on a stage as a GLB file, without the stage's own floor, lights and camera, or any `others`. */
+export async function exportStage(
+  { scene, floor, camera }: Stage,
+  choices: Choices = {},
+  others: unknown[] = [],
+): Promise<Blob> {
+  const scenery = new Set<unknown>([floor, camera, ...scene.lights, ...others]);
   const options = { shouldExportNode: (node: unknown) => !scenery.has(node), exportWithoutWaitingForScene: true };
   const { files } = await exportWithCloth(scene, () =>
     withJoints(scene, () => GLTF2Export.GLBAsync(scene, "stage", options)),
   );
-  return files["stage.glb"] as Blob;
+  const glb = readGlb(await (files["stage.glb"] as Blob).arrayBuffer());
+  for (const node of glb.json.nodes ?? [])
+    carry(node, (node.extras as { cloth?: JsonObject } | undefined)?.cloth, choices);
+  return new Blob([writeGlb(glb)]);
 }

@@ -1,6 +1,5 @@
 import { Constants } from "@babylonjs/core/Engines/constants.js";
 import type { DirectionalLight } from "@babylonjs/core/Lights/directionalLight.js";
-import { PBRMaterial } from "@babylonjs/core/Materials/PBR/pbrMaterial.js";
 import { RawCubeTexture } from "@babylonjs/core/Materials/Textures/rawCubeTexture.js";
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
@@ -12,8 +11,11 @@ const LARGEST = 50;
 /** The faces +x, +y, +z, −x, −y, −z of a plain sky, without which metal would be black. */
 const SURROUNDINGS = [150, 205, 150, 150, 95, 150];
 
-/** Sizes the floor, light and camera to a model, whose own transform must stay as it is. */
-export function fitStage(stage: Stage, meshes: readonly AbstractMesh[], isCharacter: boolean): void {
+/**
+ * Sizes the floor, light and camera to a model, whose own transform must stay as it is, and returns its height.
+ * `facing` is the way that a character faces along z, and 0 for any other model.
+ */
+export function fitStage(stage: Stage, meshes: readonly AbstractMesh[], facing: number): number {
   const { scene, camera, floor, shadows, system } = stage;
   for (const skeleton of scene.skeletons) skeleton.prepare(true);
   system.step(0);
@@ -30,7 +32,7 @@ export function fitStage(stage: Stage, meshes: readonly AbstractMesh[], isCharac
   if (size > LARGEST && system.cloths.length === 0) system.unitsPerMeter = 100;
   const scale = size / 2;
   // A sheet that was modelled flat needs room to hang.
-  const isFlat = max.y - min.y < size / 3 && !isCharacter;
+  const isFlat = max.y - min.y < size / 3 && !facing;
   if (isFlat) min.y = max.y - 1.05 * size;
   const centre = Vector3.Center(min, max);
 
@@ -47,14 +49,12 @@ export function fitStage(stage: Stage, meshes: readonly AbstractMesh[], isCharac
   camera.maxZ *= scale;
   camera.lowerRadiusLimit! *= scale;
   camera.panningSensibility /= scale;
-  // A glTF model faces +z, and a character's cloth is most often on its back.
-  const height = centre.y + (isFlat ? 0.15 : -0.08) * size;
-  stage.look([centre.x, height, centre.z], 1.9 * size, isCharacter ? 25 : 200, isFlat ? 30 : 12);
+  // The bars at the foot of the view must not hide a hem.
+  const height = centre.y + (isFlat ? 0.15 : -0.2) * size;
+  // A character's cloth is most often on its back.
+  stage.look([centre.x, height, centre.z], 1.9 * size, facing > 0 ? 25 : 200, isFlat ? 30 : 12);
 
   const faces = SURROUNDINGS.map((grey) => Uint8Array.of(grey, grey, grey + 8, 255));
   scene.environmentTexture = new RawCubeTexture(scene, faces, 1, Constants.TEXTUREFORMAT_RGBA);
-  for (const material of scene.materials) {
-    if (!(material instanceof PBRMaterial)) continue;
-    Object.assign(material, { backFaceCulling: false, twoSidedLighting: true, directIntensity: 1.5 });
-  }
+  return max.y - min.y;
 }

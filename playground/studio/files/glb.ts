@@ -1,4 +1,4 @@
-// Reads and writes the GLB container. A download is the user's own file with only the nodes' extras changed.
+// Reads and writes the GLB container.
 
 interface Resource {
   uri?: string;
@@ -18,8 +18,13 @@ export interface Glb {
   json: {
     asset?: { version?: string };
     extensionsUsed?: string[];
-    nodes?: { extras?: unknown }[];
-    meshes?: { extras?: unknown }[];
+    scene?: number;
+    scenes?: { nodes?: number[]; extras?: unknown }[];
+    nodes?: { name?: string; mesh?: number; children?: number[]; extras?: unknown }[];
+    meshes?: { name?: string; primitives: { material?: number }[]; extras?: unknown }[];
+    materials?: Record<string, unknown>[];
+    animations?: { name?: string; samplers: object[]; channels: { target: { path: string } }[] }[];
+    accessors?: object[];
     buffers?: Resource[];
     bufferViews?: Range[];
     images?: Resource[];

@@ -7,7 +7,7 @@ import { MeshoptCompression } from "@babylonjs/core/Meshes/Compression/meshoptCo
 import { registerBuiltInLoaders } from "@babylonjs/loaders/dynamic.js";
 import "../../../src/autoload.js";
 
-export { ImportMeshAsync } from "@babylonjs/core/Loading/sceneLoader.js";
+export { ImportMeshAsync, LoadAssetContainerAsync } from "@babylonjs/core/Loading/sceneLoader.js";
 
 const here = (url: string): string => new URL(url, location.href).href;
 

@@ -1,103 +1,209 @@
-import type { AnimationGroup } from "@babylonjs/core/Animations/animationGroup.js";
-import type { ISceneLoaderAsyncResult } from "@babylonjs/core/Loading/sceneLoader.js";
+import { Animation } from "@babylonjs/core/Animations/animation.js";
+import { AnimationGroup } from "@babylonjs/core/Animations/animationGroup.js";
+import { PBRMaterial } from "@babylonjs/core/Materials/PBR/pbrMaterial.js";
+import { Quaternion, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
+import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
-import { withSettings } from "../../../src/babylon/saving/extras.js";
+import type { Node } from "@babylonjs/core/node.js";
 import type { Gltf } from "../../../src/babylon/saving/gltf.js";
-import { saveCarried } from "../../../src/babylon/saving/save.js";
-import { notify } from "../notices.js";
 import type { Stage } from "../../../scenes/stage.js";
+import { Driver } from "../character/driver.js";
+import { type Garment, type GarmentKind, createGarmentMesh, fitGarment } from "../character/garments.js";
+import { Player } from "../character/player.js";
+import { type Clip, retarget } from "../character/retarget.js";
+import type { Source } from "../studio.js";
+import { meshesOf } from "../tools/picking.js";
 import { fitStage } from "./fit-stage.js";
-import { type Glb, embed, readGlb, writeGlb } from "./glb.js";
+import type { Glb } from "./glb.js";
+import { readClips, readModel } from "./read-model.js";
 
-/** The user's GLB, glTF or OBJ file. */
+/** What the studio has added to a model, as plain data. A track names a node by its place in the file. */
+export interface Additions {
+  readonly garments: readonly Garment[];
+  readonly clips: readonly Clip<number>[];
+}
+
+/** The names of a clip for each purpose, the likeliest first. */
+const CLIP_NAMES = {
+  run: [/^(run(ning)?|jog(ging)?)([ _]?(a|fwd|forward|loop))*$/i, /run|jog/i, /walk/i],
+  idle: [/^idle([ _]?loop)?$/i, /idle|stand/i],
+};
+/** The names that exporters give a file's only clip. */
+const UNNAMED = /^$|mixamo\.com|^animation ?\d*$|^take ?\d+$/i;
+const SHOWN = 0x0fffffff;
+
+/** The user's GLB, glTF, VRM or OBJ file, on a stage. */
 export class Model {
+  /** The file's meshes and clips, and then those that were added. */
   meshes: AbstractMesh[] = [];
   clips: AnimationGroup[] = [];
-  clip: AnimationGroup | undefined = undefined;
-  /** The root, if the model has a skeleton. */
+  /** Meshes that are only not drawn: cloth still meets them, as it will in the game. */
+  hidden = new Set<AbstractMesh>();
+  player = new Player();
+  /** The root, and what moves it, if the model has a skeleton. */
   character: TransformNode | undefined = undefined;
-  private glb: Glb | undefined = undefined;
-  /** The loader's copy of the file. */
+  driver: Driver | undefined = undefined;
+  /** In scene units. */
+  height = 1;
+  glb: Glb | undefined = undefined;
   private parsed: Gltf = {};
   private stage!: Stage;
+  private own = { meshes: this.meshes, clips: this.clips };
+  /** What was made of each addition. It is kept when the addition is undone, so that a redo brings the same one back. */
+  private made = new Map<Garment | Clip<number>, Mesh | AnimationGroup>();
+  /** Whether each material culls its back faces in the file. */
+  private culls = new Map<PBRMaterial, boolean>();
 
-  /** `others` were dropped with it: a glTF file's buffers and images. */
+  /** `files` starts with the model, and goes on with a glTF file's buffers and images. */
   constructor(
-    private readonly file: File,
-    private readonly others: readonly File[],
+    readonly files: readonly File[],
+    public additions: Additions = { garments: [], clips: [] },
   ) {}
 
-  async load(stage: Stage): Promise<void> {
-    const loaded = await this.read((this.stage = stage));
-    this.meshes = loaded.meshes.filter((mesh) => mesh.getTotalVertices() > 0);
-    if (this.meshes.length === 0) throw new Error("It holds no mesh. Export it again with its geometry.");
-    for (const mesh of this.meshes) stage.show(mesh, mesh.material || mesh.isAnInstance ? undefined : "#b5533c");
-    this.clips = loaded.animationGroups;
-    this.character = loaded.skeletons.length > 0 ? loaded.meshes[0] : undefined;
-    fitStage(stage, this.meshes, Boolean(this.character));
+  /** VRM 0 faces −z, and all else +z. */
+  private get facing(): number {
+    return this.glb?.json.extensionsUsed?.includes("VRM") ? -1 : 1;
   }
 
-  /** Plays a clip from its start. With none, the model returns to the pose that it was loaded in. */
-  play(clip: AnimationGroup | undefined): void {
-    for (const animatable of this.clip?.animatables ?? []) {
-      for (const animation of animatable.getAnimations()) animation.reset(true);
-    }
-    this.clip?.stop();
-    this.clip = clip?.play(true);
-    this.clip?.goToFrame(this.clip.from);
-  }
-
-  /** The file as it came, with the settings in its nodes' extras. Undefined if it cannot hold them. */
-  toGlb(): Uint8Array<ArrayBuffer> | undefined {
-    if (!this.glb) return undefined;
-    const json = structuredClone(this.glb.json);
-    const carry = (holder: { extras?: unknown }, settings?: ReturnType<typeof saveCarried>): void => {
-      if (!settings && !holder.extras) return;
-      holder.extras = withSettings({ gltf: { extras: holder.extras } }, settings).gltf.extras;
+  asSource(id: string): Source {
+    const title = this.files[0].name;
+    const description = "Your model. It and your edits stay in this browser.";
+    return {
+      id,
+      name: title.replace(/\.\w+$/, ""),
+      title,
+      description,
+      model: this,
+      create: (stage) => this.load(stage),
     };
-    for (const holder of [...json.nodes!, ...json.meshes!]) carry(holder);
-    for (const cloth of this.stage.system.cloths) {
-      const index = this.indexOf(cloth.attachedNode!);
-      // Settings may have named one primitive, which glTF has no node for.
-      if (index < 0) return undefined;
-      carry(json.nodes![index], saveCarried(cloth));
-    }
-    return writeGlb({ json, binary: this.glb.binary });
+  }
+
+  /** The same model, for another stage. */
+  copy(additions = this.additions): Model {
+    return new Model(this.files, additions);
+  }
+
+  findClip(purpose: keyof typeof CLIP_NAMES): AnimationGroup | undefined {
+    return CLIP_NAMES[purpose].flatMap((pattern) => this.clips.filter(({ name }) => pattern.test(name)))[0];
   }
 
   /** Whether a mesh is one of several primitives of a glTF node. */
   isPrimitive(mesh: AbstractMesh): boolean {
-    return Boolean(this.glb) && this.indexOf(mesh) < 0;
+    return Boolean(this.glb) && this.own.meshes.includes(mesh) && this.indexOf(mesh) < 0;
   }
 
-  private indexOf(node: TransformNode): number {
+  /** A node's place in the file, or −1. */
+  indexOf(node: Node | null): number {
     return this.parsed.nodes?.findIndex((each) => each._babylonTransformNode === node) ?? -1;
   }
 
-  private async read({ scene }: Stage): Promise<ISceneLoaderAsyncResult> {
-    const { ImportMeshAsync } = await import("./loaders.js");
-    if (/\.obj$/i.test(this.file.name)) {
-      const text = await this.file.text();
-      // The loader would give a mesh without a name a random one, which no saved settings could find again.
-      const named = /^[og] +\S/m.test(text) ? text : `o mesh\n${text.replace(/^[og] *\r?$/gm, "")}`;
-      const obj = { skipMaterials: true, computeNormals: !/^vn /m.test(text) };
-      return ImportMeshAsync(new File([named], "model.obj"), scene, { pluginOptions: { obj } });
-    }
-    this.glb = await embed(readGlb(await this.file.arrayBuffer()), (uri) => this.sibling(uri));
-    const skipMaterials = this.glb.json.extensionsUsed?.includes("KHR_texture_basisu") ?? false;
-    if (skipMaterials) notify("The studio cannot show KTX2 textures, so the model is plain. A download keeps them.");
-    const onParsed = ({ json }: { json: Gltf }): unknown => (this.parsed = json);
-    const gltf = { animationStartMode: 0, skipMaterials, createInstances: false, onParsed };
-    return ImportMeshAsync(writeGlb(this.glb), scene, { pluginExtension: ".glb", pluginOptions: { gltf } });
+  meshOf(garment: Garment): Mesh {
+    if (!this.made.has(garment)) this.made.set(garment, this.show(createGarmentMesh(garment, this.character!)));
+    return this.made.get(garment) as Mesh;
   }
 
-  private async sibling(uri: string): Promise<Blob> {
-    if (uri.startsWith("data:")) return (await fetch(uri)).blob();
-    const name = uri.split(/[/\\]/).at(-1)!;
-    const spellings = (file: File): string[] => [file.name, encodeURIComponent(file.name), encodeURI(file.name)];
-    const found = this.others.find((file) => spellings(file).some((each) => each.toLowerCase() === name.toLowerCase()));
-    if (!found) throw new Error(`It needs "${name}". Drop the model together with its .bin and image files.`);
-    return found;
+  hide(mesh: AbstractMesh, isHidden: boolean): void {
+    this.hidden[isHidden ? "add" : "delete"](mesh);
+    mesh.layerMask = isHidden ? 0 : SHOWN;
+    this.stage.shadows[isHidden ? "removeShadowCaster" : "addShadowCaster"](mesh, false);
+  }
+
+  /** Makes the scene hold these additions, and no others. */
+  use(additions: Additions): void {
+    this.additions = additions;
+    const garments = additions.garments.map((garment) => this.meshOf(garment));
+    for (const mesh of new Set([...this.meshes, ...garments]))
+      if (!this.own.meshes.includes(mesh)) mesh.parent = garments.includes(mesh as Mesh) ? this.character! : null;
+    this.meshes = [...this.own.meshes, ...garments];
+    for (const made of this.made.values()) if ("geometry" in made) made.setEnabled(garments.includes(made));
+    this.clips = [...this.own.clips, ...additions.clips.map((clip) => this.groupOf(clip))];
+    if (!this.clips.includes(this.player.clip!)) this.player.play(undefined);
+  }
+
+  /** The character must stand where it was loaded. */
+  fitGarment(kind: GarmentKind, length?: number): Garment {
+    return fitGarment(this.character!, this.facing, kind, length);
+  }
+
+  /** A second file's clips, carried over to this model's skeleton. */
+  async readClips(file: File, others: readonly File[]): Promise<Clip<number>[]> {
+    if (!this.character) throw new Error("Clips need a model with a skeleton. Open one first.");
+    const { scene } = this.stage;
+    const container = await readClips(file, others, scene);
+    const { clip, time } = this.player;
+    try {
+      this.player.play(undefined);
+      const skinning = new Set<unknown>(
+        scene.skeletons.flatMap(({ bones }) => bones.map((bone) => bone.getTransformNode())),
+      );
+      const joints = this.character.getDescendants<TransformNode>(false, (node): node is TransformNode =>
+        skinning.has(node),
+      );
+      const taken = new Set(this.clips.map(({ name }) => name));
+      return retarget(container.meshes[0], container.animationGroups, joints).map(({ name: given, times, tracks }) => {
+        const base = UNNAMED.test(given) ? file.name.replace(/\.\w+$/, "") : given;
+        let name = base;
+        for (let n = 2; taken.has(name); n++) name = `${base} ${n}`;
+        taken.add(name);
+        return { name, times, tracks: tracks.map((track) => ({ ...track, node: this.indexOf(track.node) })) };
+      });
+    } finally {
+      container.dispose();
+      this.player.play(clip);
+      this.player.seek(time);
+    }
+  }
+
+  /** Draws both sides of cloth, as an export does. Until there is cloth, any mesh may be a sheet that is seen from behind. */
+  showSides(): void {
+    const worn = this.stage.system.cloths.flatMap(meshesOf).map(({ material }) => material);
+    for (const [material, culls] of this.culls) {
+      material.backFaceCulling = culls && worn.length > 0 && !worn.includes(material);
+      material.twoSidedLighting = !material.backFaceCulling;
+    }
+  }
+
+  private async load(stage: Stage): Promise<void> {
+    const { meshes, animationGroups, skeletons, glb, parsed } = await readModel(this.files, stage.scene);
+    const own = { meshes: meshes.filter((mesh) => mesh.getTotalVertices() > 0), clips: animationGroups };
+    if (own.meshes.length === 0) throw new Error("It holds no mesh. Export it again with its geometry.");
+    Object.assign(this, new Model(this.files, this.additions), { stage, glb, parsed, own });
+    this.character = skeletons.length > 0 ? meshes[0] : undefined;
+    for (const mesh of own.meshes) this.show(mesh);
+    this.height = fitStage(stage, own.meshes, this.character ? this.facing : 0);
+    this.driver = this.character && new Driver(stage, this.character, this.facing, this.height / 2);
+    this.use(this.additions);
+    const { player, driver } = this;
+    stage.onUpdate((seconds) => [player, driver].forEach((part) => part?.advance(seconds)));
+  }
+
+  private show<T extends AbstractMesh>(mesh: T): T {
+    const { material } = this.stage.show(mesh, mesh.material || mesh.isAnInstance ? undefined : "#b5533c");
+    if (material instanceof PBRMaterial) {
+      // Plain white, as a model without its textures has, would burn out and show no folds.
+      const isWhite = !material.albedoTexture && material.albedoColor.toLuminance() > 0.7;
+      Object.assign(material, isWhite ? { directIntensity: 0.8, environmentIntensity: 0.4 } : { directIntensity: 1.5 });
+      this.culls.set(material, material.backFaceCulling);
+    }
+    return mesh;
+  }
+
+  /** The group that the glTF loader would make of it. */
+  private groupOf(clip: Clip<number>): AnimationGroup {
+    if (this.made.has(clip)) return this.made.get(clip) as AnimationGroup;
+    const group = new AnimationGroup(clip.name, this.stage.scene);
+    for (const { node, path, values } of clip.tracks) {
+      const animation =
+        path === "rotation"
+          ? new Animation(path, "rotationQuaternion", 60, Animation.ANIMATIONTYPE_QUATERNION)
+          : new Animation(path, "position", 60, Animation.ANIMATIONTYPE_VECTOR3);
+      const valueAt = (i: number): unknown =>
+        path === "rotation" ? Quaternion.FromArray(values, 4 * i) : Vector3.FromArray(values, 3 * i);
+      animation.setKeys([...clip.times].map((time, i) => ({ frame: 60 * time, value: valueAt(i) })));
+      group.addTargetedAnimation(animation, this.parsed.nodes![node]._babylonTransformNode);
+    }
+    this.made.set(clip, group);
+    return group;
   }
 }

@@ -1,6 +1,7 @@
 import { FABRICS, type FabricPreset } from "../../../src/simulation/fabrics.js";
 import { MODES } from "../../../src/simulation/settings.js";
 import type { ClothComponent, Fabric } from "../../../src/index.js";
+import { change, removeCloth } from "../edits.js";
 import type { Studio } from "../studio.js";
 import type { Controls } from "./controls.js";
 
@@ -16,7 +17,7 @@ function addFabric(folder: Controls, studio: Studio, cloth: ClothComponent): voi
       // Only what differs from the preset is kept, so that exported settings stay short.
       const given = cloth._options.fabric;
       const fabric = { preset: cloth.fabric.preset, ...(typeof given === "object" && given), [name]: value };
-      studio.change({ fabric }, name);
+      change(studio, { fabric }, name);
     },
   ];
   const presets = Object.keys(FABRICS) as FabricPreset[];
@@ -24,7 +25,7 @@ function addFabric(folder: Controls, studio: Studio, cloth: ClothComponent): voi
     "Preset",
     presets,
     () => cloth.fabric.preset,
-    (fabric) => studio.change({ fabric }, null),
+    (fabric) => change(studio, { fabric }, null),
   );
   folder.logSlider("Density (kg/m²)", [-2, 1], ...access("density"));
   // Only what the mode uses is offered.
@@ -48,49 +49,52 @@ export function addClothFolders(panel: Controls, studio: Studio): void {
     "Selected",
     names,
     () => cloths.indexOf(cloth),
-    (index) => (studio.cloth = cloths[index]),
+    (index) => {
+      studio.select(cloths[index]);
+      studio.changed();
+    },
   );
   folder.words(
     "Mode",
     MODES,
     () => cloth.mode,
-    (mode) => studio.change({ mode }, null),
+    (mode) => change(studio, { mode }, null),
   );
   if (cloth.mode === "inextensible" || cloth.mode === "developable") {
     folder.logSlider(
       "Max strain (%)",
       [-2, 1],
       () => 100 * cloth.maxStrain,
-      (percent) => studio.change({ maxStrain: Number((percent / 100).toPrecision(3)) }),
+      (percent) => change(studio, { maxStrain: Number((percent / 100).toPrecision(3)) }),
     );
   }
   folder.words(
     "Pinned",
     PINS,
     () => (typeof cloth.pin === "string" ? cloth.pin : cloth.pin ? "painted" : "none"),
-    (pin) => (pin === "painted" ? studio.changed() : studio.change({ pin: pin === "none" ? undefined : pin }, null)),
+    (pin) => (pin === "painted" ? studio.changed() : change(studio, { pin: pin === "none" ? undefined : pin }, null)),
   );
-  if (source.model) folder.button("Remove cloth", () => studio.removeCloth());
+  if (source.model) folder.button("Remove cloth", () => removeCloth(studio));
   addFabric(panel.folder("Fabric"), studio, cloth);
 
   const toggle = (into: Controls, label: string, name: Switch): void =>
     into.toggle(
       label,
       () => Boolean(cloth[name]),
-      (value) => studio.change({ [name]: value }, null),
+      (value) => change(studio, { [name]: value }, null),
     );
   const collision = panel.folder("Collision", false);
   collision.slider(
     "Thickness (m)",
     [0, 0.1, 0.001],
     () => cloth.thickness,
-    (thickness) => studio.change({ thickness }),
+    (thickness) => change(studio, { thickness }),
   );
   collision.slider(
     "Friction",
     [0, 2, 0.05],
     () => cloth.friction,
-    (friction) => studio.change({ friction }),
+    (friction) => change(studio, { friction }),
   );
   toggle(collision, "With itself", "selfCollision");
   toggle(collision, "With other cloth", "clothCollision");
@@ -102,7 +106,7 @@ export function addClothFolders(panel: Controls, studio: Studio): void {
       `${label} (0: auto)`,
       [0, most, step],
       () => (typeof cloth[name] === "number" ? cloth[name] : 0),
-      (value) => studio.change({ [name]: value || undefined }),
+      (value) => change(studio, { [name]: value || undefined }),
     );
   count("Substeps", "substeps", 60, 1);
   count("Passes", "passes", 10, 1);

@@ -35,6 +35,16 @@ export class Controls {
     this.bind({ label, min, max, step }, get, set);
   }
 
+  /** A slider for a number that is no edit, and so has no undo. */
+  property<Key extends string>(label: string, range: Range, target: Record<Key, number>, key: Key): void {
+    this.slider(
+      label,
+      range,
+      () => target[key],
+      (value) => (target[key] = value),
+    );
+  }
+
   /** A slider from 10^`least` to 10^`most`, for values that span many orders of magnitude. */
   logSlider(
     label: string,
@@ -77,6 +87,14 @@ export class Controls {
     this.api.addButton({ title }).on("click", () => void attempt(action));
   }
 
+  /** Two buttons, side by side. */
+  buttons(actions: Readonly<Record<string, () => unknown>>): void {
+    for (const [title, action] of Object.entries(actions)) {
+      this.button(title, action);
+      this.api.children.at(-1)!.element.dataset.half = "";
+    }
+  }
+
   private bind<T>(params: BindingParams & { label: string }, get: () => T, set: (value: T) => void): HTMLElement {
     const target = {
       get value(): T {
@@ -88,6 +106,8 @@ export class Controls {
     };
     const { element } = this.api.addBinding(target, "value", params);
     element.querySelector("input, select")!.ariaLabel = params.label;
+    // The field beside a slider takes the arrow keys too, and has a name.
+    element.querySelector(".tp-sldv_t")?.removeAttribute("tabindex");
     return element;
   }
 }

@@ -1,4 +1,5 @@
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
+import { set } from "../edits.js";
 import { type Prop, editProp, propsOf } from "../props.js";
 import type { Studio } from "../studio.js";
 import type { Controls } from "./controls.js";
@@ -45,7 +46,7 @@ export function addObstacleFolder(panel: Controls, studio: Studio): void {
     folder.toggle(
       "Physics bodies",
       () => system.usePhysics,
-      (use) => studio.set(system, "usePhysics", use),
+      (use) => set(studio, system, "usePhysics", use),
     );
   }
   folder.button("Add a sphere", () => add({ shape: "sphere", center: center(), radius: size() }));

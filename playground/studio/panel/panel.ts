@@ -4,9 +4,10 @@ import type { Studio } from "../studio.js";
 import type { Toolbar } from "../tools/toolbar.js";
 import { addClothFolders } from "./cloth.js";
 import { Controls } from "./controls.js";
+import { addMeshFolder, addModelFolder } from "./model.js";
 import { addObstacleFolder } from "./obstacles.js";
-import { addModelFolder, addViewFolder, addWindFolder } from "./scene.js";
-import { addTaskFolder } from "./tasks.js";
+import { addViewFolder, addWindFolder } from "./scene.js";
+import { addDiscardButton, addTaskFolder } from "./tasks.js";
 
 /** The settings panel. It is built again when what it lists changes, and otherwise refreshed. */
 export function addPanel(studio: Studio, toolbar: Toolbar): void {
@@ -16,6 +17,8 @@ export function addPanel(studio: Studio, toolbar: Toolbar): void {
 
   const build = (): void => {
     const { scrollTop } = find("aside");
+    const nameOf = (control: Element): string | null => control.ariaLabel ?? control.textContent;
+    const focused = find("#panel :focus");
     pane?.dispose();
     const controls = new Controls((pane = new Pane({ container: find("#panel") })));
     toolbar.tool.addControls?.(controls.folder(toolbar.tool.name));
@@ -23,16 +26,29 @@ export function addPanel(studio: Studio, toolbar: Toolbar): void {
     addClothFolders(controls, studio);
     addWindFolder(controls, studio);
     addObstacleFolder(controls, studio);
+    addMeshFolder(controls, studio);
     addTaskFolder(controls, studio);
     addViewFolder(controls, studio);
+    addDiscardButton(controls, studio);
+    const all = [...find("#panel").querySelectorAll<HTMLElement>("input, select, button")];
+    if (focused) (all.find((control) => nameOf(control) === nameOf(focused)) ?? all[0]).focus({ preventScroll: true });
     find("aside").scrollTop = listed[0] === toolbar.tool ? scrollTop : 0;
   };
   const update = (): void => {
     waiting = false;
-    const { stage, cloth } = studio;
+    const { stage, cloth, source } = studio;
     const { tool } = toolbar;
     const { cloths, obstacles } = stage.system._loop;
-    const now = [tool, tool.subject, stage, cloth, cloth?.mode, cloths.length, obstacles.colliders.length];
+    const now = [
+      tool,
+      tool.subject,
+      stage,
+      cloth,
+      cloth?.mode,
+      cloths.length,
+      obstacles.colliders.length,
+      source.model?.additions,
+    ];
     if (now.some((each, i) => each !== listed[i])) build();
     else new Controls(pane!).refresh();
     listed = now;

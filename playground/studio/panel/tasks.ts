@@ -1,5 +1,8 @@
 import { download } from "../dom.js";
-import { withProgress } from "../notices.js";
+import { sceneryOf } from "../files/exports.js";
+import { welcome } from "../files/imports.js";
+import { write } from "../files/store.js";
+import { notify, withProgress } from "../notices.js";
 import type { Studio } from "../studio.js";
 import type { Controls } from "./controls.js";
 
@@ -9,19 +12,39 @@ const plan = { seconds: 3, loop: true };
 async function bake(studio: Studio): Promise<void> {
   const { stage, source } = studio;
   const settings = studio.changes();
-  const clip = source.model?.clip;
+  const clip = source.model?.player.clip;
+  // A bake follows Babylon's own clock.
+  if (source.model) studio.pose(undefined, 0);
+  clip?.play(true);
   // A loop has no jump only if it is a whole number of clips long.
   const period = plan.loop && clip?.getLength();
   const seconds = period ? period * Math.max(1, Math.round(plan.seconds / period)) : plan.seconds;
-  const { animationGroup } = await withProgress("Baking", (task) => studio.cloth!.bake({ ...plan, seconds, ...task }));
   try {
+    const { animationGroup } = await withProgress("Baking", (task) =>
+      studio.cloth!.bake({ ...plan, seconds, ...task }),
+    );
     for (const group of [...stage.scene.animationGroups]) if (group !== animationGroup) group.dispose();
     const { exportStage } = await import("../files/exporter.js");
-    download(`${source.name}.baked.glb`, await withProgress("Exporting", () => exportStage(stage)));
+    download(
+      `${source.name}.baked.glb`,
+      await withProgress("Exporting", () => exportStage(stage, {}, sceneryOf(studio))),
+    );
   } finally {
     await studio.open(source, settings);
-    source.model?.play(source.model.clips.find(({ name }) => name === clip?.name));
+    source.model?.player.play(source.model.clips.find(({ name }) => name === clip?.name));
   }
+}
+
+export function addDiscardButton(panel: Controls, studio: Studio): void {
+  const { source } = studio;
+  const discard = async (): Promise<void> => {
+    await studio.open(source.model?.copy({ garments: [], clips: [] }).asSource(source.id) ?? source);
+    await write(source.id, { edits: undefined, additions: undefined });
+    if (source.model) welcome(studio);
+  };
+  panel.button("Discard my edits", () =>
+    notify("Discard all your edits here? That cannot be undone.", "note", ["Discard", discard]),
+  );
 }
 
 export function addTaskFolder(panel: Controls, studio: Studio): void {
@@ -29,12 +52,7 @@ export function addTaskFolder(panel: Controls, studio: Studio): void {
   if (!cloth) return;
   const folder = panel.folder("Drape and bake", false);
   folder.button("Drape", () => studio.holding(() => withProgress("Draping", (task) => cloth.drape(task))));
-  folder.slider(
-    "Bake length (s)",
-    [0.5, 10, 0.5],
-    () => plan.seconds,
-    (seconds) => (plan.seconds = seconds),
-  );
+  folder.property("Bake length (s)", [0.5, 10, 0.5], plan, "seconds");
   folder.toggle(
     "Loop",
     () => plan.loop,

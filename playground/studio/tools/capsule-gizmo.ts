@@ -7,7 +7,8 @@ import { CreateSphere } from "@babylonjs/core/Meshes/Builders/sphereBuilder.js";
 import type { Observable } from "@babylonjs/core/Misc/observable.js";
 import { UtilityLayerRenderer } from "@babylonjs/core/Rendering/utilityLayerRenderer.js";
 import { worldMatrixOf } from "../../../src/babylon/read/transforms.js";
-import type { BoneCapsule } from "../../../src/index.js";
+import { type BoneCapsule, ClothCharacter } from "../../../src/index.js";
+import { watchCapsules } from "../edits.js";
 import type { Studio } from "../studio.js";
 
 const YELLOW = Color3.FromHexString("#f2b632");
@@ -66,11 +67,10 @@ export class CapsuleGizmo {
       ball.computeWorldMatrix(true);
     });
 
-    let before: Partial<BoneCapsule>;
-    const read = (): Partial<BoneCapsule> => ({ [point]: this.capsule![point].clone(), [size]: this.capsule![size] });
+    let record: () => void;
     for (const drags of [mover, sizer.dragBehavior] as unknown as Drags[]) {
       drags.onDragStartObservable.add(() => {
-        before = read();
+        record = watchCapsules(studio, ClothCharacter.of(studio.cloth!.character!));
         this.dragging = true;
         studio.holds++;
       });
@@ -83,14 +83,9 @@ export class CapsuleGizmo {
       });
       drags.onDragEndObservable.add(() => {
         if (!this.dragging) return;
-        const capsule = this.capsule!;
-        const [start, end] = [before, read()];
         this.dragging = false;
         studio.holds--;
-        studio.history.perform({
-          apply: () => Object.assign(capsule, end),
-          revert: () => Object.assign(capsule, start),
-        });
+        record();
       });
     }
   }

@@ -38,7 +38,9 @@ export function dragTool(studio: Studio): Tool {
       const { scene, camera, system } = studio.stage;
       const { pickedMesh, pickedPoint } = pick(studio, pointer, system.cloths.flatMap(meshesOf));
       if (!pickedMesh || !pickedPoint || studio.holds > 0) return undefined;
-      const cloth = (studio.cloth = system.cloths.find((each) => meshesOf(each).includes(pickedMesh))!);
+      const cloth = system.cloths.find((each) => meshesOf(each).includes(pickedMesh))!;
+      studio.select(cloth);
+      studio.changed();
       const vertices = verticesOf(cloth);
       const gaps = vertices.map((vertex) => vertex.subtract(pickedPoint).lengthSquared());
       const nearest = gaps.reduce((best, gap, v) => (gap < gaps[best] ? v : best), 0);

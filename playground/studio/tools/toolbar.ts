@@ -3,6 +3,7 @@ import { attempt } from "../notices.js";
 import type { Studio } from "../studio.js";
 import { CapsuleTool } from "./capsules.js";
 import { dragTool } from "./drag.js";
+import { addKeyPointer } from "./key-pointer.js";
 import { LAYERS } from "./layers.js";
 import { makeClothTool } from "./make-cloth.js";
 import { PaintTool } from "./paint.js";
@@ -19,7 +20,7 @@ export class Toolbar {
 
   constructor(private readonly studio: Studio) {
     const drag = (this.tool = dragTool(studio));
-    const makeCloth = makeClothTool(studio, () => this.use(drag));
+    const makeCloth = makeClothTool(studio);
     const tools = [drag, makeCloth, ...LAYERS.map((layer) => new PaintTool(studio, layer)), new CapsuleTool(studio)];
     const buttons = tools.map((tool) => {
       const button = iconButton(tool.icon, tool.name, () => {
@@ -30,6 +31,16 @@ export class Toolbar {
       return find("#tools").appendChild(button);
     });
     studio.onOpened.add(() => this.use(studio.cloth ? drag : makeCloth));
+    studio.onDressed.add(() => studio.cloth && this.use(drag));
+    studio.onClosing.add(() => this.endGesture(), undefined, true);
+    addKeyPointer(
+      studio,
+      (pointer) => void attempt(() => this.move(pointer)),
+      (pointer) =>
+        void attempt(() =>
+          this.gesture ? this.endGesture() : (this.gesture = this.tool.press?.(pointer)) || this.tool.click?.(pointer),
+        ),
+    );
     studio.onChanged.add(() => {
       if (!this.tool.isAvailable()) this.use(studio.source.model ? makeCloth : drag);
       this.tool.update?.();
@@ -60,6 +71,11 @@ export class Toolbar {
     gesture?.end();
   }
 
+  private move(pointer: Pointer): void {
+    this.tool.hover?.(pointer);
+    this.gesture?.move(pointer);
+  }
+
   private handle(event: PointerEvent | WheelEvent): void {
     const { studio, tool, pressed } = this;
     if (event.target !== studio.canvas || !studio.stage) return;
@@ -75,8 +91,7 @@ export class Toolbar {
       studio.canvas.focus();
       studio.canvas.setPointerCapture(event.pointerId);
     } else if (event.type === "pointermove") {
-      tool.hover?.(pointer);
-      this.gesture?.move(pointer);
+      this.move(pointer);
     } else {
       this.pressed = undefined;
       this.endGesture();
