@@ -2,6 +2,7 @@
 const LAYERS = [
   "editor",
   "babylon",
+  "worker",
   "core",
   "drape",
   "simulation",

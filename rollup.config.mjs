@@ -27,6 +27,17 @@ const doubleQuotedImports = {
   renderChunk: (code) => code.replace(/^((?:import|export) (?:.* from )?)'([^']+)';$/gm, '$1"$2";'),
 };
 
+/** The global build cannot be split, so it fetches the workers' program from its own folder when it is first needed. */
+const workerBeside = {
+  name: "worker-beside",
+  intro: "const scriptAddress = globalThis.document?.currentScript?.src;",
+  transform: (code) =>
+    code.replace(
+      'import("../../kernels/generated/worker.js")',
+      'import(((path) => (scriptAddress ? new URL(path, scriptAddress).href : path))("./kernels/generated/worker.js"))',
+    ),
+};
+
 const minify = { name: "minify", renderChunk: async (code) => (await transform(code, { minify: true })).code };
 
 rmSync("dist", { recursive: true, force: true });
@@ -45,10 +56,11 @@ export default [
   {
     input: "src/global.ts",
     external,
-    plugins: [typescript, minify],
+    plugins: [typescript, workerBeside, minify],
     output: {
       file: "dist/babylon-cloth.global.js",
       format: "iife",
+      inlineDynamicImports: true,
       name: "BabylonCloth",
       // So that the file also works when it is imported as a module.
       footer: "globalThis.BabylonCloth = BabylonCloth;",

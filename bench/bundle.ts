@@ -1,16 +1,35 @@
 import { build } from "esbuild";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { gzipSync } from "node:zlib";
 
-/** What a game ships of ours if it has this import: bundled from dist/, minified and gzipped, without Babylon. */
-export async function shipped(statement: string) {
-  const { outputFiles } = await build({
-    stdin: { contents: statement.replace(/^import \{/, "export {"), resolveDir: join(import.meta.dirname, "..") },
+/**
+ * What a game ships if it has this import: bundled from dist/, minified and gzipped. `kilobytes` is loaded at the start, and
+ * `later` on demand. Babylon's code is left out unless `withBabylon`.
+ */
+export async function shipped(statements: string, withBabylon = false) {
+  const { outputFiles, metafile } = await build({
+    stdin: {
+      contents: statements.replace(/(^|;)import \{/g, "$1export {"),
+      resolveDir: join(import.meta.dirname, ".."),
+    },
     bundle: true,
     minify: true,
+    splitting: true,
     format: "esm",
-    external: ["@babylonjs/*"],
+    external: withBabylon ? [] : ["@babylonjs/*"],
+    outdir: "out",
+    metafile: true,
     write: false,
   });
-  return { code: outputFiles[0].text, kilobytes: gzipSync(outputFiles[0].contents, { level: 9 }).length / 1000 };
+  const first = new Set(["out/stdin.js"]);
+  for (const file of first) {
+    for (const { path, kind, external } of metafile.outputs[file].imports)
+      if (kind === "import-statement" && !external) first.add(path);
+  }
+  const isFirst = ({ path }: { path: string }) => first.has(`out/${basename(path)}`);
+  const [code, rest] = [true, false].map((wanted) =>
+    outputFiles.flatMap((file) => (isFirst(file) === wanted ? file.text : [])).join(""),
+  );
+  const sizeOf = (text: string) => (text ? gzipSync(text, { level: 9 }).length / 1000 : 0);
+  return { code, kilobytes: sizeOf(code), later: sizeOf(rest) };
 }

@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import buildWorker from "./build-worker.js";
 
 const SCRIPT = fileURLToPath(import.meta.url);
 const KERNELS = join(SCRIPT, "../../src/kernels");
@@ -104,6 +105,7 @@ export default async function buildKernels() {
     if (existsSync(output) && readFileSync(output, "utf8").startsWith(header)) continue;
     writeFileSync(output, header + (await compile(name)));
   }
+  await buildWorker();
 }
 
 if (process.argv[1] === SCRIPT) await buildKernels();

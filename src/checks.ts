@@ -60,7 +60,7 @@ export function checkNumbers(name: string, value: ArrayLike<number>, length: num
 
 export function missingFeature(
   name: string,
-  addOn?: "characters" | "physics" | "self-collision" | "ornaments" | "forces",
+  addOn?: "characters" | "physics" | "self-collision" | "ornaments" | "forces" | "crowds",
 ): Error {
   const cure = addOn ? `Add import "babylon-cloth/realtime/${addOn}".` : 'Import from "babylon-cloth" instead.';
   return new Error(`${name} is not part of "babylon-cloth/realtime". ${cure}`);

@@ -7,6 +7,7 @@ import type { ClothCommand, ClothInput, ClothOutput, FrameInput } from "../simul
 import type { FrameRunner } from "../simulation/runner.js";
 import type { Settings } from "../simulation/settings.js";
 import type { Simulation } from "../simulation/simulation.js";
+import type { ClothStats } from "../simulation/stats.js";
 import { features } from "./features.js";
 import type { ClothHost } from "./host.js";
 import { MeshBinding } from "./mesh-binding.js";
@@ -17,6 +18,8 @@ import type { Planner } from "./read/detail/planner.js";
 import type { ForceReader } from "./read/forces.js";
 import { PinReader } from "./read/pins.js";
 import { beginReading } from "./read/transforms.js";
+import type { Handover } from "./schedule/handover.js";
+import type { Scheduler } from "./schedule/scheduler.js";
 
 /** What a cloth needs of its scene's frame loop. */
 export interface SceneContext {
@@ -24,6 +27,7 @@ export interface SceneContext {
   readonly runner: FrameRunner;
   readonly input: FrameInput;
   readonly planner: Planner;
+  readonly scheduler: Scheduler | undefined;
   readonly gravity: Vector3;
   readonly unitsPerMeter: number;
   fail(attachment: Attachment, cause: unknown): void;
@@ -34,9 +38,11 @@ export class Attachment implements ClothHost {
   readonly binding: MeshBinding;
   readonly input: ClothInput;
   readonly output!: ClothOutput;
-  readonly pins = new PinReader(this);
+  readonly pins = new PinReader(this, () => this.handover?.recall());
   readonly ornaments = features.OrnamentNodes && new features.OrnamentNodes(this);
   readonly detail: Detail;
+  /** What lets a worker or a coarse sheet step the cloth, if the build has those. */
+  readonly handover: Handover | undefined;
   /** Whether the mesh must be written although the cloth has not moved. */
   stale = true;
   /** While true the system leaves the cloth alone, because a drape or a bake is driving it. */
@@ -59,8 +65,9 @@ export class Attachment implements ClothHost {
     beginReading();
     this.binding = new MeshBinding(node, options, context.unitsPerMeter, features);
     context.input.cloths.push((this.input = this.binding.input));
-    context.planner.details.push((this.detail = new Detail(this, context.input.cloths.length)));
+    context.planner.details.push((this.detail = new Detail(this, context.planner.details.length + 1)));
     context.planner.presence.add(this.binding.meshes[0]);
+    this.handover = context.scheduler?.add(this);
     try {
       this.send({ type: "add", asset: this.binding.asset, settings });
       this.output = this.actor.output;
@@ -71,8 +78,9 @@ export class Attachment implements ClothHost {
     }
   }
 
-  /** The simulation itself, for what works outside a frame: stats, draping, baking and the debug view. */
+  /** The simulation itself, for what works outside a frame: draping, baking and the debug view. */
   get actor(): ClothActor {
+    this.handover?.recall();
     return this.context.runner.actors.get(this.input.id)!;
   }
 
@@ -80,8 +88,14 @@ export class Attachment implements ClothHost {
     return this.actor.cloth;
   }
 
+  get stats(): ClothStats {
+    return this.handover?.stats ?? this.context.runner.actors.get(this.input.id)!.cloth.stats;
+  }
+
   send(command: ClothCommand): void {
+    if (this.handover?.intercept(command)) return;
     this.context.runner.changeCloth(command, this.input);
+    this.handover?.record(command);
   }
 
   /** Applies the options named in `changed`. The settings must have been sent. */
@@ -126,13 +140,14 @@ export class Attachment implements ClothHost {
   }
 
   get needsWriting(): boolean {
-    return this.started && !this.busy && (this.stale || this.written !== this.output.revision);
+    if (!this.started || this.busy) return false;
+    return this.stale || this.written !== this.output.revision || !!this.handover?.gpu.isOutdated;
   }
 
   write(): void {
     this.stale = false;
     this.written = this.output.revision;
-    this.binding.write(this.output);
+    if (!this.handover?.draw()) this.binding.write(this.output);
     this.ornaments?.write();
   }
 
@@ -140,6 +155,7 @@ export class Attachment implements ClothHost {
     if (this.disposed) return;
     const { input, planner } = this.context;
     this.disposed = true;
+    this.handover?.dispose();
     input.cloths.splice(input.cloths.indexOf(this.input), 1);
     planner.details.splice(planner.details.indexOf(this.detail), 1);
     for (const part of [this.character, this.ornaments, this.detail]) part?.dispose();

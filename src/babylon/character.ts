@@ -171,7 +171,7 @@ export class ClothCharacter {
       const bone = capsule.bone === frame ? undefined : (capsule.bone as Bone);
       const shape = input.shapes[i];
       if (i === 0 || frame !== mounted[i - 1].frame) {
-        frame.computeWorldMatrix(true);
+        worldMatrixOf(frame);
         if (bone) prepareSkeleton(bone.getSkeleton());
       }
       writeCapsule(capsule, shape.capsule);

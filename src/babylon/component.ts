@@ -62,7 +62,7 @@ export class ClothComponent implements Behavior<TransformNode> {
   /** A snapshot of the cloth's state and cost. Strain is measured when this is read. */
   get stats(): ClothStats {
     const idle = { particles: 0, substeps: 0, maxStrain: 0, meanStrain: 0, stepTime: 0, asleep: false, limitMet: true };
-    return this._attachment?.cloth.stats ?? { mode: this.mode, ...idle };
+    return this._attachment?.stats ?? { mode: this.mode, ...idle };
   }
 
   /** Babylon calls this. */

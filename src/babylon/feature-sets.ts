@@ -1,4 +1,4 @@
-// What three of the add-ons put in the table of features. The full build has them all.
+// What four of the add-ons put in the table of features. The full build has them all.
 import { MeshShape } from "../collision/mesh-shape.js";
 import { Solids } from "../collision/solids.js";
 import { Garment } from "../simulation/character/garment.js";
@@ -13,6 +13,8 @@ import { PhysicsBodies } from "./read/obstacles/physics.js";
 import { chooseSimulationMesh } from "./read/simulation-mesh.js";
 import { checkVertexValues } from "./read/vertex-values.js";
 import { SceneWinds } from "./read/winds.js";
+import { Scheduler } from "./schedule/scheduler.js";
+import { WorkerPool } from "./schedule/worker-pool.js";
 import { SplitGeometry } from "./write/split-geometry.js";
 
 export const CHARACTERS = {
@@ -24,5 +26,6 @@ export const CHARACTERS = {
   chooseSimulationMesh,
   SplitGeometry,
 };
+export const CROWDS = { Scheduler, WorkerPool };
 export const FORCES = { Forces, ForceReader, SceneWinds };
 export const PHYSICS = { Solids, MeshShape, PushedBodies, PhysicsBodies, meshPieces };

@@ -9,6 +9,8 @@ import type { GarmentFeatures } from "./read/mesh-source.js";
 import type { PhysicsFeatures } from "./read/obstacles/scene-obstacles.js";
 import type { checkVertexValues } from "./read/vertex-values.js";
 import type { SceneWinds } from "./read/winds.js";
+import type { Scheduler } from "./schedule/scheduler.js";
+import type { WorkerPool } from "./schedule/worker-pool.js";
 import type { OrnamentNodes } from "./write/ornament-nodes.js";
 
 interface SceneFeatures extends Features, GarmentFeatures, PhysicsFeatures {
@@ -17,6 +19,8 @@ interface SceneFeatures extends Features, GarmentFeatures, PhysicsFeatures {
   ForceReader?: typeof ForceReader;
   SceneWinds?: typeof SceneWinds;
   OrnamentNodes?: typeof OrnamentNodes;
+  Scheduler?: typeof Scheduler;
+  WorkerPool?: typeof WorkerPool;
   trackMotion?(scene: Scene): void;
   /** Each of these is given a `ClothComponent`. */
   drape?(component: object, options?: DrapeOptions): Promise<DrapeResult>;

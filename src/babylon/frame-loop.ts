@@ -9,8 +9,9 @@ import type { Attachment, SceneContext } from "./attachment.js";
 import { features } from "./features.js";
 import { Planner } from "./read/detail/planner.js";
 import { SceneObstacles } from "./read/obstacles/scene-obstacles.js";
-import { beginReading } from "./read/transforms.js";
+import { FrameReading, beginReading } from "./read/transforms.js";
 import type { SceneWinds } from "./read/winds.js";
+import type { Scheduler } from "./schedule/scheduler.js";
 
 /** A component, as the loop sees it. */
 interface Member {
@@ -39,10 +40,12 @@ export class FrameLoop implements SceneContext {
   readonly input: FrameInput = { seconds: 0, weather: new Weather(), obstacles: [], bodies: [], cloths: [], winds: [] };
   readonly obstacles: SceneObstacles;
   readonly planner: Planner;
+  readonly scheduler: Scheduler | undefined;
   /** Made with the first wind zone or blast. */
   winds: SceneWinds | undefined = undefined;
   /** Made with the first bone cloth. */
   bones: { readonly cloths: readonly object[]; read(seconds: number): void; write(): void } | undefined = undefined;
+  private readonly reading = new FrameReading();
   private readonly unhook: () => void;
   private lastFrame = -1;
   /** The renders since the engine began its frame, or NaN outside one. */
@@ -62,6 +65,7 @@ export class FrameLoop implements SceneContext {
   private constructor(readonly scene: Scene) {
     this.obstacles = new SceneObstacles(scene, this.runner, this.input, features);
     this.planner = new Planner(scene);
+    this.scheduler = features.Scheduler && new features.Scheduler(this);
     const engine = scene.getEngine();
     const stepped = scene.onAfterStepObservable.add(() => {
       if (this.autoStep) this.advance((this.timeScale * engine.getTimeStep()) / 1000);
@@ -76,10 +80,13 @@ export class FrameLoop implements SceneContext {
       if (!repeats && !engine.isDeterministicLockStep()) {
         const milliseconds = scene.useConstantAnimationDeltaTime ? 16 : engine.getDeltaTime();
         const paced = this.obstacles.physics?.pace(scene);
-        if (paced !== 0) this.advance((this.timeScale * (paced ?? milliseconds)) / 1000 || 0);
+        if (paced !== 0) this.advance((this.timeScale * (paced ?? milliseconds)) / 1000 || 0, true);
       }
       this.write();
     });
+    const evaluating = scene.onBeforeActiveMeshesEvaluationObservable.add(() =>
+      this.reading.handOn(scene, !!this.bones?.cloths.length),
+    );
     const begun = engine.onBeginFrameObservable.add(() => void (this.renders = 0));
     const ended = engine.onEndFrameObservable.add(() => void (this.renders = NaN));
     const animated = scene.onAfterAnimationsObservable.add(() => {
@@ -91,6 +98,7 @@ export class FrameLoop implements SceneContext {
     this.unhook = () => {
       scene.onAfterStepObservable.remove(stepped);
       scene.onBeforeRenderTargetsRenderObservable.remove(rendering);
+      scene.onBeforeActiveMeshesEvaluationObservable.remove(evaluating);
       engine.onBeginFrameObservable.remove(begun);
       engine.onEndFrameObservable.remove(ended);
       scene.onAfterAnimationsObservable.remove(animated);
@@ -98,21 +106,31 @@ export class FrameLoop implements SceneContext {
     };
   }
 
-  /** Reads and steps. In lockstep, several of these may come before one `write`. */
-  advance(seconds: number): void {
-    const { cloths, obstacles } = this;
+  /** Reads and steps. In lockstep, several of these may come before one `write`. Workers need a step that `mayLag`. */
+  advance(seconds: number, mayLag = false): void {
+    const { cloths, obstacles, scheduler } = this;
+    this.reading.begin();
     for (let i = 0; i < this.tasks.length; i++) this.tasks[i]();
     // Blasts die away with no cloth too.
-    if (cloths.length === 0 && !this.bones?.cloths.length) return this.winds?.read(seconds, this.unitsPerMeter);
+    if (cloths.length === 0 && !this.bones?.cloths.length && !scheduler?.hasWork)
+      return this.winds?.read(seconds, this.unitsPerMeter);
     const start = performance.now();
-    this.read(seconds);
+    scheduler?.beginFrame(seconds, mayLag);
+    try {
+      this.read(seconds);
+    } finally {
+      beginReading();
+    }
     const output = this.runner.step(this.input);
     obstacles.physics?.write(output.bodies, this.unitsPerMeter);
     for (let i = cloths.length - 1; i >= 0; i--) {
       const { failure } = cloths[i]._attachment!.output;
       if (failure) cloths[i]._fail(failure.cause);
     }
-    this.spent += performance.now() - start;
+    scheduler?.endFrame(seconds);
+    // Babylon would have prepared those skeletons to draw them. After any other step the game may pose them again.
+    if (!mayLag) this.reading.begin();
+    this.spent += performance.now() - start - this.reading.time;
   }
 
   write(): void {
@@ -163,7 +181,7 @@ export class FrameLoop implements SceneContext {
     const { cloths, input, obstacles } = this;
     const byCamera = this.autoStep && !this.scene.getEngine().isDeterministicLockStep();
     this.planner.plan(this.levelOfDetail === "auto" ? byCamera : this.levelOfDetail, seconds);
-    beginReading();
+    beginReading(this.reading);
     input.seconds = seconds;
     this.readVector("wind", this.wind, input.weather.wind);
     this.readVector("gravity", this.gravity, input.weather.gravity);
@@ -174,8 +192,9 @@ export class FrameLoop implements SceneContext {
     obstacles.tracker.seconds = Math.min(seconds, MAX_FRAME);
     for (let i = 0; i < cloths.length; i++) {
       try {
-        const { input, busy, detail } = cloths[i]._attachment!;
+        const { input, busy, detail, handover } = cloths[i]._attachment!;
         if ((input.paused = busy || !detail.beginFrame(seconds))) continue;
+        if (handover?.readPoseOnly()) continue;
         const attachment = this.readCloth(cloths[i]);
         obstacles.choose(attachment, attachment.binding.meshes, attachment.options);
         if (attachment.settings.pushBodies) obstacles.physics?.readHolders(attachment, attachment.pins);

@@ -1,7 +1,11 @@
 // The private members of Babylon that we use, the physics plugins' aside. `test/babylon/internals.test.ts` checks each.
+import type { Skeleton } from "@babylonjs/core/Bones/skeleton.js";
+import type { Effect } from "@babylonjs/core/Materials/effect.js";
 import type { BaseTexture } from "@babylonjs/core/Materials/Textures/baseTexture.js";
+import type { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { SubMesh } from "@babylonjs/core/Meshes/subMesh.js";
+import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import type { Node } from "@babylonjs/core/node.js";
 import type { Scene } from "@babylonjs/core/scene.js";
 import { wrap } from "./wrap.js";
@@ -25,6 +29,11 @@ export function skipCpuMorphs(mesh: Mesh): () => void {
     parameters[0] = { ...(parameters[0] as object), applyMorph: false };
     return proceed();
   });
+}
+
+/** The shader that each render pass last drew a sub-mesh with. The list has gaps. */
+export function passesOf(subMesh: SubMesh): readonly ({ effect: Effect | null } | undefined)[] {
+  return subMesh._drawWrappers;
 }
 
 function forgetMaterial(mesh: Mesh): void {
@@ -55,6 +64,33 @@ export function thinMatrices(mesh: Mesh): Float32Array {
 export function boundThinInstances(mesh: Mesh): void {
   mesh._thinInstanceDataStorage.boundingVectors.length = 0;
   mesh.thinInstanceRefreshBoundingInfo();
+}
+
+/** Computes a node's world matrix from its parent's as that stands. Forcing it would compute every ancestor's again. */
+export function computeOwnMatrix(node: TransformNode): Matrix {
+  if (!node.isWorldMatrixFrozen) (node as unknown as { _isDirty: boolean })._isDirty = true;
+  return node.computeWorldMatrix();
+}
+
+/** Whether `prepare` would leave a skeleton as it is. Babylon computes one whose bones follow nodes in any case. */
+export function isPrepared(skeleton: Skeleton): boolean {
+  const { bones } = skeleton;
+  if (skeleton.needInitialSkinMatrix || (skeleton as unknown as { _isDirty: boolean })._isDirty) return false;
+  for (let i = 0; i < bones.length; i++) {
+    const bone = bones[i];
+    const node = bone._linkedTransformNode;
+    if (!node) continue;
+    const turn = node.rotationQuaternion;
+    if (!(turn?.equals(bone.rotationQuaternion) && node.position.equals(bone.position))) return false;
+    if (!node.scaling.equals(bone.scaling)) return false;
+  }
+  return true;
+}
+
+/** Makes Babylon pass over a skeleton in the camera's pass that has just begun, unless a bone has been set since. */
+export function markPrepared(skeleton: Skeleton): void {
+  const state = skeleton as unknown as { _isDirty: boolean; _currentRenderId: number };
+  if (!state._isDirty) state._currentRenderId = skeleton.getScene().getRenderId();
 }
 
 /** The mesh that was given to `attachToBone`. */

@@ -110,6 +110,10 @@ export class MeshBinding {
     return !this.meshPose.transferred;
   }
 
+  get hasMorphs(): boolean {
+    return !!this.morphs;
+  }
+
   /** The particles, in ascending order, that stand for these vertices. A refined sheet adds those that lie between them. */
   particlesOf(vertices: ArrayLike<number>): Uint32Array {
     const { ownerOf, parents } = this.asset;

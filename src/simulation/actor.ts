@@ -37,8 +37,10 @@ export class ClothActor {
   readonly garment: Garment | undefined;
   /** The world's obstacles that it meets. */
   readonly obstacles = new ObstacleSet();
-  private readonly pose: SkinnedPose;
-  private readonly inertia: InertiaFrame;
+  /** Scales the input's `lodScale`: a coarse sheet needs fewer substeps than the full one. */
+  substepShare = 1;
+  readonly pose: SkinnedPose;
+  readonly inertia: InertiaFrame;
   private readonly orientation: Orientation | undefined;
   /** Made when it is first needed. */
   private forces: Forces | undefined = undefined;
@@ -116,7 +118,7 @@ export class ClothActor {
     if (input.forces || winds.length > 0) this.forces ??= new features.Forces!(this.cloth);
     const { forces } = this;
     this.pose.load(input);
-    this.cloth.lodScale = input.lodScale;
+    this.cloth.lodScale = input.lodScale * this.substepShare;
     this.cloth.space.recentre();
     forces?.readWeather(input);
     forces?.reference.carry(input, this.cloth, this.inertia);

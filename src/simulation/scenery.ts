@@ -37,6 +37,15 @@ export class Scenery {
     this.entries.set(id, { obstacle, mesh, body, frame: -1 });
   }
 
+  has(id: number): boolean {
+    return this.entries.has(id);
+  }
+
+  /** What an obstacle was added with. */
+  geometryOf(id: number): MeshGeometry | undefined {
+    return this.entries.get(id)?.mesh?.geometry;
+  }
+
   remove(id: number): void {
     const entry = this.entries.get(id);
     if (!entry) return;

@@ -68,6 +68,8 @@ export class Simulation implements SolverHost {
   overstretch = 0;
   /** Makes the next frame only take up stretch and overlap: the cloth gains no speed in it. */
   calming = false;
+  /** The velocities that it keeps in that frame, if it is not to stop. */
+  calmVelocity: Float32Array | undefined = undefined;
   /** How often the cloth blew up and was put back to its last good frame. */
   recoveries = 0;
   /** Whether the latest frame changed `drawn`. */
@@ -242,6 +244,7 @@ export class Simulation implements SolverHost {
     this.pins.holdAt(position);
     this.air.reset();
     this.clock.behind = 0;
+    this.calmVelocity = undefined;
     this.revise();
     this.jumped = true;
     this.sleep.wake();
@@ -293,7 +296,8 @@ export class Simulation implements SolverHost {
   substep(): void {
     this.solver.step(this.beginSubstep());
     if (this.calming) {
-      this.particles.velocity.f32.fill(0);
+      if (this.calmVelocity) this.particles.velocity.f32.set(this.calmVelocity);
+      else this.particles.velocity.f32.fill(0);
       this.solvers.restart();
     }
   }
@@ -305,6 +309,7 @@ export class Simulation implements SolverHost {
         this.draw(seconds);
         this.pins.endFrame();
         this.jumped = this.calming = false;
+        this.calmVelocity = undefined;
       } else {
         this.recoveries++;
         this.reset(this.drawn.f32, 4);

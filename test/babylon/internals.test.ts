@@ -2,7 +2,7 @@ import { Animation } from "@babylonjs/core/Animations/animation.js";
 import "@babylonjs/core/Animations/animatable.js";
 import { Ray } from "@babylonjs/core/Culling/ray.js";
 import { RawTexture } from "@babylonjs/core/Materials/Textures/rawTexture.js";
-import { Matrix, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
+import { Matrix, Quaternion, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import "@babylonjs/core/Meshes/thinInstanceMesh.js";
 import { expect, test, vi } from "vitest";
 import * as internals from "../../src/babylon/internals.js";
@@ -58,6 +58,44 @@ const checks = {
     mesh.getBoundingInfo().reConstruct(Vector3.Zero(), Vector3.One());
     bound(mesh);
     expect(mesh.getBoundingInfo().maximum.asArray()).toEqual([4, 1, 1]);
+  },
+  async passesOf(read, { scene, mesh, render }) {
+    await scene.whenReadyAsync();
+    render();
+    expect(read(mesh.subMeshes[0])[scene.activeCamera.renderPassId].effect.isReady()).toBe(true);
+  },
+  computeOwnMatrix(compute, { mesh }) {
+    mesh.computeWorldMatrix(true);
+    mesh.position.x = 2;
+    expect(compute(mesh).m[12]).toBe(2);
+    mesh.freezeWorldMatrix(Matrix.Translation(5, 0, 0));
+    expect(compute(mesh).m[12]).toBe(5);
+  },
+  isPrepared(isPrepared, { scene, mesh }) {
+    const { skeleton } = createSkinnedSheet(scene);
+    const afterChange = (change) => (skeleton.prepare(true), change(), isPrepared(skeleton));
+    expect(afterChange(() => {})).toBe(true);
+    expect(afterChange(() => (skeleton.bones[0].position = Vector3.Up()))).toBe(false);
+    mesh.rotationQuaternion = Quaternion.Identity();
+    skeleton.bones[0].linkTransformNode(mesh);
+    expect(afterChange(() => {})).toBe(true);
+    for (const part of [mesh.position, mesh.rotationQuaternion, mesh.scaling])
+      expect(afterChange(() => (part.x += 0.1))).toBe(false);
+  },
+  markPrepared(mark, { scene, mesh }) {
+    const { skeleton } = createSkinnedSheet(scene);
+    skeleton.bones[0].linkTransformNode(mesh);
+    skeleton.prepare(true);
+    const computed = vi.fn();
+    skeleton.onBeforeComputeObservable.add(computed);
+    mark(skeleton);
+    skeleton.prepare();
+    expect(computed).not.toHaveBeenCalled();
+    scene.incrementRenderId();
+    skeleton.bones[0].markAsDirty();
+    mark(skeleton);
+    skeleton.prepare();
+    expect(computed).toHaveBeenCalled();
   },
   boneCarrierOf(read, { scene, mesh }) {
     const body = createSkinnedSheet(scene);

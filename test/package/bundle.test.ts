@@ -7,6 +7,13 @@ test("a real-time game ships under 75 kB of ours", async () => {
   expect(kilobytes).toBeLessThan(75);
 });
 
+test("the workers' program is not loaded with the game", async () => {
+  const { code, later } = await shipped('import { ClothComponent, ClothSystem } from "babylon-cloth";');
+  for (const text of [code, readFileSync("dist/babylon-cloth.global.js", "utf8")])
+    expect(text).not.toContain("self.onmessage");
+  expect(later).toBeGreaterThan(50);
+});
+
 test("the core imports nothing of Babylon", async () => {
   const { code } = await shipped('import { ClothWorld } from "babylon-cloth/core";');
   expect(code).toContain("WebAssembly");

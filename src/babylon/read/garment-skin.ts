@@ -55,8 +55,8 @@ function wear(transfer: SkinTransfer, garment: Mesh, body: readonly Mesh[]): Tra
     stillFits: () => stillFits(transfer, garment, body[0]),
     localize(matrices, carrier, own, out, at) {
       carrier.multiplyToRef(own.invertToRef(between), between);
-      for (let i = 0; i < matrices.bytes / 4; i += 16) {
-        Matrix.FromArrayToRef(matrices.f32, i, joint).multiplyToArray(between, out.f32, at + i);
+      for (let i = 0; i < matrices.length; i += 16) {
+        Matrix.FromArrayToRef(matrices, i, joint).multiplyToArray(between, out, at + i);
       }
     },
   };

@@ -4,11 +4,10 @@ import type { Node } from "@babylonjs/core/node.js";
 import { rankIndices } from "../../cooking/asset.js";
 import type { Triangles } from "../../cooking/layout.js";
 import { type Stencil, addRow, buildStencil } from "../../cooking/stencil.js";
-import type { Block } from "../../kernels/heap.js";
 import { type Joint, jointMatrix, restMatrix } from "./joints.js";
 import { Placement, splitScale } from "./placement.js";
 import { isSkinned, readSkin } from "./primitives.js";
-import { worldMatrixOf } from "./transforms.js";
+import { ownSkeleton, worldMatrixOf } from "./transforms.js";
 
 /** The skin that a garment with none has taken from a body. */
 export interface TransferredSkin {
@@ -25,7 +24,7 @@ export interface TransferredSkin {
   readCarrier(): Matrix;
   stillFits(): boolean;
   /** Writes matrices that end in the carrier's space as ones that end in the garment's own, from float `at` of `out`. */
-  localize(matrices: Block, carrier: Matrix, own: Matrix, out: Block, at: number): void;
+  localize(matrices: Float32Array, carrier: Matrix, own: Matrix, out: Float32Array, at: number): void;
 }
 
 /** How a garment with no skin is tied to a character. */
@@ -102,7 +101,7 @@ export class MeshPose {
   /** Whether the cloth must be built again. Until it has `started`, the mesh may still be being put in place. */
   isOutdated(started: boolean): boolean {
     if (
-      this.mesh.skeleton !== this.skeleton ||
+      ownSkeleton(this.mesh) !== this.skeleton ||
       this.skeleton?.bones.length !== this.bones ||
       this.own.isRescaled(!started) ||
       this.carrier.isRescaled(!started)
@@ -113,7 +112,7 @@ export class MeshPose {
 
   /** Whether it has only grown or shrunk, so that the cloth can go on as it was. */
   get isResized(): boolean {
-    return this.mesh.skeleton === this.skeleton && this.own.isSimilar && this.carrier.isSimilar;
+    return ownSkeleton(this.mesh) === this.skeleton && this.own.isSimilar && this.carrier.isSimilar;
   }
 
   /** A world direction in the frame of `stretch`, as if the character stood in its rest pose and not in mid-roll. */

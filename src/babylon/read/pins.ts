@@ -14,7 +14,11 @@ export class PinReader {
   version = 0;
   private chosen = 0;
 
-  constructor(private readonly host: ClothHost) {}
+  /** `beforeChange` is called while the input still has the old pins. */
+  constructor(
+    private readonly host: ClothHost,
+    private readonly beforeChange: () => void,
+  ) {}
 
   choose(option: PinOption | undefined): void {
     const groups = pinGroups(option);
@@ -40,6 +44,7 @@ export class PinReader {
     if (index < 0) return;
     if (!Number.isFinite(position?.x + position?.y + position?.z))
       throw badValue("A pin's position", position, "a finite Vector3");
+    this.beforeChange();
     this.groups[index].node = host.input.pins[index].node = undefined;
     host.send({
       type: "movePin",
@@ -59,6 +64,7 @@ export class PinReader {
   private splice(start: number, count: number, added: PinGroup[], name: string): void {
     const { host } = this;
     const groups = added.map(({ vertices }) => selectParticles(host, vertices, name));
+    this.beforeChange();
     this.groups.splice(start, count, ...added.map((group) => ({ group, node: group.node ?? undefined })));
     host.input.pins.splice(
       start,

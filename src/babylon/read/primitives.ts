@@ -9,7 +9,7 @@ import { checkMesh } from "../../cooking/weld.js";
 import { unskinnedData } from "../internals.js";
 import { authoredGeometry } from "../write/dynamic-geometry.js";
 import { isNear } from "./placement.js";
-import { worldMatrixOf } from "./transforms.js";
+import { ownSkeleton, worldMatrixOf } from "./transforms.js";
 
 /** The vertices of some primitives, as authored. */
 export interface Vertices {
@@ -34,7 +34,7 @@ export function findPrimitives(node: TransformNode): Mesh[] {
     meshes = above
       .getDescendants<TransformNode>(true, (other): other is TransformNode => other.name === node.name)
       .map(meshesAt)
-      .find((list) => list?.[0].skeleton);
+      .find((list) => list && ownSkeleton(list[0]));
   }
   if (!meshes) {
     throw new Error("The node has no triangles, and no mesh under it has. Attach cloth to a mesh, once it has loaded.");
@@ -63,7 +63,7 @@ function meshesAt(node: TransformNode): Mesh[] | undefined {
 }
 
 export function isSameBody(a: Mesh, b: Mesh): boolean {
-  return a === b || (a.skeleton === b.skeleton && isNear(worldMatrixOf(a), worldMatrixOf(b)));
+  return a === b || (ownSkeleton(a) === ownSkeleton(b) && isNear(worldMatrixOf(a), worldMatrixOf(b)));
 }
 
 /** An attribute as authored, in floats. */
@@ -106,7 +106,7 @@ export function faceWiseNormals(mesh: Mesh, { positions, indices }: Omit<Triangl
 /** Whether Babylon would skin the mesh. */
 export function isSkinned(mesh: Mesh): boolean {
   return (
-    !!mesh.skeleton &&
+    !!ownSkeleton(mesh) &&
     mesh.numBoneInfluencers > 0 &&
     mesh.isVerticesDataPresent("matricesWeights") &&
     mesh.isVerticesDataPresent("matricesIndices")

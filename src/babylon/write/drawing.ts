@@ -86,7 +86,10 @@ export function planDrawing(layout: Layout, points: Block, shading: Shading, mir
 }
 
 /** The neighbour that each particle's frame points to: the one along its tangent, so that shear does not turn that, or the furthest. */
-function chooseGuides({ sheet, points }: Layout, tangents: Float32Array | undefined): Uint32Array {
+export function chooseGuides(
+  { sheet, points }: Pick<Layout, "sheet" | "points">,
+  tangents: Float32Array | undefined,
+): Uint32Array {
   const guides = new Uint32Array(sheet.count);
   const scores = new Float32Array(sheet.count).fill(-1);
   const offer = (p: number, q: number): void => {

@@ -50,6 +50,8 @@ export class DynamicGeometry {
   readonly attributes: Attributes;
   /** Its motion vectors, while the scene wants them. */
   motion: { dispose(): void } | undefined = undefined;
+  /** The skeleton that it has been lent, if the GPU is to draw it from a few matrices. */
+  skeleton: { dispose(): void } | undefined = undefined;
   protected readonly buffers: VertexBuffer[] = [];
   protected original: Geometry;
   private bounds: BoundingInfo | undefined = undefined;
@@ -150,25 +152,32 @@ export class DynamicGeometry {
   giveBack(): void {
     if (!this.isTaken || this.mesh.isDisposed()) return;
     this.motion?.dispose();
+    this.skeleton?.dispose();
     while (this.isTaken) this.undo.pop()!();
     this.announce();
   }
 
   /** Sends `arrays` to the GPU. `min` and `max` bound them, and may be changed. */
   upload(min: Vector3, max: Vector3): void {
-    const { mesh, geometry, buffers } = this;
-    const bounds = this.bounds!;
-    if (mesh.geometry !== geometry || geometry.getVertexBuffer("position") !== buffers[0]) {
-      throw new Error(
-        `The geometry of "${mesh.name}" was replaced or disposed. Remove the cloth first, and add it again after.`,
-      );
-    }
+    const { geometry, buffers } = this;
+    this.moveTo(min, max);
     for (let i = 0; i < buffers.length; i++) {
       if (geometry.getVertexBuffer(WRITTEN[i]) === buffers[i]) this.send(i);
       else {
         geometry.setVerticesData(WRITTEN[i], this.arrays[i], true);
         buffers[i] = geometry.getVertexBuffer(WRITTEN[i])!;
       }
+    }
+  }
+
+  /** Tells picking and culling of a new shape, which `min` and `max` bound. They may be changed. */
+  moveTo(min: Vector3, max: Vector3): void {
+    const { mesh, geometry, buffers } = this;
+    const bounds = this.bounds!;
+    if (mesh.geometry !== geometry || geometry.getVertexBuffer("position") !== buffers[0]) {
+      throw new Error(
+        `The geometry of "${mesh.name}" was replaced or disposed. Remove the cloth first, and add it again after.`,
+      );
     }
     forgetPickingPoints(mesh);
     if (bounds.isLocked) return;
@@ -184,6 +193,7 @@ export class DynamicGeometry {
   dispose(keep: boolean): void {
     const { mesh, geometry } = this;
     this.motion?.dispose();
+    this.skeleton?.dispose();
     if (keep && this.isTaken && !mesh.isDisposed()) {
       delete (geometry as { doNotSerialize?: boolean }).doNotSerialize;
       geometry.onGeometryUpdated = () => {};

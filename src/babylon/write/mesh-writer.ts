@@ -165,7 +165,7 @@ export class MeshWriter {
     const { transferred, carrier, own } = this.meshPose;
     if (!transferred) return palette.ptr;
     const at = this.output - palette.bytes;
-    transferred.localize(palette, carrier.matrix, own.matrix, work, at / 4);
+    transferred.localize(palette.f32, carrier.matrix, own.matrix, work.f32, at / 4);
     return work.ptr + at;
   }
 }

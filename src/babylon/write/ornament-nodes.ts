@@ -25,8 +25,8 @@ export class OrnamentNodes {
 
   configure({ ornaments = [] }: OrnamentOptions, changed: ReadonlySet<string>): void {
     const { host } = this;
+    if (!changed.has("ornaments") || (ornaments.length === 0 && !host.cloth.ornaments)) return;
     const { cloth } = host;
-    if (!changed.has("ornaments") || (ornaments.length === 0 && !cloth.ornaments)) return;
     const patches = ornaments.map(({ vertices, node, mass = 0 }, i) => {
       if (node && host.binding.meshes.some((mesh) => mesh === node || mesh.isDescendantOf(node)))
         throw new Error(`ornaments[${i}].node is the cloth's own mesh or a parent of it. Use a separate node.`);
@@ -46,8 +46,8 @@ export class OrnamentNodes {
 
   write(): void {
     const { riders } = this;
-    const { binding, cloth } = this.host;
     if (riders.length === 0) return;
+    const { binding, cloth } = this.host;
     for (let i = 0; i < riders.length; i++) riders[i].seat ??= this.findSeat(riders[i]);
     const points = binding.blend < 1 ? this.pose() : cloth.drawn.f32;
     const drawn = cloth.drawn.f32;

@@ -17,6 +17,13 @@ const NO_LONGER_CLOSE = 0.35;
 
 interface Host extends ClothHost {
   readonly settings: Settings;
+  readonly handover:
+    | {
+        readonly replica: { readonly level: unknown } | undefined;
+        readonly coarsens: boolean;
+        workOf(passes: number, coarse: boolean): number;
+      }
+    | undefined;
   stale: boolean;
   readPose(): void;
   reset(): void;
@@ -29,6 +36,8 @@ const FOLLOW = { type: "follow" } as const;
 export class Detail {
   /** The share of its substeps that the cloth should take. At 0 it stops. */
   lodScale = 1;
+  /** Whether a coarse sheet would do for it. */
+  far = false;
   stopped = false;
   /** Whether the mesh is out of the scene, as a template in an asset container is. */
   absent = false;

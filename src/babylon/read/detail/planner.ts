@@ -1,5 +1,4 @@
 import type { Scene } from "@babylonjs/core/scene.js";
-import type { ClothHost } from "../../host.js";
 import type { Detail } from "./detail.js";
 import { Presence } from "./presence.js";
 import { Views } from "./views.js";
@@ -14,6 +13,9 @@ const LOWEST_SCALE = 0.45;
 const STICKINESS = 1.2;
 /** Reading, air and writing cost about this many substeps. */
 const OVERHEAD = 4;
+/** Few frames cost more than this many mean deviations over the mean. They may pass the budget by this share of it. */
+const SPREAD = 2.5;
+const LEEWAY = 0.15;
 /** If the scene is stepped for this many seconds and never rendered, the cameras say nothing about it. */
 const MAX_UNRENDERED = 0.25;
 
@@ -32,6 +34,8 @@ export class Planner {
   /** Smoothed like `frameTime`: the real-time work done, in particle substeps, and the time that other modes took. */
   private work = 0;
   private otherTime = 0;
+  /** How far a frame's cost is from what its work should cost, on average, in milliseconds. */
+  private jitter = 0;
   /** Milliseconds for each particle substep. It moves only in steps, so that noise does not toggle cloth. */
   private rate = 0;
   private lodScales = new Float64Array(0);
@@ -57,11 +61,18 @@ export class Planner {
       // A mesh outside the scene may still be on a render target's list.
       detail.absent = !this.presence.has(detail.host.binding.meshes[0]) && !detail.visibility.wasDrawn;
       if (views.count === 0) detail.visibility.size = Infinity;
-      else if (!detail.host.output.asleep || detail.stopped) detail.visibility.look(views, seconds);
+      else if (!detail.host.output.asleep || detail.stopped || detail.far) detail.visibility.look(views, seconds);
       this.lodScales[i] = detail.absent ? 0 : views.count > 0 && isAdjustable(detail) ? lodScaleFor(detail) : 1;
     }
     if (budgeted) this.fitBudget();
-    for (let i = 0; i < details.length; i++) details[i].lodScale = this.lodScales[i];
+    for (let i = 0; i < details.length; i++) {
+      const detail = details[i];
+      detail.lodScale = this.lodScales[i];
+      if (detail.lodScale === 0) continue;
+      if (!detail.host.output.asleep) detail.far = detail.lodScale < 1;
+      // A coarse sheet that sleeps stays so until it is seen from nearby.
+      else if (detail.far) detail.far = detail.allowed && detail.visibility.size <= SMALL;
+    }
   }
 
   /** Learns what work costs on this machine. */
@@ -70,49 +81,65 @@ export class Planner {
     let otherTime = 0;
     for (let i = 0; this.budget < Infinity && i < this.details.length; i++) {
       const { host } = this.details[i];
-      const { stepped, linearSubsteps, stepTime } = host.output;
-      if (stepped && linearSubsteps) work += workOf(host, host.input.lodScale);
-      else if (stepped) otherTime += stepTime;
+      if (host.input.paused || !host.output.stepped) continue;
+      const own = workOf(host, host.input.lodScale, !!host.handover?.replica?.level);
+      if (own) work += own;
+      else otherTime += host.output.stepTime;
     }
     // A collection or a compilation can stall one frame, and says nothing about the next.
     const share = this.frameTime === 0 ? 1 : 0.06;
-    this.frameTime += (Math.min(milliseconds, 3 * this.frameTime || Infinity) - this.frameTime) * share;
+    const time = Math.min(milliseconds, 3 * this.frameTime || Infinity);
+    const expected = this.work > 1 ? ((this.frameTime - this.otherTime) * work) / this.work + otherTime : time;
+    this.jitter += (Math.abs(time - expected) - this.jitter) * share;
+    this.frameTime += (time - this.frameTime) * share;
     this.work += (work - this.work) * share;
     this.otherTime += (otherTime - this.otherTime) * share;
     const rate = Math.max(this.frameTime - this.otherTime, 0) / this.work;
     if (this.work > 1 && Math.abs(rate - this.rate) > 0.05 * this.rate) this.rate = rate;
   }
 
-  /** From the least visible up, two cloths get the lowest scale for each one that stops. The most visible never stops. */
+  /** From the least visible up, cloth turns coarse. Then two get the lowest scale for each one that stops, but never the most visible. */
   private fitBudget(): void {
     const { details, lodScales } = this;
-    let excess = -this.budget;
+    // Where the cost varies, it aims lower, so that nearly every frame is within the leeway.
+    let excess = Math.min(Math.max(SPREAD * this.jitter - LEEWAY * this.budget, 0), this.budget / 2) - this.budget;
     let first = details.length;
     for (let i = details.length - 1; i >= 0; i--) {
       excess += this.costOf(details[i], lodScales[i]);
       if (lodScales[i] > 0) first = i;
     }
+    for (let i = first; i < details.length - 1 && excess > 0; i++)
+      if (details[i].host.handover?.coarsens) excess -= this.lower(i, LOWEST_SCALE);
     for (let turn = 0; excess > 0; turn++) {
       const stop = turn % 3 === 2;
       const third = Math.floor(turn / 3);
       const i = first + (stop ? third : 2 * third + (turn % 3));
       if (stop && i >= details.length - 1) return;
-      if (i >= details.length || !isAdjustable(details[i])) continue;
-      const lodScale = Math.min(lodScales[i], stop ? 0 : LOWEST_SCALE);
-      excess -= this.costOf(details[i], lodScales[i]) - this.costOf(details[i], lodScale);
-      lodScales[i] = lodScale;
+      if (i < details.length) excess -= this.lower(i, stop ? 0 : LOWEST_SCALE);
     }
   }
 
+  /** Gives a cloth at most this scale. Returns the milliseconds that this saves. */
+  private lower(i: number, lodScale: number): number {
+    const detail = this.details[i];
+    const before = this.lodScales[i];
+    if (before <= lodScale || !isAdjustable(detail)) return 0;
+    this.lodScales[i] = lodScale;
+    return this.costOf(detail, before) - this.costOf(detail, lodScale);
+  }
+
   private costOf({ host }: Detail, lodScale: number): number {
-    const { asleep, linearSubsteps, stepTime } = host.output;
+    const { asleep, stepTime } = host.output;
     if (lodScale === 0 || asleep) return 0;
-    return linearSubsteps ? this.rate * workOf(host, lodScale) : (stepTime * lodScale) / host.input.lodScale;
+    const work = workOf(host, lodScale, lodScale < 1 && !!host.handover?.coarsens);
+    return work ? this.rate * work : (stepTime * lodScale) / host.input.lodScale;
   }
 }
 
-function workOf({ binding, output }: ClothHost, lodScale: number): number {
-  return binding.sheet.count * (Math.ceil(lodScale * output.linearSubsteps) + OVERHEAD);
+/** This thread's share of a cloth's frame, in particle substeps, or 0 if its mode's cost is not in proportion to those. */
+function workOf({ binding, output, handover }: Detail["host"], lodScale: number, coarse: boolean): number {
+  const passes = output.linearSubsteps && Math.ceil(lodScale * output.linearSubsteps) + OVERHEAD;
+  return handover?.workOf(passes, coarse) ?? binding.sheet.count * passes;
 }
 
 /** Sleeping cloth costs nothing already, and cloth that pushes bodies matters to the game even unseen. */
