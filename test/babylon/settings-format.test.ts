@@ -4,13 +4,14 @@ import fc from "fast-check";
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { OPTION_NAMES } from "../../src/babylon/options.js";
+import { BONE_FIELDS } from "../../src/babylon/saving/bone-fields.js";
 import { CLOTH_FIELDS, UNSAVED } from "../../src/babylon/saving/cloth-fields.js";
 import { DESCRIPTION, readSettings } from "../../src/babylon/saving/format.js";
 import { SCENE_FIELDS, SYSTEM_DEFAULTS } from "../../src/babylon/saving/scene-fields.js";
 import { ClothCharacter, ClothComponent, ClothSystem, loadCloth, saveCloth } from "../../src/index.js";
 import { FABRICS } from "../../src/simulation/fabrics.js";
 import { MODES } from "../../src/simulation/settings.js";
-import { captureLog, createLopsided, createShip, createWearer } from "../support/saving.js";
+import { captureLog, createLopsided, createPuppet, createShip, createWearer } from "../support/saving.js";
 import { createGrid, createMesh, createScene, gridData, largestMove, worldPositions } from "../support/scene.js";
 
 // Files that were saved with any version must load for ever, so these samples never change.
@@ -49,6 +50,9 @@ describe("the format", () => {
     expect(sorted(Object.keys(cloth.properties))).toEqual(
       sorted([...Object.keys(CLOTH_FIELDS), "node", ...Object.keys(DESCRIPTION)]),
     );
+    expect(sorted(Object.keys(schema.$defs.boneCloth.properties))).toEqual(
+      sorted([...Object.keys(BONE_FIELDS), "node", "handedness"]),
+    );
     expect(sorted(Object.keys(scene.properties))).toEqual(sorted(Object.keys(SCENE_FIELDS)));
     expect([cloth.properties.mode.enum, preset.enum]).toEqual([MODES, Object.keys(FABRICS)]);
     expect(sorted(Object.keys(cloth.properties.fabric.anyOf[1].properties))).toEqual(
@@ -82,6 +86,7 @@ describe("the format", () => {
     const { scene, system, root, spine, flag: mesh, step } = sampleScene();
     const { sail } = createShip(scene, ["hull", "sail"]);
     createShip(scene, ["hull", "sail"], "Raft");
+    createPuppet(scene);
     mesh.material = new StandardMaterial("flag", scene);
     const [cape, flag, ship] = loadCloth(scene, SAMPLE_2);
     step(2);
@@ -94,6 +99,7 @@ describe("the format", () => {
     // The material holds this one from here on.
     expect(saveCloth(scene).cloths).toEqual(SAMPLE_2.cloths.map((cloth) => ({ ...cloth, twoSided: undefined })));
     expect(saveCloth(scene).scene).toMatchObject(SAMPLE_2.scene);
+    expect(saveCloth(scene).boneCloths).toEqual(SAMPLE_2.boneCloths);
   });
 
   test("is version 1 exactly when the schema of version 1 takes it", () => {

@@ -62,6 +62,18 @@ export function createShip(scene, order, ship = "Ship") {
   return { node, ...Object.fromEntries(parts) };
 }
 
+/** A node with three chains of two nodes each below it, which stick out to one side. */
+export function createPuppet(scene) {
+  const root = new TransformNode("puppet", scene);
+  const chains = ["left", "right", "hair"].map((name, i) => {
+    const [top, end] = [name, `${name} end`].map((each) => new TransformNode(each, scene));
+    Object.assign(top, { parent: root }).position.set(0.1, 1, 0.2 * i);
+    Object.assign(end, { parent: top }).position.set(0.3, -0.1, 0);
+    return [name, top];
+  });
+  return { root, ...Object.fromEntries(chains) };
+}
+
 export async function exportGlb(scene) {
   // The exporter remarks on how bone indices are stored.
   captureLog("Warn");

@@ -7,9 +7,10 @@ import { findPrimitives } from "../read/primitives.js";
 import { ClothSystem } from "../system.js";
 import { type Undo, applyCloth, applyScene } from "./apply.js";
 import { routeOptions } from "./counterparts.js";
-import { carriesCloth, gatherSettings, needsPins } from "./extras.js";
-import { about, clothOn, readCarried } from "./format.js";
-import { NodeFinder, clothOf, isStandIn, lineage, skeletonOf, subtree } from "./references.js";
+import { carriedBones, carriesCloth, gatherSettings, needsPins, withBones } from "./extras.js";
+import { about, boneClothOn, clothOn, readCarried, readSettings } from "./format.js";
+import { applyBoneCloth } from "./load-bones.js";
+import { NodeFinder, type NodeReference, clothOf, isStandIn, lineage, skeletonOf, subtree } from "./references.js";
 import { type SceneValues, resolveCloth, resolveScene } from "./resolve.js";
 import { saveChangedScene } from "./save.js";
 import type { JsonObject } from "./values.js";
@@ -80,4 +81,24 @@ export function revive(node: Node, undo: Undo): void {
     applyScene(ClothSystem.of(node.getScene()), shared, undo);
     applyCloth(node, snapshot, undo);
   });
+}
+
+/** Makes the bone cloth that a node carries, if any. */
+export function reviveBones(carrier: Node, undo: Undo): void {
+  const metadata: unknown = carrier.metadata;
+  if (!carriedBones(metadata)) return;
+  const nodes = NodeFinder.around(carrier);
+  const { shared, entries } = about(boneClothOn(carrier.name), () => {
+    const { scene = {}, boneCloths = [] } = readSettings(carriedBones(metadata));
+    const nodeFor = ({ node = { name: "__root__", root: true } }: JsonObject): Node =>
+      nodes.find(node as NodeReference, "node");
+    return {
+      shared: resolveShared(scene, carrier),
+      entries: boneCloths.map((saved) => ({ saved, node: nodeFor(saved) })),
+    };
+  });
+  applyScene(ClothSystem.of(carrier.getScene()), shared, undo);
+  for (const { node, saved } of entries) applyBoneCloth(node, saved, undo);
+  carrier.metadata = withBones(metadata, undefined);
+  undo.push(() => (carrier.metadata = metadata));
 }

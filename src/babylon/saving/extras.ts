@@ -33,6 +33,9 @@ function isClothKey(key: string): boolean {
   return /^\s*cloth($|[\s_.:-])/i.test(key) || /^[Cc]loth[A-Z]/.test(key);
 }
 
+/** The key of a node's extras that holds bone cloth. It is apart from `cloth`, since one node may carry both. */
+export const BONES_KEY = "boneCloth";
+
 function extrasOf(metadata: unknown): Record<string, unknown> | undefined {
   const extras = (metadata as { gltf?: { extras?: unknown } } | null)?.gltf?.extras;
   return isRecord(extras) ? extras : undefined;
@@ -44,6 +47,18 @@ export function hasSettings(extras: unknown): boolean {
 
 export function carriesCloth(metadata: unknown): boolean {
   return hasSettings(extrasOf(metadata));
+}
+
+export function carriedBones(metadata: unknown): unknown {
+  return extrasOf(metadata)?.[BONES_KEY];
+}
+
+/** A copy of the metadata with these bone cloth settings in place of any that it has. */
+export function withBones(metadata: unknown, settings: unknown): { gltf: { extras: object } } {
+  const given = isRecord(metadata) ? metadata : {};
+  const extras = { ...extrasOf(given), [BONES_KEY]: settings };
+  if (!settings) delete extras[BONES_KEY];
+  return { ...given, gltf: { ...(given.gltf as object), extras } };
 }
 
 const propertiesOf = (extras: unknown): [string, unknown][] =>

@@ -51,7 +51,7 @@ export interface Field {
   /** From live to saved. Left out where they are the same. */
   save?(live: never, saver: Saver, name: string): Json | undefined;
   /** What a live `null` is saved as, where it differs from the default. */
-  savedNull?: string;
+  savedNull?: Json;
   /** From saved to live. */
   load?(saved: never, loader: Loader, name: string): unknown;
 }

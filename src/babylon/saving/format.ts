@@ -1,8 +1,9 @@
 // The settings format. schema/cloth-settings.schema.json describes its clean form.
 import { badValue } from "../../checks.js";
 import { resolveSettings } from "../../simulation/settings.js";
+import { BONE_FIELDS } from "./bone-fields.js";
 import { CLOTH_FIELDS } from "./cloth-fields.js";
-import { type Field, boolean, handedness, node, readList, readWhole, record, text } from "./field.js";
+import { type Field, boolean, handedness, list, node, readList, readWhole, record, text } from "./field.js";
 import { look } from "./primitives.js";
 import { SCENE_FIELDS } from "./scene-fields.js";
 import { modelError, parseJson } from "./text.js";
@@ -18,6 +19,8 @@ export interface SavedCloth {
   scene?: { [setting: string]: Json };
   /** For each cloth, the name of its `node` and the options that were set. */
   cloths: { [option: string]: Json }[];
+  /** The same for each bone cloth, if there is any. */
+  boneCloths?: { [option: string]: Json }[];
 }
 
 /** A settings file's text or bytes, or its parsed content. */
@@ -31,7 +34,8 @@ const scene = record(SCENE_FIELDS);
 const entry = record({ node, ...CLOTH_FIELDS, ...DESCRIPTION }, [], "");
 const carried = record({ $schema: text, version, scene, node, ...CLOTH_FIELDS, ...DESCRIPTION }, [], "");
 const cloths: Field = { read: (value, name) => readList(value, name).map(readEntry) };
-const file = record({ $schema: text, version, scene, cloths }, ["cloths"], "");
+const boneCloths = list(record({ node, ...BONE_FIELDS, handedness }));
+const file = record({ $schema: text, version, scene, cloths, boneCloths }, [], "");
 
 /** Typed settings may leave the version out. */
 export function checkVersion(settings: Record<string, unknown>): void {
@@ -45,6 +49,10 @@ export function checkVersion(settings: Record<string, unknown>): void {
 
 export function clothOn(name: string): string {
   return `Cloth on "${name}"`;
+}
+
+export function boneClothOn(name: string): string {
+  return `Bone cloth on "${name}"`;
 }
 
 /** Runs `action`, and puts what it was working on before any error's message. */
@@ -86,7 +94,8 @@ export function readSettings(source: unknown): SavedCloth {
   }
   if ("asset" in content || "meshes" in content) throw modelError();
   checkVersion(content);
-  if (entryOf(content, "cloths") === undefined) return readCarried(content);
-  const { scene, cloths } = file.read(content, "the file") as Partial<SavedCloth>;
-  return versioned({ ...(scene && { scene }), cloths: cloths! });
+  if (["cloths", "boneCloths"].every((key) => entryOf(content, key) === undefined)) return readCarried(content);
+  const { scene, cloths, boneCloths } = file.read(content, "the file") as Partial<SavedCloth>;
+  if (!cloths && !boneCloths) throw new Error("cloths is missing. Add it.");
+  return versioned({ ...(scene && { scene }), cloths: cloths ?? [], ...(boneCloths && { boneCloths }) });
 }

@@ -1,7 +1,7 @@
 // Helps Babylon's glTF loader with the nodes that carry cloth.
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { Logger } from "@babylonjs/core/Misc/logger.js";
-import { carriesCloth, hasSettings, inherit, withSettings } from "./extras.js";
+import { BONES_KEY, carriesCloth, hasSettings, inherit, withBones, withSettings } from "./extras.js";
 import { clothOf } from "./references.js";
 
 interface GltfNode {
@@ -19,7 +19,10 @@ export interface Gltf {
   scenes?: { extras?: object }[];
   nodes?: GltfNode[];
   meshes?: { primitives: object[]; extras?: object }[];
+  extensions?: { VRMC_springBone?: object; VRM?: { secondaryAnimation?: object } };
 }
+
+const bonesOf = ({ extras }: GltfNode): unknown => (extras as Record<string, unknown> | undefined)?.[BONES_KEY];
 
 /** Babylon exports each primitive as a node, and would load skinned ones away from the node above them. */
 function rejoinPrimitives(node: GltfNode, { nodes, meshes }: Required<Pick<Gltf, "nodes" | "meshes">>): void {
@@ -33,7 +36,12 @@ function rejoinPrimitives(node: GltfNode, { nodes, meshes }: Required<Pick<Gltf,
 }
 
 /** Before loading: rearranges the file so that those nodes become meshes that can be cloth. */
-export function prepareGltf({ nodes = [], meshes = [], scenes = [], scene = 0 }: Gltf): void {
+export function prepareGltf({ nodes = [], meshes = [], scenes = [], scene = 0, extensions }: Gltf): void {
+  // Saved bone cloth stands for all of an avatar's springs, so `babylon-cloth/vrm` must not add them again.
+  if (nodes.some(bonesOf)) {
+    delete extensions?.VRMC_springBone;
+    delete extensions?.VRM?.secondaryAnimation;
+  }
   const shared = scenes[scene]?.extras;
   for (const node of nodes) {
     const mesh = meshes[node.mesh ?? -1];
@@ -55,6 +63,7 @@ export function prepareGltf({ nodes = [], meshes = [], scenes = [], scene = 0 }:
 /** After loading: puts the settings on the right nodes. A loader imported without its extensions keeps no extras. */
 export function placeExtras({ nodes = [] }: Gltf): void {
   for (const { extras, _babylonTransformNode: node, _babylonTransformNodeForSkin: state } of nodes) {
+    if (node && bonesOf({ extras })) node.metadata = withBones(node.metadata, bonesOf({ extras }));
     if (!node || !hasSettings(extras)) continue;
     if (state) state.metadata = withSettings(state.metadata, undefined);
     if (clothOf(node) || carriesCloth(node.metadata)) continue;

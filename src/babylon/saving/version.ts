@@ -5,7 +5,17 @@ import { type Json, type JsonObject, isRecord } from "./values.js";
 export const VERSION = 2;
 
 /** Members that came with version 2, wherever they stand. */
-const ADDED = ["shapeStiffness", "reference", "primitive", "twoSided", "looks", "box", "span", "windZones"];
+const ADDED = [
+  "shapeStiffness",
+  "reference",
+  "primitive",
+  "twoSided",
+  "looks",
+  "box",
+  "span",
+  "windZones",
+  "boneCloths",
+];
 
 function isAdded(value: Json | undefined): boolean {
   if (Array.isArray(value)) return value.some(isAdded);

@@ -7,8 +7,8 @@ import type { Scene } from "@babylonjs/core/scene.js";
 import { FrameLoop } from "../frame-loop.js";
 import { allOrNothing } from "./apply.js";
 import { hasGeometryLoaded } from "./authored.js";
-import { isDressable, revive } from "./carried.js";
-import { carriesCloth } from "./extras.js";
+import { isDressable, revive, reviveBones } from "./carried.js";
+import { carriedBones, carriesCloth } from "./extras.js";
 import { type Gltf, placeExtras, prepareGltf } from "./gltf.js";
 import { wrap } from "../wrap.js";
 
@@ -42,7 +42,7 @@ class SceneWatch {
   }
 
   private dress(node: Node): void {
-    if (!carriesCloth(node.metadata)) return;
+    if (!carriesCloth(node.metadata) && !carriedBones(node.metadata)) return;
     // The glTF loader keeps a file's nodes disabled until all of it is there.
     if ((this.loads > 0 && !node.isEnabled()) || !hasGeometryLoaded(node)) {
       this.unfinished = true;
@@ -50,6 +50,7 @@ class SceneWatch {
     }
     this.tried.add(node);
     try {
+      allOrNothing((undo) => reviveBones(node, undo));
       if (isDressable(node)) allOrNothing((undo) => revive(node, undo));
     } catch (error) {
       Logger.Error((error as Error).message);
