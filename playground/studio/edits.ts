@@ -144,6 +144,7 @@ export function loadSettings(studio: Studio, settings: ClothSource, isWhole = fa
   const loadWhole = (source: ClothSource): void => {
     // Settings hold capsules only if they were changed.
     for (const character of wearers) if (character.serialize()) character.fit();
+    for (const cloth of [...system.boneCloths]) cloth.dispose();
     load(source, true);
   };
   let added: typeof colliders = [];

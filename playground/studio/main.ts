@@ -49,11 +49,11 @@ async function start(): Promise<void> {
   const { Error: logError, Warn: logWarning } = Logger;
   Logger.Warn = (message, limit) => {
     logWarning(message, limit);
-    if (String(message).startsWith("Cloth: ")) notify(String(message), "error");
+    if (/^(Cloth|VRM spring bones): /.test(String(message))) notify(String(message), "error");
   };
   Logger.Error = (message, limit) => {
     logError(message, limit);
-    if (String(message).startsWith("Cloth on")) notify(String(message), "error");
+    if (/^(Bone c|C)loth on/.test(String(message))) notify(String(message), "error");
   };
 
   const studio = new Studio(find<HTMLCanvasElement>("#view"));

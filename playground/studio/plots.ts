@@ -54,8 +54,12 @@ export function addPlots(studio: Studio): void {
   const summary = element("p");
   find("#plots").append(cost.figure, strain.figure, summary);
   const summarize = (): void => {
-    const stats = studio.cloth?.stats;
-    const state = stats?.asleep ? " · asleep" : stats?.limitMet ? "" : " · over its strain limit";
+    const stats = studio.cloth?.stats ?? studio.stage.system.boneCloths[0]?.stats;
+    const state = stats?.asleep
+      ? " · asleep"
+      : !studio.cloth || studio.cloth.stats.limitMet
+        ? ""
+        : " · over its strain limit";
     summary.textContent = stats
       ? `${stats.particles.toLocaleString("en")} particles · ${stats.substeps} substeps${state}`
       : "No cloth yet";
@@ -67,10 +71,10 @@ export function addPlots(studio: Studio): void {
     wrap(studio.stage.system, "step", (proceed, [seconds]) => {
       const start = performance.now();
       proceed();
-      if (!seconds || !studio.cloth || times.push(performance.now() - start) < FRAMES_A_SAMPLE) return;
+      if (!seconds || !studio.hasCloth || times.push(performance.now() - start) < FRAMES_A_SAMPLE) return;
       // The median leaves out a frame that set something up.
       cost.add(times.splice(0).sort((a, b) => a - b)[FRAMES_A_SAMPLE >> 1]);
-      strain.add(100 * studio.cloth.stats.maxStrain);
+      if (studio.cloth) strain.add(100 * studio.cloth.stats.maxStrain);
       summarize();
     });
   });

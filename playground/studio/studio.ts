@@ -93,6 +93,11 @@ export class Studio {
     return this.selected && cloths.includes(this.selected) ? this.selected : cloths[0];
   }
 
+  /** Whether there is any cloth or bone cloth. */
+  get hasCloth(): boolean {
+    return Boolean(this.cloth ?? this.stage?.system.boneCloths[0]);
+  }
+
   /** The user's model, and its copy while settings are compared. */
   get models(): Model[] {
     return [this.source, this.comparison?.source].flatMap((source) => source?.model ?? []);
@@ -189,7 +194,7 @@ export class Studio {
       driver?.reset();
       player.seek(seconds);
     }
-    for (const { system } of this.stages) for (const cloth of system.cloths) cloth.reset();
+    for (const { system } of this.stages) for (const cloth of [...system.boneCloths, ...system.cloths]) cloth.reset();
     this.redraw();
   }
 
@@ -241,7 +246,8 @@ export class Studio {
   }
 
   private rebuildCloth(): void {
-    for (const { system } of this.stages) for (const cloth of system.cloths) cloth._rebuild();
+    for (const { system } of this.stages)
+      for (const cloth of [...system.boneCloths, ...system.cloths]) cloth._rebuild();
   }
 
   private async build(source: Source, settings?: SavedCloth): Promise<{ stage: Stage; baseline: SavedCloth }> {
@@ -256,7 +262,8 @@ export class Studio {
         // A model's settings are whole, and replace all that its file brought.
         if (settings && source.model) {
           for (const { character } of system.cloths) if (character) ClothCharacter.of(character).fit();
-          for (const brought of [...system.cloths, ...system._loop.obstacles.colliders]) brought.dispose();
+          for (const brought of [...system.cloths, ...system.boneCloths, ...system._loop.obstacles.colliders])
+            brought.dispose();
         }
         if (settings) loadCloth(scene, settings);
         return { stage, baseline };

@@ -4,6 +4,7 @@ import { AnimationGroup } from "@babylonjs/core/Animations/animationGroup.js";
 import { readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { expect } from "vitest";
+import { readGlb } from "../../playground/studio/files/glb.js";
 import { browserTest, bundle } from "../support/browser.js";
 import { MODELS } from "../support/models.js";
 import { createWearer, exportGlb } from "../support/saving.js";
@@ -128,7 +129,6 @@ async function dropHero(user) {
 
 async function paintAndFit(user, hero) {
   const { page } = user;
-  await user.press("Dismiss");
   await user.choose("Clip", "(none)");
   await user.press("Reset");
   await user.press("Pins");
@@ -207,5 +207,11 @@ browserTest(
     await reload(user);
     expect(await clothsOf(user)).toEqual(["cape"]);
     await expectSameInGame("Jog_Fwd_Loop", "cape");
+
+    await choose(user, "#files", ["vrm0-godette.vrm", "run.vrma"], /Made cloth of|chains swing/);
+    await user.type("Drag, all joints", 0.2);
+    const { json } = readGlb(new Uint8Array((await user.download("Download GLB")).bytes).buffer);
+    const springs = json.nodes.flatMap(({ extras }) => extras?.boneCloth?.boneCloths[0]?.springs ?? []);
+    expect([springs.map(({ drag }) => drag), json.animations[0].name]).toEqual([Array(16).fill(0.2), "run"]);
   },
 );

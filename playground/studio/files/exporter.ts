@@ -11,7 +11,7 @@ import type { Stage } from "../../../scenes/stage.js";
 import type { JsonObject } from "../../../src/babylon/saving/values.js";
 import { readGlb, writeGlb } from "./glb.js";
 import type { Choices } from "./shipped.js";
-import { carry } from "./write-model.js";
+import { carry, carryBones } from "./write-model.js";
 
 /** glTF's joints are nodes, so the exporter drops bones that were made in code. This lends them nodes while `run` lasts. */
 async function withJoints<T>(scene: Scene, run: () => Promise<T>): Promise<T> {
@@ -51,7 +51,10 @@ export async function exportStage(
     withJoints(scene, () => GLTF2Export.GLBAsync(scene, "stage", options)),
   );
   const glb = readGlb(await (files["stage.glb"] as Blob).arrayBuffer());
-  for (const node of glb.json.nodes ?? [])
-    carry(node, (node.extras as { cloth?: JsonObject } | undefined)?.cloth, choices);
+  for (const node of glb.json.nodes ?? []) {
+    const { cloth, boneCloth } = (node.extras ?? {}) as Record<string, JsonObject | undefined>;
+    carry(node, cloth, choices);
+    carryBones(node, boneCloth, choices);
+  }
   return new Blob([writeGlb(glb)]);
 }

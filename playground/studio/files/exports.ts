@@ -55,8 +55,10 @@ function listContents(studio: Studio): Node[] {
     return element("label", {}, box, EXTRAS[extra]);
   });
   if (more > 0) lines.push(element("li", {}, `${more} more`));
-  const list = element("ul", {}, ...lines, element("li", {}, "Cloth is drawn on both sides"));
-  return [element("h2", {}, "What goes in"), list, ...switches];
+  if (lines.length > 0) lines.push(element("li", {}, "Cloth is drawn on both sides"));
+  const chains = stage.system.boneCloths.length;
+  if (chains > 0) lines.push(element("li", {}, element("b", {}, "Bone cloth"), `: settings for ${chains}`));
+  return [element("h2", {}, "What goes in"), element("ul", {}, ...lines), ...switches];
 }
 
 /** What is on the stage and is not the user's. */
@@ -99,6 +101,6 @@ export function addExports(studio: Studio): void {
   );
   studio.onChanged.add(() => {
     share.disabled = Boolean(studio.source.model);
-    find<HTMLButtonElement>("#export").disabled = !studio.cloth;
+    find<HTMLButtonElement>("#export").disabled = !studio.hasCloth;
   });
 }

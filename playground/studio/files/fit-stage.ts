@@ -50,9 +50,9 @@ export function fitStage(stage: Stage, meshes: readonly AbstractMesh[], facing: 
   camera.lowerRadiusLimit! *= scale;
   camera.panningSensibility /= scale;
   // The bars at the foot of the view must not hide a hem.
-  const height = centre.y + (isFlat ? 0.15 : -0.2) * size;
+  const height = centre.y + (isFlat ? 0.15 : -0.16) * size;
   // A character's cloth is most often on its back.
-  stage.look([centre.x, height, centre.z], 1.9 * size, facing > 0 ? 25 : 200, isFlat ? 30 : 12);
+  stage.look([centre.x, height, centre.z], (facing ? 2.1 : 1.9) * size, facing > 0 ? 25 : 200, isFlat ? 30 : 12);
 
   const faces = SURROUNDINGS.map((grey) => Uint8Array.of(grey, grey, grey + 8, 255));
   scene.environmentTexture = new RawCubeTexture(scene, faces, 1, Constants.TEXTUREFORMAT_RGBA);

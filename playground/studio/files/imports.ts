@@ -14,13 +14,17 @@ const SETTINGS = /\.(json|txt)$/i;
 export function welcome(studio: Studio): void {
   const model = studio.source.model!;
   if (!model.character) return;
-  const found = studio.cloth ? undefined : dress(studio);
+  // An avatar's springs say nothing about its clothes.
+  const isDressed = studio.cloth ?? studio.stage.system.boneCloths.some(({ roots }) => roots);
+  const found = isDressed ? undefined : dress(studio);
   model.player.play(model.findClip("run") ?? model.clips[0]);
   const notes = [
     found &&
       (found.length > 0
         ? `Made cloth of ${found.join(", ")}.`
-        : "Nothing hangs loose on it. Add a cape or a skirt under Character."),
+        : studio.hasCloth
+          ? "Its bone chains swing."
+          : "Nothing hangs loose on it. Add a cape or a skirt under Character."),
     model.clips.length === 0 && "It has no clips: add some from another file, or press Run.",
   ].filter(Boolean);
   if (notes.length > 0) notify(notes.join(" "));

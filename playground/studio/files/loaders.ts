@@ -6,6 +6,7 @@ import { DracoDecoder } from "@babylonjs/core/Meshes/Compression/dracoDecoder.js
 import { MeshoptCompression } from "@babylonjs/core/Meshes/Compression/meshoptCompression.js";
 import { registerBuiltInLoaders } from "@babylonjs/loaders/dynamic.js";
 import "../../../src/autoload.js";
+import "../../../src/vrm.js";
 
 export { ImportMeshAsync, LoadAssetContainerAsync } from "@babylonjs/core/Loading/sceneLoader.js";
 

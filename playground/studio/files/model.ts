@@ -6,6 +6,7 @@ import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import type { Node } from "@babylonjs/core/node.js";
+import { clothJoints } from "../../../src/babylon/character.js";
 import type { Gltf } from "../../../src/babylon/saving/gltf.js";
 import type { Stage } from "../../../scenes/stage.js";
 import { Driver } from "../character/driver.js";
@@ -66,6 +67,13 @@ export class Model {
     return this.glb?.json.extensionsUsed?.includes("VRM") ? -1 : 1;
   }
 
+  /** The nodes that skin it, parents first. */
+  get joints(): TransformNode[] {
+    const bones = this.stage.scene.skeletons.flatMap((skeleton) => skeleton.bones);
+    const skinning = new Set<unknown>(bones.map((bone) => bone.getTransformNode()));
+    return this.character?.getDescendants(false, (node): node is TransformNode => skinning.has(node)) ?? [];
+  }
+
   asSource(id: string): Source {
     const title = this.files[0].name;
     const description = "Your model. It and your edits stay in this browser.";
@@ -116,7 +124,13 @@ export class Model {
     for (const mesh of new Set([...this.meshes, ...garments]))
       if (!this.own.meshes.includes(mesh)) mesh.parent = garments.includes(mesh as Mesh) ? this.character! : null;
     this.meshes = [...this.own.meshes, ...garments];
-    for (const made of this.made.values()) if ("geometry" in made) made.setEnabled(garments.includes(made));
+    const { scene } = this.stage;
+    for (const mesh of [...this.made.values()].filter((made) => "geometry" in made)) {
+      const isWorn = garments.includes(mesh);
+      mesh.setEnabled(isWorn);
+      // Settings must not find a garment that was taken off.
+      if (isWorn !== scene.meshes.includes(mesh)) scene[isWorn ? "addMesh" : "removeMesh"](mesh);
+    }
     this.clips = [...this.own.clips, ...additions.clips.map((clip) => this.groupOf(clip))];
     if (!this.clips.includes(this.player.clip!)) this.player.play(undefined);
   }
@@ -134,12 +148,9 @@ export class Model {
     const { clip, time } = this.player;
     try {
       this.player.play(undefined);
-      const skinning = new Set<unknown>(
-        scene.skeletons.flatMap(({ bones }) => bones.map((bone) => bone.getTransformNode())),
-      );
-      const joints = this.character.getDescendants<TransformNode>(false, (node): node is TransformNode =>
-        skinning.has(node),
-      );
+      for (const cloth of this.stage.system.boneCloths) cloth.reset();
+      // A clip would hold bone cloth's chains to the other model's pose.
+      const joints = this.joints.filter((joint) => !clothJoints.has(joint));
       const taken = new Set(this.clips.map(({ name }) => name));
       return retarget(container.meshes[0], container.animationGroups, joints).map(({ name: given, times, tracks }) => {
         const base = UNNAMED.test(given) ? file.name.replace(/\.\w+$/, "") : given;
@@ -157,9 +168,10 @@ export class Model {
 
   /** Draws both sides of cloth, as an export does. Until there is cloth, any mesh may be a sheet that is seen from behind. */
   showSides(): void {
-    const worn = this.stage.system.cloths.flatMap(meshesOf).map(({ material }) => material);
+    const { cloths, boneCloths } = this.stage.system;
+    const worn = cloths.flatMap(meshesOf).map(({ material }) => material);
     for (const [material, culls] of this.culls) {
-      material.backFaceCulling = culls && worn.length > 0 && !worn.includes(material);
+      material.backFaceCulling = culls && cloths.length + boneCloths.length > 0 && !worn.includes(material);
       material.twoSidedLighting = !material.backFaceCulling;
     }
   }
@@ -181,9 +193,8 @@ export class Model {
   private show<T extends AbstractMesh>(mesh: T): T {
     const { material } = this.stage.show(mesh, mesh.material || mesh.isAnInstance ? undefined : "#b5533c");
     if (material instanceof PBRMaterial) {
-      // Plain white, as a model without its textures has, would burn out and show no folds.
-      const isWhite = !material.albedoTexture && material.albedoColor.toLuminance() > 0.7;
-      Object.assign(material, isWhite ? { directIntensity: 0.8, environmentIntensity: 0.4 } : { directIntensity: 1.5 });
+      // Any brighter, and white cloth would burn out and show no folds.
+      material.environmentIntensity = 0.45;
       this.culls.set(material, material.backFaceCulling);
     }
     return mesh;

@@ -1,7 +1,7 @@
 // A download is the user's own file, with the settings in its nodes' extras and with what the studio has added.
 import type { Node } from "@babylonjs/core/node.js";
-import { withSettings } from "../../../src/babylon/saving/extras.js";
-import { saveCarried } from "../../../src/babylon/saving/save.js";
+import { withBones, withSettings } from "../../../src/babylon/saving/extras.js";
+import { carrierOf, saveCarried, saveCarriedBones } from "../../../src/babylon/saving/save.js";
 import type { JsonObject } from "../../../src/babylon/saving/values.js";
 import { versioned } from "../../../src/babylon/saving/version.js";
 import type { ClothSystem } from "../../../src/index.js";
@@ -11,11 +11,19 @@ import { type Glb, writeGlb } from "./glb.js";
 import type { Model } from "./model.js";
 import { type Choices, chosenScene } from "./shipped.js";
 
+const chosen = (settings: JsonObject | undefined, choices: Choices): JsonObject | undefined =>
+  settings && versioned({ ...settings, scene: chosenScene(settings.scene as JsonObject, choices)! });
+
 /** Puts settings in place of any that a node, a mesh or a scene has. */
 export function carry(holder: { extras?: unknown }, settings?: JsonObject, choices: Choices = {}): void {
   if (!settings && !holder.extras) return;
-  const chosen = settings && versioned({ ...settings, scene: chosenScene(settings.scene as JsonObject, choices)! });
-  holder.extras = withSettings({ gltf: { extras: holder.extras } }, chosen).gltf.extras;
+  holder.extras = withSettings({ gltf: { extras: holder.extras } }, chosen(settings, choices)).gltf.extras;
+}
+
+/** The same for bone cloth. */
+export function carryBones(holder: { extras?: unknown }, settings?: JsonObject, choices: Choices = {}): void {
+  if (!settings && !holder.extras) return;
+  holder.extras = withBones({ gltf: { extras: holder.extras } }, chosen(settings, choices)).gltf.extras;
 }
 
 function showBothSides(json: Glb["json"], index: number): void {
@@ -47,6 +55,13 @@ export function writeModel(model: Model, system: ClothSystem, choices: Choices):
     if (index < 0) return undefined;
     carry(json.nodes![index], saveCarried(cloth), choices);
     for (const mesh of meshesOf(cloth)) showBothSides(json, indexOf(indexOf(mesh) < 0 ? mesh.parent : mesh));
+  }
+  for (const node of json.nodes!) carryBones(node);
+  // An empty list says that an avatar's springs were removed.
+  if (json.extensionsUsed?.some((name) => name.startsWith("VRM"))) carryBones(json.nodes![0], { boneCloths: [] });
+  for (const carrier of new Set(system.boneCloths.map(carrierOf))) {
+    const carried = system.boneCloths.filter((cloth) => carrierOf(cloth) === carrier);
+    carryBones(json.nodes![indexOf(carrier)], saveCarriedBones(carried, carrier), choices);
   }
   return writeGlb({ json, binary });
 }

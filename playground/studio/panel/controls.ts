@@ -9,7 +9,7 @@ const compact = (value: number): string =>
 
 /** A folder of the panel, whose controls read and write through functions. */
 export class Controls {
-  /** Tweakpane writes back what it reads, rounded to the control's step. That must not count as the user's change. */
+  /** Tweakpane writes back what it reads, kept within the control's range. That must not count as the user's change. */
   private static refreshing = false;
   /** Which folders the user has opened or closed. */
   private static readonly expanded = new Map<string, boolean>();
@@ -32,7 +32,12 @@ export class Controls {
   }
 
   slider(label: string, [min, max, step]: Range, get: () => number, set: (value: number) => void): void {
-    this.bind({ label, min, max, step }, get, set);
+    // Tweakpane's own `step` counts from the first value shown, so it would move a typed 0.2 to 0.1975.
+    const digits = String(step).split(".")[1]?.length ?? 0;
+    const format = (value: number): string => value.toFixed(digits);
+    this.bind({ label, min, max, keyScale: step, pointerScale: step, format }, get, (value) =>
+      set(Number(format(value))),
+    );
   }
 
   /** A slider for a number that is no edit, and so has no undo. */

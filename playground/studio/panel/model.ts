@@ -101,7 +101,7 @@ export function addMeshFolder(panel: Controls, studio: Studio): void {
   const folder = panel.folder("Shown meshes", false);
   for (const mesh of model.meshes) {
     folder.toggle(
-      mesh.name.slice(0, 80),
+      mesh.name.replace(/_primitive(?=\d+$)/, " ").slice(0, 80),
       () => !model.hidden.has(mesh),
       (isShown) => {
         for (const each of studio.models) each.hide(each.meshes[model.meshes.indexOf(mesh)] ?? mesh, !isShown);

@@ -2,6 +2,7 @@ import { Pane } from "tweakpane";
 import { find } from "../dom.js";
 import type { Studio } from "../studio.js";
 import type { Toolbar } from "../tools/toolbar.js";
+import { addBoneFolder, chosenBoneCloth } from "./bones.js";
 import { addClothFolders } from "./cloth.js";
 import { Controls } from "./controls.js";
 import { addMeshFolder, addModelFolder } from "./model.js";
@@ -24,6 +25,7 @@ export function addPanel(studio: Studio, toolbar: Toolbar): void {
     toolbar.tool.addControls?.(controls.folder(toolbar.tool.name));
     addModelFolder(controls, studio);
     addClothFolders(controls, studio);
+    addBoneFolder(controls, studio);
     addWindFolder(controls, studio);
     addObstacleFolder(controls, studio);
     addMeshFolder(controls, studio);
@@ -46,6 +48,9 @@ export function addPanel(studio: Studio, toolbar: Toolbar): void {
       cloth,
       cloth?.mode,
       cloths.length,
+      stage.system.boneCloths.length,
+      chosenBoneCloth(studio),
+      chosenBoneCloth(studio)?.roots,
       obstacles.colliders.length,
       source.model?.additions,
     ];

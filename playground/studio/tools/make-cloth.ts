@@ -11,7 +11,7 @@ import { addCloth, change, dress, partOf, removeCloth } from "../edits.js";
 import { dismiss, notify } from "../notices.js";
 import type { Studio } from "../studio.js";
 import { meshesOf, pick } from "./picking.js";
-import { pieceAround, verticesOfPrimitives, withTrims } from "./pieces.js";
+import { isSewnOn, pieceAround, verticesOfPrimitives, withTrims } from "./pieces.js";
 import type { Pointer, Tool } from "./tool.js";
 
 const HINT = "Click a part to make it cloth. Click cloth to take it out again.";
@@ -87,7 +87,8 @@ function edit(
         pin: "auto",
         ...(hanging.length < loose.filter(Boolean).length && { part: hanging }),
       });
-    return addCloth(studio, node, isAll ? {} : { part: chosen.length === whole.length ? { primitives } : chosen });
+    const part = chosen.length === whole.length ? { primitives } : chosen;
+    return addCloth(studio, node, isAll ? {} : { part, ...(isSewnOn(node, chosen) && { pin: undefined }) });
   }
   studio.select(cloth);
   const combine = (present: readonly number[], given: readonly number[]): number[] => {

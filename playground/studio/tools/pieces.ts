@@ -6,6 +6,8 @@ import { findPrimitives, readTriangles } from "../../../src/babylon/read/primiti
 
 /** A primitive is another's trim if at least this share of its points lie on the other's. */
 const SEWN_SHARE = 0.25;
+/** It may be this many times as large, as a flared hem is. A flag's pole is larger. */
+const LARGEST_TRIM = 1.5;
 
 /** Equal for vertices in the same place. */
 const placesOf = (positions: ArrayLike<number>): string[] =>
@@ -16,9 +18,19 @@ export function withTrims(node: TransformNode, mesh: Mesh): number[] {
   const all = findPrimitives(node);
   const points = all.map((each) => new Set(placesOf(readTriangles([each]).positions)));
   const own = points[all.indexOf(mesh)];
+  const sizeOf = (each: Mesh): number => each.getBoundingInfo().diagonalLength;
   return [...all.keys()].filter(
-    (i) => [...points[i]].filter((at) => own.has(at)).length >= SEWN_SHARE * points[i].size,
+    (i) =>
+      sizeOf(all[i]) <= LARGEST_TRIM * sizeOf(mesh) &&
+      [...points[i]].filter((at) => own.has(at)).length >= SEWN_SHARE * points[i].size,
   );
+}
+
+/** Whether some of a node's vertices share a place with its others, which would hold them. */
+export function isSewnOn(node: TransformNode, vertices: readonly number[]): boolean {
+  const places = placesOf(readTriangles(findPrimitives(node)).positions);
+  const [own, taken] = [new Set(vertices), new Set(vertices.map((v) => places[v]))];
+  return places.some((place, v) => !own.has(v) && taken.has(place));
 }
 
 /** The vertices of some of a node's primitives, numbered through all of them. */

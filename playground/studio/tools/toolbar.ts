@@ -1,5 +1,5 @@
 import { element, find, iconButton } from "../dom.js";
-import { attempt } from "../notices.js";
+import { attempt, dismiss } from "../notices.js";
 import type { Studio } from "../studio.js";
 import { CapsuleTool } from "./capsules.js";
 import { dragTool } from "./drag.js";
@@ -24,13 +24,14 @@ export class Toolbar {
     const tools = [drag, makeCloth, ...LAYERS.map((layer) => new PaintTool(studio, layer)), new CapsuleTool(studio)];
     const buttons = tools.map((tool) => {
       const button = iconButton(tool.icon, tool.name, () => {
+        dismiss();
         this.use(tool);
         studio.changed();
       });
       button.append(element("span", {}, tool.name));
       return find("#tools").appendChild(button);
     });
-    studio.onOpened.add(() => this.use(studio.cloth ? drag : makeCloth));
+    studio.onOpened.add(() => this.use(studio.cloth || !studio.source.model ? drag : makeCloth));
     studio.onDressed.add(() => studio.cloth && this.use(drag));
     studio.onClosing.add(() => this.endGesture(), undefined, true);
     addKeyPointer(
@@ -44,7 +45,8 @@ export class Toolbar {
     studio.onChanged.add(() => {
       if (!this.tool.isAvailable()) this.use(studio.source.model ? makeCloth : drag);
       this.tool.update?.();
-      find("#hint").textContent = this.tool.hint;
+      find("#hint").textContent = this.tool.isAvailable() ? this.tool.hint : "Drag to look around.";
+      find("#tools").hidden = !tools.some((tool) => tool.isAvailable());
       tools.forEach((tool, i) => {
         buttons[i].ariaPressed = String(tool === this.tool);
         buttons[i].hidden = !tool.isAvailable();
