@@ -7,6 +7,7 @@ export { ClothViewer, type ClothViewerOptions } from "./babylon/debug/viewer.js"
 export { dressCharacter } from "./babylon/dress-character.js";
 export type { DrapeOptions } from "./babylon/options/drape.js";
 export type { ClothSource, SavedCloth } from "./babylon/saving/format.js";
+export type { Json } from "./babylon/saving/values.js";
 export { loadCloth } from "./babylon/saving/load.js";
 export { saveCloth } from "./babylon/saving/save.js";
 export { exportWithCloth } from "./babylon/saving/serializing.js";

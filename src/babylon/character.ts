@@ -17,10 +17,13 @@ import { authoredGeometry, isCloth } from "./write/dynamic-geometry.js";
 export interface BoneCapsule {
   /** For a rigid part of a character, its node. */
   readonly bone: Bone | TransformNode;
+  /** The centre of its first end. */
   from: Vector3;
+  /** The centre of its second end. */
   to: Vector3;
   /** At `from`. */
   radius: number;
+  /** At `to`. */
   toRadius: number;
   /** Whether cloth meets it. */
   enabled: boolean;
@@ -100,7 +103,10 @@ export class ClothCharacter {
     return characters.get(root)!;
   }
 
-  private constructor(readonly root: TransformNode) {
+  private constructor(
+    /** The node above all of the character's meshes. */
+    readonly root: TransformNode,
+  ) {
     this._input = { id: root.uniqueId, version: 0, reading: -1, root: [], shapes: [] };
   }
 
@@ -111,6 +117,7 @@ export class ClothCharacter {
     return this._mounted.map((mounted) => mounted.capsule);
   }
 
+  /** Adds a capsule to the fitted ones, and returns it. */
   addCapsule(options: BoneCapsuleOptions): BoneCapsule {
     const mounted = this._create(options);
     beginReading();
@@ -119,6 +126,7 @@ export class ClothCharacter {
     return mounted.capsule;
   }
 
+  /** Removes one of `capsules`. */
   removeCapsule(capsule: BoneCapsule): void {
     this._use(this._mounted.filter((mounted) => mounted.capsule !== capsule));
   }

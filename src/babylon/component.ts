@@ -53,6 +53,7 @@ export class ClothComponent implements Behavior<TransformNode> {
   /** While a scene loads, Babylon lists a behavior at once and attaches it later. */
   private _pending: "awaited" | "cancelled" | undefined = undefined;
 
+  /** Checks the options, and throws if one is wrong. Nothing moves until it is added to a mesh. */
   constructor(options: ClothOptions = {}) {
     checkOptions(options);
     this._settings = resolveSettings(options);

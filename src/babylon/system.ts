@@ -32,7 +32,10 @@ export class ClothSystem {
     return systems.get(loop)!;
   }
 
-  private constructor(readonly scene: Scene) {
+  private constructor(
+    /** The scene whose cloth it steps. */
+    readonly scene: Scene,
+  ) {
     this._loop = FrameLoop.of(scene);
   }
 

@@ -24,6 +24,7 @@ export interface Cloth {
   readonly positions: Float32Array;
   /** Unit normals, laid out as `positions`. A triangle a, b, c faces along (b − a) × (c − a). */
   readonly normals: Float32Array;
+  /** Its present state and cost. */
   readonly stats: ClothStats;
   /** Why the cloth stopped, if it did. */
   readonly error: Error | null;
@@ -33,11 +34,13 @@ export interface Cloth {
   pin(vertices: ArrayLike<number>): void;
   /** Takes a pinned vertex to a place over the next step. */
   movePin(vertex: number, x: number, y: number, z: number): void;
+  /** Lets pinned vertices go. */
   release(vertices: ArrayLike<number>): void;
   /** Puts the cloth and its pins back where they started, at rest. */
   reset(): void;
   /** Settles the cloth over the colliders, with each pin where `movePin` last sent it. Steps pass it by meanwhile. */
   drape(options?: DrapeSettings): Promise<DrapeResult>;
+  /** Removes it from its world, and frees its memory. */
   dispose(): void;
 }
 

@@ -26,6 +26,7 @@ export type ColliderDefinition = {
 export interface Collider {
   /** Sweeps the collider to a pose over the next step. */
   moveTo(position: ArrayLike<number>, rotation?: ArrayLike<number>): void;
+  /** Removes it from its world. */
   dispose(): void;
 }
 

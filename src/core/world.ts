@@ -20,11 +20,13 @@ export class ClothWorld {
   private readonly world = new World();
   private readonly cloths: CoreCloth[] = [];
 
+  /** An empty world with no wind. */
   constructor() {
     this.world.onFailure = (simulation, error) =>
       this.cloths.find((cloth) => cloth.simulation === simulation)?.fail(error);
   }
 
+  /** Adds a cloth, at rest in the shape that is given. */
   addCloth(definition: ClothDefinition): Cloth {
     const cloth: CoreCloth = new CoreCloth(
       this.world,
@@ -36,6 +38,7 @@ export class ClothWorld {
     return cloth;
   }
 
+  /** Adds an obstacle that all the cloths meet. */
   addCollider(definition: ColliderDefinition): Collider {
     return new CoreCollider(this.world.obstacles, definition);
   }

@@ -16,6 +16,7 @@ export interface DrapeSettings extends TaskOptions {
 
 /** How a drape ended. */
 export interface DrapeResult {
+  /** How many it took. */
   iterations: number;
   /** Whether the cloth came to rest on its pins, within `maxStrain`, and with no triangle through another. */
   converged: boolean;

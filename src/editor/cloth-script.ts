@@ -18,33 +18,43 @@ import { MODES } from "../simulation/settings.js";
 
 /** Makes the mesh that it is attached to cloth. Words may be typed in any letter case. */
 export class ClothScript {
-  @visibleAsString("Pinned side", { description: "top, bottom, left, right, none, or vertex indices: 0, 31" })
+  /** `auto`, a side, `none`, or vertex indices with commas between them. */
+  @visibleAsString("Pinned side", { description: "auto, top, bottom, left, right, none, or vertex indices: 0, 31" })
   pin = "top";
 
+  /** A preset's name. */
   @visibleAsString("Fabric", { description: Object.keys(FABRICS).join(", ") })
   fabric = "cotton";
 
+  /** A mode's name. */
   @visibleAsString("Mode", { description: MODES.join(", ") })
   mode = "realtime";
 
+  /** The root of the character that wears it. */
   @visibleAsEntity("node", "Character", { description: "The root of the character that wears it" })
   character: TransformNode | null = null;
 
+  /** The distance kept from obstacles, in centimetres. */
   @visibleAsNumber("Thickness (cm)", { min: 0, max: 50, step: 0.1, description: "The distance kept from obstacles" })
   thickness = 0.5;
 
+  /** Coulomb coefficient. */
   @visibleAsNumber("Friction", { min: 0, max: 2, step: 0.05 })
   friction = 0.5;
 
+  /** Per 1/60 s. 0 chooses from the mesh. */
   @visibleAsNumber("Substeps", { min: 0, max: 100, step: 1, description: "Per 1/60 s. 0 chooses from the mesh" })
   substeps = 0;
 
+  /** Keeps the cloth from passing through itself. */
   @visibleAsBoolean("Self collision")
   selfCollision = false;
 
+  /** A settings file's content, which replaces the fields above. */
   @visibleAsAsset("json", "Settings file", { description: "From the studio. It replaces the fields above" })
   settings: object | null = null;
 
+  /** Scene units in a metre, for the whole scene. */
   @visibleAsNumber("Units per metre", {
     min: 0.001,
     description: "For the whole scene. The Editor works in centimetres",
@@ -55,14 +65,19 @@ export class ClothScript {
   cloth: ClothComponent | null = null;
   private waiting = false;
 
-  // The Editor also constructs scripts, with a stand-in for the node, to find their defaults.
-  constructor(readonly node: TransformNode) {}
+  /** Does nothing else, since the Editor also constructs scripts with a stand-in for the node, to find their defaults. */
+  constructor(
+    /** The node that the script is attached to. */
+    readonly node: TransformNode,
+  ) {}
 
+  /** The Editor calls this in the first frame. */
   onStart(): void {
     this.waiting = true;
     this.onUpdate();
   }
 
+  /** The Editor calls this in each frame. It makes the cloth once the mesh's geometry has loaded. */
   onUpdate(): void {
     if (!this.waiting) return;
     try {
@@ -75,6 +90,7 @@ export class ClothScript {
     this.waiting = false;
   }
 
+  /** The Editor calls this when the mesh goes. It removes the cloth. */
   onStop(): void {
     this.cloth?.dispose();
     this.cloth = null;

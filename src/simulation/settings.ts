@@ -14,7 +14,8 @@ export interface SimulationOptions {
   substeps?: number | "auto";
   /**
    * Solver passes in a substep, in `"realtime"` and `"elastic"`. By default `"realtime"` makes one and repeats it on
-   * strained threads; a number makes its cost fixed. More substeps are usually the better buy.
+   * strained threads; a number makes its cost fixed. More substeps are usually the better buy. In `"inextensible"` any
+   * number only turns those repeats off.
    */
   passes?: number | "auto";
   /** The distance kept from obstacles and other cloth, in metres. Default 0.005. */

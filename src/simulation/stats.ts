@@ -4,11 +4,13 @@ import type { ClothMode } from "../solvers/solver.js";
 export interface ClothStats {
   /** The solver now in use, which `closeUp` may have swapped. */
   mode: ClothMode;
+  /** The number of simulated points. */
   particles: number;
   /** Substeps per 1/60 s now in use. */
   substeps: number;
   /** The largest stretch of any warp or weft edge, as a fraction. */
   maxStrain: number;
+  /** The mean stretch of those edges. */
   meanStrain: number;
   /** The time that simulating a frame takes, in milliseconds, averaged over about ten. */
   stepTime: number;

@@ -1,6 +1,9 @@
 import { beforeAll, expect, test } from "vitest";
 import { readApi } from "../support/api.js";
 
+const BABYLON_TYPES = "AnimationGroup BaseTexture Bone Mesh Node Quaternion Scene TransformNode Vector3".split(" ");
+const BUILT_IN = /^(AbortSignal|Array|Error|Float32Array|Partial|Pick|Promise|Readonly|Result$)/;
+
 let api;
 beforeAll(() => void (api = readApi()));
 
@@ -41,6 +44,26 @@ test("the API reference matches the declarations and their comments", async () =
         .sort((a, b) => a.heading.charCodeAt(0) - b.heading.charCodeAt(0));
       return [`## ${path}`, repeats.length > 0 && `As above: ${repeats.join(", ")}.`, ...classesFirst.flatMap(section)];
     });
-  const top = ["# API reference", "Made from the package's declarations. `npm test -- -u` rewrites it."];
+  const top = [
+    "# API reference",
+    `Made from the package's declarations. \`npm test -- -u\` rewrites it. These types are Babylon's: ${BABYLON_TYPES.map((name) => `\`${name}\``).join(", ")}.`,
+  ];
   await expect(`${[...top, ...entries].filter(Boolean).join("\n\n")}\n`).toMatchFileSnapshot("../../docs/api.md");
+});
+
+test("every export and member has a description, and every type that they name is defined", () => {
+  const items = api.flatMap(({ items }) => items).filter(({ heading }) => heading);
+  const options = items.find(({ name }) => name === "ClothOptions").members.map(({ name }) => name);
+  // A component's live properties are described as its options.
+  const isOption = (item, name) => item.name === "ClothComponent" && options.includes(`${name}?`);
+  const blank = items.flatMap((item) =>
+    [item, ...item.members].flatMap(({ name, comment }) =>
+      comment || isOption(item, name) ? [] : `${item.name}: ${name}`,
+    ),
+  );
+  expect(blank).toEqual([]);
+  const known = [...BABYLON_TYPES, ...items.map(({ name }) => name)];
+  const types = items.flatMap(({ source = "", members }) => [source, ...members.map(({ type }) => type)]).join(" ");
+  const named = new Set(types.replace(/\/\*.*?\*\/|"[^"]*"/gs, "").match(/\b[A-Z]\w+/g));
+  expect([...named].filter((name) => !known.includes(name) && !BUILT_IN.test(name))).toEqual([]);
 });

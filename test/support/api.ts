@@ -36,7 +36,7 @@ function describe(checker, name, symbol) {
       .filter(
         ({ declaration }) => !declaration || !(ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Private),
       )
-      .map((signature) => ({ name: "new", type: print(signature), comment: "" }));
+      .map((signature) => ({ name: "new", type: print(signature), comment: commentOf(signature) }));
     return {
       ...item,
       heading: `class ${name}`,

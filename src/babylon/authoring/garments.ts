@@ -12,8 +12,9 @@ import { hang, series } from "./hanging.js";
 import { type Measures, takeMeasures } from "./measures.js";
 
 interface GridOptions {
-  /** Vertices across and down. Cost rises with their product. */
+  /** Vertices across. Cost rises with `columns` times `rows`. */
   columns?: number;
+  /** Vertices down. */
   rows?: number;
 }
 
@@ -35,6 +36,7 @@ interface GarmentOptions extends GridOptions {
   top?: number;
 }
 
+/** The options of `createCape`. Sizes are in scene units, and those that are left out suit the character. */
 export interface CapeOptions extends GarmentOptions {
   /** Along the top edge. */
   width?: number;
@@ -42,9 +44,11 @@ export interface CapeOptions extends GarmentOptions {
   hemWidth?: number;
 }
 
+/** The options of `createSkirt`. Sizes are in scene units, and those that are left out suit the character. */
 export interface SkirtOptions extends GarmentOptions {
   /** The least radius of the top edge: it grows to go round a character. */
   waistRadius?: number;
+  /** The radius of the bottom edge. */
   hemRadius?: number;
 }
 

@@ -51,6 +51,7 @@ export class BoneClothComponent implements Behavior<TransformNode> {
   /** While a scene loads, Babylon lists a behavior at once and attaches it later. */
   private _cancelled = false;
 
+  /** Checks the options, and throws if one is wrong. Nothing moves until it is added to a node. */
   constructor(options: BoneClothOptions) {
     this._settings = resolveBoneOptions(options);
     this._options = { ...options };

@@ -82,7 +82,9 @@ export class ClothViewer implements Required<ClothViewerOptions> {
   /** The world position, in metres, that points are given from, so that they stay precise in a large world. */
   private readonly _origin = new Float64Array(3);
 
+  /** Starts drawing at once. */
   constructor(
+    /** The scene that it draws over. */
     readonly scene: Scene,
     options: ClothViewerOptions = {},
   ) {

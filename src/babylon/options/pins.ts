@@ -19,16 +19,20 @@ export type PinRule =
 
 /** Pins that follow a node or a bone from where they are. Without `node` they follow the mesh's transform and skin. */
 export interface PinGroup {
+  /** Which vertices are pinned. */
   vertices: PinRule;
+  /** The node or bone that they follow. Without one they follow the mesh. */
   node?: Node | null;
 }
 
+/** What holds a cloth up: one rule or group, a list of them, or `null` for nothing. */
 export type PinOption = PinRule | PinGroup | readonly (PinRule | PinGroup)[] | null;
 
 /** Pins that were added while running. */
 export interface ClothPin {
   /** Takes the pins' centre to a world position, where it stays. They keep their layout. */
   moveTo(position: Vector3): void;
+  /** Lets the vertices go. */
   release(): void;
 }
 

@@ -2,10 +2,9 @@
 import { badValue, checkChoice, describeValue } from "../../checks.js";
 import { MAX_VALUES, checkStructure, tooMany } from "./size.js";
 
-export type Json = string | number | boolean | Json[] | JsonObject;
-export interface JsonObject {
-  [key: string]: Json;
-}
+/** A value in saved settings. */
+export type Json = string | number | boolean | Json[] | { [key: string]: Json };
+export type JsonObject = { [key: string]: Json };
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$|^0x[\da-f]+$/i;
 /** No word of the format is longer, however it is spaced. */

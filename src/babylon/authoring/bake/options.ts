@@ -3,6 +3,7 @@ import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import { badValue, checkBoolean, checkKeys, checkNumber } from "../../../checks.js";
 import { TASK_OPTIONS, type TaskOptions } from "../../../simulation/long-task.js";
 
+/** The options of `bake`. */
 export interface BakeOptions extends TaskOptions {
   /** The length of the animation. For a loop on a character, make it a whole number of the character's clips. */
   seconds: number;
@@ -22,6 +23,7 @@ export interface BakeOptions extends TaskOptions {
   name?: string;
 }
 
+/** What `bake` made. */
 export interface BakeResult {
   /** Not yet playing. */
   animationGroup: AnimationGroup;
