@@ -3,7 +3,8 @@ import type { Node } from "@babylonjs/core/node.js";
 import { badValue, checkBoolean, checkChoice, checkKeys, checkNumber } from "../../checks.js";
 import { isNode } from "../read/transforms.js";
 
-interface SurfaceOptions {
+/** What a collider of any shape takes. */
+export interface SurfaceOptions {
   /** A cloth meets the collider if its `collisionMask` shares a bit with this. Default 1. */
   layers?: number;
   /** Coulomb coefficient. By default each cloth uses its own. */
@@ -12,7 +13,8 @@ interface SurfaceOptions {
   staticFriction?: number;
 }
 
-interface PlacedOptions extends SurfaceOptions {
+/** What a collider of any shape but a mesh takes. */
+export interface PlacedOptions extends SurfaceOptions {
   /** The node or bone that the collider follows. Points and sizes are then in its local space. */
   node?: Node | null;
 }

@@ -14,11 +14,13 @@ export interface ForceOptions {
 
 export const FORCE_DEFAULTS = { wind: null, gravity: null, reference: null } as const satisfies ForceOptions;
 
-interface ZoneOptions {
+/** What a wind zone of any shape takes. */
+export interface ZoneOptions {
   /** In m/s. It adds to the wind that a cloth has anyway, and turns with `node`. */
   wind: Vector3;
   /** The node or bone that the zone follows. Its centre and size are then in that node's local space. */
   node?: Node | null;
+  /** Default the origin. */
   center?: Vector3;
 }
 
