@@ -71,6 +71,13 @@ export const CORRECT = 2;
 const SETTLING: f32 = 1;
 /** A chain with no neighbours shows the air no known face, and takes this share of the drag from any side. */
 const LONE_EXPOSURE: f32 = 0.5;
+/**
+ * A bone swings back to its pose on the bone above at a speed over its length, so that a chain bends alike however finely
+ * it is cut. In m/s. The second speed sets in beyond the cosine of 32°, where skinning begins to draw a kink.
+ */
+const BEND_SPEED: f32 = 2.5;
+const KINK_SPEED: f32 = 12;
+const KINK_COSINE: f32 = 0.85;
 
 function throughAir(p: usize, velocity: v128): v128 {
   return pointer(WIND) ? sub(velocity, v128.load(pointer(WIND) + p)) : velocity;
@@ -149,6 +156,14 @@ function limitAngle(direction: v128, posed: v128): v128 {
   return unit(addMul(mul(posed, setting(COSINE)), unit(subMul(direction, posed, cosine)), setting(SINE)));
 }
 
+/** Turns a bone towards its pose on the bone above: a little when it is bent a little, and hard once it kinks. */
+function straighten(direction: v128, posed: v128, reach: v128, share: v128): v128 {
+  const slowness = div(mul(setting(SECONDS), share), add(reach, splat(1e-6)));
+  const kink = f32x4.pmax(sub(splat(KINK_COSINE), dot(direction, posed)), splat(0));
+  const squared = addMul(splat(BEND_SPEED * BEND_SPEED), kink, splat(KINK_SPEED * KINK_SPEED));
+  return unit(addMul(direction, posed, mul(squared, mul(slowness, slowness))));
+}
+
 /** `share` is the part of a substep that PREDICT covers. */
 export function sweep(mode: u32, share: f32): void {
   const isCloth = !load<u32>(job, SPRINGS);
@@ -186,7 +201,9 @@ export function sweep(mode: u32, share: f32): void {
           free = isCloth ? predictCloth(joint, p, head, splat(share)) : predictSpring(joint, p, posed, splat(share));
         // A tip that has come to its own head shows no direction, and takes the pose's.
         const way = sub(free, head);
-        const aim = first(dot(way, way)) > 1e-8 * first(mul(reach, reach)) ? unit(way) : posed;
+        let aim = first(dot(way, way)) > 1e-8 * first(mul(reach, reach)) ? unit(way) : posed;
+        const keepsShape = isCloth && above < pointer(TIP_BYTES) && load<f32>(joint, JOINT_RATE) > 0;
+        if (keepsShape && mode == PREDICT) aim = straighten(aim, posed, reach, splat(share));
         const direction = limitAngle(meetColliders(joint, head, aim, reach), posed);
         const tip = addMul(head, direction, reach);
         v128.store(ends + p, tip);
