@@ -112,7 +112,7 @@ export class BoneAttachment {
     input.character = this.character?._read();
     if (wasPaused) this.send({ type: this.started ? "resume" : "reset" });
     this.started = true;
-    loop.obstacles.choose(this, this.meshes, this.obstacleRules);
+    if (loop.input.obstacles.length + input.obstacles.length > 0) loop.obstacles.choose(this, this.meshes, this.obstacleRules);
     return true;
   }
 

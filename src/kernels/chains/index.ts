@@ -19,6 +19,7 @@ import {
   NODE_BYTES,
   NODE_PARENT,
   PARTICLE_BYTES,
+  POSED_AT,
   POSED_NODES,
   POSITION,
   RECOIL,
@@ -47,6 +48,7 @@ const RECOIL_SHARE: f32 = 0.9;
 /** Writes where this frame's input puts the chains' roots. Returns the most that any number of it has changed. */
 export function readRoots(address: usize, out: usize): f32 {
   open(address);
+  store<f32>(job, NaN, POSED_AT);
   poseNodes(1);
   const swinging = pointer(SWINGING_NODES);
   for (

@@ -51,6 +51,8 @@ export const FACE_DRAG = 140;
 export const SKIN_DRAG = 144;
 /** Whether springs have yet to take a substep from their pose. */
 export const STARTING = 148;
+/** Where in the frame the posed nodes are, from 0 to 1, or NaN if the input has changed since. */
+export const POSED_AT = 152;
 /** Room for the maps of an obstacle at the substep's two ends. */
 export const MAPS = 160;
 export const JOB_BYTES = 288;

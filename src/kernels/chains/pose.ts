@@ -1,6 +1,6 @@
 // The nodes that only the animation moves, at any moment between the last frame and this one.
 import { add, addMul, dot, lerp, mul, rotate, splat, splatW, sub, withW, xyz } from "../common/vector";
-import { largestLane, length, pointer } from "../contact/job";
+import { first, job, largestLane, length, pointer } from "../contact/job";
 import {
   BASES,
   CENTRES,
@@ -23,6 +23,7 @@ import {
   NODE_BYTES,
   NODE_PARENT,
   PLANE,
+  POSED_AT,
   POSED_NODES,
   SWINGING_NODES,
 } from "./layout";
@@ -43,6 +44,7 @@ export function vectorAt(input: usize): v128 {
 export function rotationAt(input: usize): v128 {
   const now = v128.load(input, LOCAL_ROTATION);
   const last = v128.load(input + toLast, LOCAL_ROTATION);
+  if (first(back) == 0) return unitQuaternion(now);
   const agreement = addMul(dot(now, last), splatW(now), splatW(last));
   return unitQuaternion(lerp(now, v128.xor(last, v128.and(agreement, splat(-0.0))), back));
 }
@@ -53,13 +55,17 @@ export function poseNodes(progress: f32): void {
   let node = pointer(BASES);
   back = splat(1 - progress);
   toLast = pointer(LAST_INPUT) - input;
+  swingingInput = input + 64 * ((pointer(POSED_NODES) - node) / NODE_BYTES);
+  swingingInput += LOCAL_BYTES * ((pointer(SWINGING_NODES) - pointer(POSED_NODES)) / NODE_BYTES);
+  // At 60 frames a second, a spring's one substep ends where its roots were read.
+  if (progress == 1 && load<f32>(job, POSED_AT) == 1) node = pointer(SWINGING_NODES);
+  store<f32>(job, progress, POSED_AT);
   for (; node < pointer(POSED_NODES); node += NODE_BYTES, input += 64) {
     for (let k: usize = 0; k < 64; k += 16) v128.store(node + k, vectorAt(input + k));
   }
   for (; node < pointer(SWINGING_NODES); node += NODE_BYTES, input += LOCAL_BYTES) {
     compose(node, load<usize>(node, NODE_PARENT), vectorAt(input), rotationAt(input), vectorAt(input + LOCAL_SCALE));
   }
-  swingingInput = input;
   rigScale = length(v128.load(pointer(BASES), 16));
 }
 

@@ -23,6 +23,8 @@ export class ChainActor {
   private isExact = false;
   /** False until it has been put in a finite pose. */
   private isPlaced = false;
+  /** Whether it had an obstacle or a character in the last frame. Most avatars' springs never do. */
+  private mayTouch = false;
   /** A view of the job's rotations. */
   private rotations: Float32Array = new Float32Array(0);
 
@@ -77,12 +79,18 @@ export class ChainActor {
     if (elapsed > MAX_FRAME && !space.wasCarried) space.followPins(1 - MAX_FRAME / elapsed);
     forces?.readWinds(winds);
     if (seconds > 0) forces?.applyImpulses();
-    scenery.choose(input.obstacles, cloth, contacts.scenery);
-    contacts.gather(input, seconds);
+    const mayTouch = input.obstacles.length > 0 || !!input.character;
+    const looks = mayTouch || this.mayTouch;
+    this.mayTouch = mayTouch;
+    if (looks) {
+      scenery.choose(input.obstacles, cloth, contacts.scenery);
+      contacts.gather(input, seconds);
+    }
     if (sleep.asleep) {
-      if (cloth.change > POSE_SLACK || contacts.neighbourhood.disturbed) sleep.wake();
+      if (cloth.change > POSE_SLACK || (looks && contacts.neighbourhood.disturbed)) sleep.wake();
       else sleep.check();
     }
+    if (looks) contacts.write();
     if (sleep.asleep) cloth.rest(seconds);
     else {
       // A spring has a gravity of its own, in place of the scene's.

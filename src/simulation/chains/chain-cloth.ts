@@ -119,7 +119,7 @@ export class ChainCloth implements ClothBody {
     const floats = job.f32;
     for (let i = 0; i < bases.length; i++) {
       toClothSpace(bases[i], unitsPerMeter, this.space.origin, map);
-      floats.set(map, job.inputAt + 16 * i);
+      for (let k = 0; k < 16; k++) floats[job.inputAt + 16 * i + k] = map[k];
     }
     floats.set(locals, job.inputAt + 16 * bases.length);
     this.change = this.kernels.readRoots(job.ptr, this.pins.targets.ptr);
@@ -161,7 +161,6 @@ export class ChainCloth implements ClothBody {
     const { clock, kernels, job, weather } = this;
     const substeps = Math.ceil(lodScale * this.fullSubsteps);
     const { step } = clock;
-    this.contacts.write();
     const floats = job.f32;
     floats[layout.SECONDS / 4] = step.seconds = 1 / (60 * substeps);
     for (let k = 0; k < 3; k++) floats[layout.GRAVITY / 4 + k] = feelsGravity ? weather.gravity[k] : 0;
