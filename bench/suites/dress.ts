@@ -131,7 +131,7 @@ async function frames() {
       const figure = name === "coat" ? new Figure(scene) : undefined;
       if (figure) createOutfit("coat", figure, coatPieces());
       const root = figure?.root ?? (await loadModel(scene, RANGER)).meshes[0];
-      const [cloth] = dressCharacter(root);
+      const [cloth] = dressCharacter(root) as ClothComponent[];
       const vertices = cloth._attachment!.binding.vertexCount;
       if (isSeparate) separate(cloth);
       const before = (frame: number) => {

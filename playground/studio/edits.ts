@@ -94,10 +94,14 @@ export function removeCloth(studio: Studio): void {
 
 /** Makes cloth of all that hangs loose on the character. Returns the names of what it found. */
 export function dress(studio: Studio): string[] {
-  const before = [...studio.stage.system.cloths];
+  const before = [...studio.stage.system.cloths, ...studio.stage.system.boneCloths];
   const cloths = dressCharacter(studio.source.model!.character!).filter((cloth) => !before.includes(cloth));
   const names = cloths.map(({ attachedNode }) => attachedNode!.name);
-  const edits = cloths.map(({ attachedNode, _options }) => attaching(studio, attachedNode!, _options));
+  const edits = cloths.map((cloth): Edit => {
+    const node = cloth.attachedNode!;
+    if (cloth instanceof ClothComponent) return attaching(studio, node, cloth._options);
+    return { apply: () => void node.addBehavior(cloth, true), revert: () => cloth.dispose() };
+  });
   if (edits.length > 0) studio.history.record(together(edits));
   return names;
 }

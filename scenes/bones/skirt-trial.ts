@@ -36,9 +36,14 @@ export function scoreChainSkirt(worn: ReturnType<typeof wearChainSkirt>, clip: C
   const scene = root.getScene();
   const placeOf = (name: string) => scene.getTransformNodeByName(name)!.computeWorldMatrix(true).getTranslation();
   const lengths = () =>
-    strands.flatMap((bones) => bones.slice(1).map(({ name }, i) => Vector3.Distance(placeOf(name), placeOf(bones[i].name))));
+    strands.flatMap((bones) =>
+      bones.slice(1).map(({ name }, i) => Vector3.Distance(placeOf(name), placeOf(bones[i].name))),
+    );
   const legs = ["L", "R"].flatMap((side) => ["thigh", "shin", "foot"].map((joint) => `DEF-${joint}.${side}`));
-  const legBones = { edges: [0, 1, 3, 4].map((a) => ({ a, b: a + 1, length: 0, wings: [], diagonal: false })), vertices: [] };
+  const legBones = {
+    edges: [0, 1, 3, 4].map((a) => ({ a, b: a + 1, length: 0, wings: [], diagonal: false })),
+    vertices: [],
+  };
   const restLengths = lengths();
   const score = { lengthError: 0, framesWithLegThrough: 0, crossing: 0, worstCrossing: 0, shards: 0 };
   let samples = 0;

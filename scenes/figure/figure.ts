@@ -86,7 +86,7 @@ export class Figure {
   /** Sets the bones to a moment of a clip at once, without Babylon's animation. */
   pose(clip: ClipName, seconds: number): void {
     const pose = CLIPS[clip].poseAt((seconds / CLIPS[clip].seconds) % 1);
-    for (const bone of this.skeleton.bones) bone.rotationQuaternion = turnOf(pose, bone.name);
+    JOINTS.forEach(({ name }, i) => (this.skeleton.bones[i].rotationQuaternion = turnOf(pose, name)));
     this.skeleton.bones[0].position = hipsAt(pose);
   }
 }

@@ -8,7 +8,7 @@ import type { Capsule } from "../cooking/capsule-fit.js";
 import type { CharacterInput } from "../simulation/frame.js";
 import { checkRoot } from "./options/character.js";
 import { type FittedCapsule, fitBody } from "./read/body-fit.js";
-import { type BodyMesh, jointOf, sourceOf } from "./read/body-surface.js";
+import { type BodyMesh, clothJoints, jointOf, sourceOf } from "./read/body-surface.js";
 import { fittedToPose } from "./read/skin-transfer.js";
 import { beginReading, currentReading, isNode, prepareSkeleton, worldMatrixOf } from "./read/transforms.js";
 import { authoredGeometry, isCloth } from "./write/dynamic-geometry.js";
@@ -50,8 +50,6 @@ interface Mounted {
 
 /** For each mesh of a cloth: 1 for each vertex that is cloth, and so no part of a body. */
 export const clothVertices = new WeakMap<AbstractMesh, Uint8Array>();
-/** The nodes and bones that bone cloth turns. What they carry is no part of a body either. */
-export const clothJoints = new WeakSet<Node>();
 const present: Capsule = [0.5];
 const characters = new WeakMap<Node, ClothCharacter>();
 

@@ -1,20 +1,26 @@
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { Logger } from "@babylonjs/core/Misc/logger.js";
+import { BoneClothComponent } from "./bones/full-component.js";
+import { BONE_OPTION_NAMES, type BoneClothOptions } from "./bones/options.js";
 import { ClothComponent } from "./full-component.js";
 import type { ClothOptions } from "./options.js";
 import { checkRoot } from "./options/character.js";
 import { isAutomatic } from "./options/pins.js";
-import { type LooseMesh, analyzeMeshes, meshesOfCharacter, ownersOf } from "./read/loose-parts.js";
+import { type LooseMesh, analyzeMeshes, findGarmentChains, meshesOfCharacter, ownersOf } from "./read/loose-parts.js";
 import { isPrimitive } from "./read/primitives.js";
 import { beginReading } from "./read/transforms.js";
 import { ClothSystem } from "./system.js";
 
 /**
  * Finds what hangs loose on a character and makes it cloth, with `options` for each. Returns the components: none, if
- * nothing does. Meshes that are cloth already keep their own. On an error the character is left as it was.
+ * nothing does. A garment with chains of bones that no clip animates gets bone cloth. Meshes and bones that are cloth
+ * already keep their own. On an error the character is left as it was.
  */
-export function dressCharacter(root: TransformNode, options: ClothOptions = {}): ClothComponent[] {
+export function dressCharacter(
+  root: TransformNode,
+  options: ClothOptions = {},
+): (ClothComponent | BoneClothComponent)[] {
   checkRoot(root);
   if (root.isDisposed()) throw new Error(`The character "${root.name}" is disposed. Give a live one.`);
   // Bad options are refused even where nothing hangs loose.
@@ -27,14 +33,25 @@ export function dressCharacter(root: TransformNode, options: ClothOptions = {}):
     );
   }
   const owners = ownersOf(meshes);
-  const found = analyzeMeshes(meshes, owners);
-  const nodes = chooseNodes(meshes, owners, found);
-  if (nodes.size === 0) Logger.Log(`dressCharacter: nothing hangs loose on "${root.name}", so it has no cloth.`);
-  const before = [...ClothSystem.of(root.getScene()).cloths] as ClothComponent[];
-  const cloths = new Set<ClothComponent>();
+  const system = ClothSystem.of(root.getScene());
+  const before = new Set([...system.cloths, ...system.boneCloths]);
+  const cloths = new Set<ClothComponent | BoneClothComponent>();
+  const clothOn = (own: Mesh[]): ClothComponent | undefined =>
+    system.cloths.find((cloth) => cloth._attachment!.binding.meshes.some((mesh) => own.includes(mesh)));
   try {
-    for (const [node, own] of nodes) {
-      const worn = before.find((cloth) => cloth._attachment!.binding.meshes.some((mesh) => own.includes(mesh)));
+    for (const { roots, link, meshes: moved } of findGarmentChains(meshes, owners)) {
+      const swung = system.boneCloths.filter(({ _attachment }) =>
+        _attachment!.rig.joints.some((joint) => roots.some((top) => top === joint || joint.isDescendantOf(top))),
+      );
+      for (const cloth of swung) cloths.add(cloth);
+      if (swung.length > 0 || clothOn(moved)) continue;
+      const cloth = new BoneClothComponent({ ...forBones(options), roots, link, character: options.character ?? root });
+      root.addBehavior(cloth, true);
+      cloths.add(cloth);
+    }
+    const found = analyzeMeshes(meshes, owners);
+    for (const [node, own] of chooseNodes(meshes, owners, found)) {
+      const worn = clothOn(own);
       if (worn && !isAutomatic(worn.pin)) continue;
       const contacts = chooseContacts(own.flatMap((mesh) => found[meshes.indexOf(mesh)] ?? []));
       const cloth =
@@ -49,10 +66,18 @@ export function dressCharacter(root: TransformNode, options: ClothOptions = {}):
       cloths.add(cloth);
     }
   } catch (error) {
-    for (const cloth of cloths) if (!before.includes(cloth)) cloth.dispose();
+    for (const cloth of cloths) if (!before.has(cloth)) cloth.dispose();
     throw error;
   }
+  if (cloths.size === 0 && !clothOn(meshes))
+    Logger.Log(`dressCharacter: nothing hangs loose on "${root.name}", so it has no cloth.`);
   return [...cloths];
+}
+
+/** The options that bone cloth has too. A `shapeStiffness` that is painted on vertices is not one. */
+function forBones({ shapeStiffness, ...options }: ClothOptions): BoneClothOptions {
+  const shared = Object.entries(options).filter(([name]) => (BONE_OPTION_NAMES as string[]).includes(name));
+  return { ...Object.fromEntries(shared), ...(typeof shapeStiffness === "number" && { shapeStiffness }) };
 }
 
 /** The nodes that get a cloth, each with its meshes. Primitives, and siblings that move as one, share their parent's. */

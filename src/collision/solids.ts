@@ -11,7 +11,7 @@ import { Reactions } from "./reactions.js";
 /** Cloth that lay exactly on an open mesh would not know which side it is on. In metres. */
 const MESH_THICKNESS = 0.001;
 /** An obstacle encloses a cloth if it holds this share of its particles. */
-const ENCLOSED = 0.6;
+export const ENCLOSED = 0.6;
 
 interface Contacts {
   readonly cloth: ClothState & { readonly pinned: Uint32Array };

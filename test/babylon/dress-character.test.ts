@@ -40,7 +40,7 @@ test.each(COSTUME_NAMES)("%s: what hangs loose moves, and the rest is plain skin
   const [{ mesh, loose, firm }, other] = [figure, twin].map((one) => wearCostume(one, name));
   const [body, rest] = [figure.body.geometry, mesh.getVerticesData("position").slice()];
   expect(dressCharacter(figure.root).map((cloth) => cloth.attachedNode.name)).toEqual(
-    loose.length > 0 ? [mesh.name] : [],
+    loose.length > 0 ? [/own bones/.test(name) ? figure.root.name : mesh.name] : [],
   );
   const strayed = sprint(step, [figure, mesh], [twin, other.mesh]);
   expect(figure.body.geometry).toBe(body);
@@ -65,7 +65,9 @@ test.each(["thick gown", "thick cloak on its own bones", "two-sided cape", "laye
   "%s is simulated as one sheet",
   (name) => {
     const figure = new Figure(createScene().scene);
-    wearCostume(figure, name);
+    const { mesh } = wearCostume(figure, name);
+    // It keeps a cloth that it has, in place of bone cloth.
+    if (/own bones/.test(name)) addCloth(mesh, { pin: "auto", character: figure.root });
     const { triangles, count } = dressCharacter(figure.root)[0]._attachment.cloth.sheet;
     const areas = { "thick gown": 1.8, "layered dress": 0.9 };
     const { area } = dressCharacter(figure.root)[0]._attachment.cloth.sheet;

@@ -27,6 +27,16 @@ test("what a game does not use is shaken out", async () => {
   expect(flag.kilobytes).toBeLessThan(cloth.kilobytes / 3);
 });
 
+test("bone cloth and VRM are shipped only by a game that imports them", async () => {
+  const ship = async (statement) => (await shipped(statement)).code;
+  const mesh = await ship('import { ClothComponent, ClothSystem, ClothViewer } from "babylon-cloth";');
+  const bones = await ship('import { BoneClothComponent } from "babylon-cloth";');
+  expect(mesh).not.toMatch(/readRoots|needs roots/);
+  expect(bones).toMatch(/readRoots/);
+  expect(bones).not.toContain("VRMC_springBone");
+  expect(await ship('import "babylon-cloth/vrm";')).toContain("VRMC_springBone");
+});
+
 test("Babylon imports are double-quoted and one to a line, as the Editor needs", () => {
   const modules = readdirSync("dist", { recursive: true }).filter((file) => /(?<!global)\.js$/.test(file));
   const lines = modules.flatMap((file) => readFileSync(`dist/${file}`, "utf8").split("\n"));

@@ -6,7 +6,7 @@ import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import type { Node } from "@babylonjs/core/node.js";
-import { clothJoints } from "../../../src/babylon/character.js";
+import { clothJoints } from "../../../src/babylon/read/body-surface.js";
 import type { Gltf } from "../../../src/babylon/saving/gltf.js";
 import type { Stage } from "../../../scenes/stage.js";
 import { Driver } from "../character/driver.js";

@@ -5,9 +5,10 @@ import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 import type { ChainActor } from "../../simulation/chains/actor.js";
 import type { ChainCommand, ChainInput, ChainOutput, ChainSettings } from "../../simulation/chains/frame.js";
 import type { ChainRunner } from "../../simulation/chains/runner.js";
-import { ClothCharacter, clothJoints } from "../character.js";
+import { ClothCharacter } from "../character.js";
 import type { FrameLoop } from "../frame-loop.js";
 import { resolveInertia } from "../options/character.js";
+import { clothJoints } from "../read/body-surface.js";
 import { lodScaleFor } from "../read/detail/planner.js";
 import { Visibility } from "../read/detail/visibility.js";
 import { ForceReader } from "../read/forces.js";
@@ -112,7 +113,8 @@ export class BoneAttachment {
     input.character = this.character?._read();
     if (wasPaused) this.send({ type: this.started ? "resume" : "reset" });
     this.started = true;
-    if (loop.input.obstacles.length + input.obstacles.length > 0) loop.obstacles.choose(this, this.meshes, this.obstacleRules);
+    if (loop.input.obstacles.length + input.obstacles.length > 0)
+      loop.obstacles.choose(this, this.meshes, this.obstacleRules);
     return true;
   }
 

@@ -2,6 +2,9 @@
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { ChainRig } from "../../simulation/chains/frame.js";
 
+/** A smaller gain may be that of closing a coat across its narrow opening, so the given order then stands. */
+const PLAINLY_SHORTER = 0.85;
+
 /**
  * The order in which to join chains at these points. It starts from the given one, and turns a run of it round wherever
  * that shortens the way (2-opt), so an order that is right stays, and one that crosses itself is mended.
@@ -11,6 +14,8 @@ export function untangle(points: readonly Vector3[], isLoop: boolean): number[] 
   const count = order.length;
   const gap = (a: number, b: number): number =>
     !isLoop && (a < 0 || b >= count) ? 0 : Vector3.Distance(points[order.at(a)!], points[order[b % count]]);
+  const measure = (): number => order.reduce((sum, _, i) => sum + gap(i, i + 1), 0);
+  const given = measure();
   for (let shortened = true; shortened;) {
     shortened = false;
     for (let from = isLoop ? 1 : 0; from < count; from++) {
@@ -21,7 +26,7 @@ export function untangle(points: readonly Vector3[], isLoop: boolean): number[] 
       }
     }
   }
-  return order;
+  return measure() < PLAINLY_SHORTER * given ? order : order.sort((a, b) => a - b);
 }
 
 /** `strands` are the joints of each chain from the root down, in the order in which the chains lie. */

@@ -5,7 +5,7 @@ import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import type { Node } from "@babylonjs/core/node.js";
 import { hasVertices } from "../read/primitives.js";
-import { isBone } from "../read/transforms.js";
+import { isBone, ownSkeleton } from "../read/transforms.js";
 
 export type RigNode = Bone | TransformNode;
 
@@ -58,7 +58,7 @@ export function skinnedBy(nodes: ReadonlySet<Node>, owner: Node): AbstractMesh[]
   const tops = new Set([owner, first].map((node) => ancestorsOf(node).at(-1) ?? node));
   const near = [...tops].flatMap((top) => [top as AbstractMesh, ...top.getChildMeshes()]);
   const find = (meshes: AbstractMesh[]): AbstractMesh[] =>
-    meshes.filter(({ skeleton }) => skeleton?.bones.some((bone) => nodes.has(rigNodeOf(bone))));
+    meshes.filter((mesh) => ownSkeleton(mesh)?.bones.some((bone) => nodes.has(rigNodeOf(bone))));
   const found = find(near);
   return found.length > 0 || !isBone(first) ? found : find(owner.getScene().meshes);
 }

@@ -36,8 +36,9 @@ export class RigPose {
   private readonly nodes: RigNode[];
   private readonly joints: RigNode[];
   private readonly parents: (Node | null)[];
-  /** Each node's place among the joints, or −1. */
+  /** Each node's place among the joints, or −1, and each joint's among the nodes. */
   private readonly jointOf: number[];
+  private readonly places: number[];
   /** Each joint's rotation as it was written, with NaN first once it no longer holds that. */
   private readonly written: Float32Array;
   /** The quaternions that joints are given in place of their own. A bone takes a copy. */
@@ -52,6 +53,7 @@ export class RigPose {
     this.joints = joints;
     this.parents = nodes.map(({ parent }) => parent);
     this.jointOf = nodes.map((node) => joints.indexOf(node));
+    this.places = joints.map((joint) => nodes.indexOf(joint));
     this.written = new Float32Array(4 * joints.length).fill(NaN);
     this.lent = joints.map(() => new Quaternion(0.5, 0.5, 0.5, 0.5));
     this.kept = joints.map(() => ({ given: null, pose: new Quaternion(), angles: undefined }));
@@ -73,24 +75,21 @@ export class RigPose {
       locals[at + SCALING + 2] = scaling.z;
       const j = jointOf[i];
       const now = node.rotationQuaternion;
-      if (j >= 0 && now && this.holds(j, now)) continue;
-      const rotation =
-        j >= 0 ? this.readJoint(j) : (now ?? Quaternion.FromEulerVectorToRef(node.rotation, (temporary ??= new Quaternion())));
-      locals[at + ROTATION] = rotation.x;
-      locals[at + ROTATION + 1] = rotation.y;
-      locals[at + ROTATION + 2] = rotation.z;
-      locals[at + ROTATION + 3] = rotation.w;
+      if (j >= 0) this.readJoint(j, now);
+      else if (now) this.store(at, now);
+      else this.store(at, Quaternion.FromEulerVectorToRef(node.rotation, (temporary ??= new Quaternion())));
     }
     return true;
   }
 
-  /** The pose must have been read since the game last ran. */
   write(rotations: Float32Array): void {
     const { joints, lent, written } = this;
     for (let j = 0, at = 0; j < joints.length; j++, at += 4) {
       const node = joints[j];
       const rotation = lent[j];
       const now = node.rotationQuaternion;
+      // In lockstep the game runs between the last step and this.
+      if (!Number.isNaN(written[at])) this.readJoint(j, now);
       rotation.x = written[at] = rotations[at];
       rotation.y = written[at + 1] = rotations[at + 1];
       rotation.z = written[at + 2] = rotations[at + 2];
@@ -105,7 +104,7 @@ export class RigPose {
   giveBack(): void {
     this.joints.forEach((node, j) => {
       const now = node.rotationQuaternion;
-      if (!now || !this.holds(j, now)) this.readJoint(j);
+      this.readJoint(j, now);
       const { given, pose, angles } = this.kept[j];
       if (!now) node.rotation.copyFrom(angles![0]);
       else if (isBone(node)) node.rotationQuaternion = pose;
@@ -129,14 +128,28 @@ export class RigPose {
     }
   }
 
-  private holds(joint: number, { x, y, z, w }: Quaternion): boolean {
-    const { written } = this;
-    const at = 4 * joint;
-    return x === written[at] && y === written[at + 1] && z === written[at + 2] && w === written[at + 3];
+  private store(at: number, { x, y, z, w }: Quaternion): void {
+    const { locals } = this;
+    locals[at + ROTATION] = x;
+    locals[at + ROTATION + 1] = y;
+    locals[at + ROTATION + 2] = z;
+    locals[at + ROTATION + 3] = w;
   }
 
-  /** The pose of a joint that turns by Euler angles, or whose quaternion is not as it was written. */
-  private readJoint(joint: number): Quaternion {
+  /** Takes a joint's rotation as its new pose, unless it is as it was written. */
+  private readJoint(joint: number, now: Quaternion | null): void {
+    const { written } = this;
+    const at = 4 * joint;
+    const holds =
+      now &&
+      now.x === written[at] &&
+      now.y === written[at + 1] &&
+      now.z === written[at + 2] &&
+      now.w === written[at + 3];
+    if (!holds) this.takePose(joint);
+  }
+
+  private takePose(joint: number): void {
     const kept = this.kept[joint];
     const node = this.joints[joint];
     const now = node.rotationQuaternion;
@@ -147,7 +160,7 @@ export class RigPose {
       const [pose, last] = (kept.angles ??= [new Vector3(), new Vector3()]);
       const { rotation } = node;
       const wasWritten = !Number.isNaN(this.written[4 * joint]);
-      if (wasWritten && rotation.equals(last)) return kept.pose;
+      if (wasWritten && rotation.equals(last)) return;
       // A game often sets one angle alone. The other two then keep their pose, and not their swing.
       if (!wasWritten || rotation.x !== last.x) pose.x = rotation.x;
       if (!wasWritten || rotation.y !== last.y) pose.y = rotation.y;
@@ -156,6 +169,6 @@ export class RigPose {
     }
     this.written[4 * joint] = NaN;
     this.overwritten = true;
-    return kept.pose;
+    this.store(LOCAL * this.places[joint], kept.pose);
   }
 }

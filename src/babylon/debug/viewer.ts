@@ -5,9 +5,14 @@ import { RIDING } from "../../cooking/layout.js";
 import { checkBoolean, checkKeys, checkNumber } from "../../checks.js";
 import { UNLIMITED } from "../../cooking/garment-analysis.js";
 import type { Limits } from "../../simulation/character/limits.js";
+import type { ClothBody } from "../../simulation/cloth-body.js";
+import type { ForceInput } from "../../simulation/frame.js";
 import type { Simulation } from "../../simulation/simulation.js";
 import type { Attachment } from "../attachment.js";
+import type { BoneAttachment } from "../bones/attachment.js";
+import type { BoneLoop } from "../bones/loop.js";
 import { FrameLoop } from "../frame-loop.js";
+import { drawSpringColliders } from "./chains.js";
 import { DebugMesh } from "./debug-mesh.js";
 import { Outlines } from "./outlines.js";
 import { findYarn, heatColour, strainOf } from "./strain.js";
@@ -17,13 +22,13 @@ import { WindLines } from "./winds.js";
 export interface ClothViewerOptions {
   /** A dot for each particle: white, or grey while its cloth sleeps. Default false. */
   particles?: boolean;
-  /** Warp and weft in cyan, and edges that belong to no quad in violet. Default true. */
+  /** Warp, weft and bones in cyan. Edges that belong to no quad, and links between chains, in violet. Default true. */
   threads?: boolean;
   /** Pinned particles, in red. Default true. */
   pins?: boolean;
   /** A dot for each vertex that is cloth: yellow if it is simulated, magenta if it rides on cloth that is. Default false. */
   parts?: boolean;
-  /** Colliders, physics bodies and bone capsules, in green. Default true. */
+  /** Colliders, physics bodies, bone capsules and springs' colliders, in green. Default true. */
   obstacles?: boolean;
   /** Wind zones, and a cloth's own wind and reference, in blue. Blasts and its own gravity, in orange. Default true. */
   forces?: boolean;
@@ -47,6 +52,7 @@ const DEFAULTS: Required<ClothViewerOptions> = {
   strainRange: 0.02,
 };
 
+const NO_RIGS: BoneLoop["cloths"] = [];
 const WHITE = [1, 1, 1];
 const GREY = [0.45, 0.45, 0.5];
 const CYAN = [0.2, 0.85, 1];
@@ -113,9 +119,12 @@ export class ClothViewer implements Required<ClothViewerOptions> {
   }
 
   private _draw(): void {
-    const { cloths, unitsPerMeter, runner, input } = FrameLoop.of(this.scene);
+    const { cloths, unitsPerMeter, runner, input, bones } = FrameLoop.of(this.scene);
+    const rigs = (bones as BoneLoop | undefined)?.cloths ?? NO_RIGS;
     if (cloths.length > 0) this._origin.set(cloths[0]._attachment!.cloth.origin);
+    else if (rigs.length > 0) this._origin.set(rigs[0]._attachment!.actor.cloth.origin);
     for (let i = 0; i < cloths.length; i++) this._drawCloth(cloths[i]._attachment!);
+    for (let i = 0; i < rigs.length; i++) this._drawChains(rigs[i]._attachment!);
     for (let k = 0; k < 3; k++) this._lines.shift[k] = -this._origin[k];
     for (let i = 0; this.forces && i < input.winds.length; i++) this._winds.drawZone(input.winds[i]);
     for (let s = 0; this.obstacles && s < runner.world.obstacleSets.length; s++) {
@@ -133,15 +142,39 @@ export class ClothViewer implements Required<ClothViewerOptions> {
   private _drawCloth(attachment: Attachment): void {
     const { cloth, actor } = attachment;
     const limits = actor.garment?.limits;
-    for (let i = 0; i < this._batches.length; i++) {
-      for (let k = 0; k < 3; k++) this._batches[i].shift[k] = cloth.origin[k] - this._origin[k];
-    }
+    this._enter(cloth);
     if (this.strain) this._drawStrain(cloth);
     if (this.parts) this._drawParts(attachment);
     if (this.threads) this._drawThreads(cloth);
-    const { forces } = attachment.input;
-    if (this.forces) this._winds.drawCloth(cloth, forces?.reference ? forces.pose : undefined);
     if (this.limits && limits) this._drawLimits(cloth, limits);
+    this._drawBody(cloth, attachment.input.forces);
+  }
+
+  private _drawChains({ actor: { cloth }, input }: BoneAttachment): void {
+    if (input.paused) return;
+    const { heads, rig, contacts } = cloth;
+    const points = cloth.drawn.f32;
+    this._enter(cloth);
+    for (let j = 0; this.threads && j < 2 * heads.length; j++)
+      this._lines.add(points, 4 * (j & 1 ? j >> 1 : heads[j >> 1]), CYAN);
+    for (let i = 0; this.threads && i < 2 * rig.links.length; i++)
+      this._lines.add(points, 4 * rig.links[i >> 1][i & 1], VIOLET);
+    this._drawBody(cloth, input.forces);
+    if (!this.obstacles) return;
+    drawSpringColliders(cloth, this._outlines);
+    for (let k = 0; k < 3; k++) this._lines.shift[k] = -this._origin[k];
+    for (const limb of contacts.body?.items ?? []) if (limb.enabled) this._outlines.draw(limb);
+  }
+
+  /** Points are given in this cloth's space from here on. */
+  private _enter({ origin }: ClothBody): void {
+    for (let i = 0; i < this._batches.length; i++) {
+      for (let k = 0; k < 3; k++) this._batches[i].shift[k] = origin[k] - this._origin[k];
+    }
+  }
+
+  private _drawBody(cloth: ClothBody, forces: ForceInput | undefined): void {
+    if (this.forces) this._winds.drawCloth(cloth, forces?.reference ? forces.pose : undefined);
     const points = cloth.drawn.f32;
     for (let p = 0; this.particles && p < cloth.sheet.count; p++) {
       this._dots.add(points, 4 * p, cloth.sleep.asleep ? GREY : WHITE);

@@ -1,5 +1,5 @@
+import type { ClothBody } from "../../simulation/cloth-body.js";
 import type { WindInput } from "../../simulation/frame.js";
-import type { Simulation } from "../../simulation/simulation.js";
 import type { Colour, DebugMesh } from "./debug-mesh.js";
 
 const SEGMENTS = 24;
@@ -32,7 +32,7 @@ export class WindLines {
   }
 
   /** In the cloth's space. `reference` is a place in the world, which a line leads to. */
-  drawCloth({ bounds, weather, world, air, origin }: Simulation, reference: Float64Array | undefined): void {
+  drawCloth({ bounds, weather, world, air, origin }: ClothBody, reference: Float64Array | undefined): void {
     const { from, vector } = this;
     for (let k = 0; k < 3; k++) {
       from[k] = (bounds.f32[k] + bounds.f32[4 + k]) / 2;

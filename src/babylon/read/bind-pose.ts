@@ -59,6 +59,11 @@ export class BindPose {
     });
   }
 
+  /** A bone for each of the figure's joints. */
+  get bones(): Bone[] {
+    return [...this.joints.values()].map(({ bone }) => bone);
+  }
+
   /** Equal for clones, whatever they are doing. */
   describe(): unknown {
     const rounded = this.maps.map(({ m }) => Array.from(m, (value) => Math.round(value * 200)));

@@ -41,6 +41,9 @@ interface MeshSurface {
 
 export const SAMPLES = 4000;
 
+/** The nodes and bones that bone cloth turns. What they carry is no part of a body, and needs no other cloth. */
+export const clothJoints = new WeakSet<Node>();
+
 export const sourceOf = (mesh: AbstractMesh): Mesh => (mesh as InstancedMesh).sourceMesh ?? mesh;
 
 /** From a part's local space to the world, as of now. */

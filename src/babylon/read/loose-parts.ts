@@ -2,11 +2,15 @@ import type { Geometry } from "@babylonjs/core/Meshes/geometry.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import type { Node } from "@babylonjs/core/node.js";
+import { type ChainGroup, findLoosePartsAndChains } from "../../cooking/garments/chains.js";
 import type { Overlap } from "../../cooking/garments/layers.js";
-import { findLooseParts } from "../../cooking/garments/loose-parts.js";
+import type { LooseParts } from "../../cooking/garments/loose-parts.js";
+import { POSED } from "../../cooking/layout.js";
 import { concatenate } from "../../cooking/points.js";
 import { authoredGeometry } from "../write/dynamic-geometry.js";
 import { BindPose } from "./bind-pose.js";
+import { clothJoints, jointOf } from "./body-surface.js";
+import { findAnimated } from "./clips.js";
 import { hasVertices, isSameBody, isTriangleList } from "./primitives.js";
 
 /** What hangs loose in one mesh. It holds no mesh, so that clones can share it. */
@@ -20,7 +24,15 @@ export interface LooseMesh {
   overlaps: Overlap[];
 }
 
-const analyses = new WeakMap<Geometry, Map<string, (LooseMesh | undefined)[]>>();
+interface Analysis extends LooseParts {
+  chains: ChainGroup[];
+  /** For each vertex, the joint with the largest weight. */
+  mainJoints: Int32Array;
+  /** What `splitByMesh` made of it, by the joints that were bone cloth. */
+  splits: Map<string, (LooseMesh | undefined)[]>;
+}
+
+const analyses = new WeakMap<Geometry, Map<string, Analysis>>();
 const MOST_REMEMBERED = 8;
 
 /** The meshes that show a character, or would if its root were enabled. */
@@ -52,25 +64,38 @@ export function ownersOf(meshes: readonly Mesh[]): TransformNode[] {
   return meshes.map((mesh) => (parents.includes(mesh.parent) ? (mesh.parent as TransformNode) : mesh));
 }
 
-/** What hangs loose in each mesh, if anything. Cloth may run from one mesh into another that has the same owner. */
-export function analyzeMeshes(meshes: readonly Mesh[], owners: readonly unknown[]): (LooseMesh | undefined)[] {
+function analyze(meshes: readonly Mesh[], owners: readonly unknown[]): [Analysis, Node[]] {
   const pose = new BindPose(meshes);
   const groups = owners.map((owner) => owners.indexOf(owner));
   const geometries = meshes.map(authoredGeometry);
+  const isAnimated = findAnimated(pose.bones);
   const key = JSON.stringify([
     groups,
     pose.describe(),
+    isAnimated,
     geometries.map((geometry) => [geometry.getVertexBuffer("position")?.uniqueId, geometry.getTotalIndices()]),
   ]);
-  const known = analyses.get(geometries[0]) ?? new Map<string, (LooseMesh | undefined)[]>();
+  const known = analyses.get(geometries[0]) ?? new Map<string, Analysis>();
   analyses.set(geometries[0], known);
-  if (known.has(key)) return known.get(key)!;
+  if (!known.has(key)) {
+    const figure = pose.read(groups);
+    if (known.size >= MOST_REMEMBERED) known.clear();
+    known.set(key, { ...findLoosePartsAndChains(figure, isAnimated), mainJoints: figure.jointOf, splits: new Map() });
+  }
+  return [known.get(key)!, pose.bones.map(jointOf)];
+}
 
-  const { roles, panelOf, freedoms, overlaps } = findLooseParts(pose.read(groups));
+/** What hangs loose in each mesh, without the panels that bone cloth moves most of. */
+function splitByMesh(analysis: Analysis, meshes: readonly Mesh[], isSwinging: boolean[]): (LooseMesh | undefined)[] {
+  const { freedoms, overlaps, mainJoints } = analysis;
+  const votes = freedoms.map(() => 0);
+  analysis.panelOf.forEach((panel, v) => panel >= 0 && (votes[panel] += isSwinging[mainJoints[v]] ? 1 : -1));
+  const panelOf = analysis.panelOf.map((panel) => (votes[panel] > 0 ? -1 : panel));
+  const roles = analysis.roles.map((role, v) => (panelOf[v] < 0 ? POSED : role));
   let end = 0;
-  const found = geometries.map((geometry) => {
+  return meshes.map((mesh) => {
     const start = end;
-    const own = panelOf.subarray(start, (end += geometry.getTotalVertices()));
+    const own = panelOf.subarray(start, (end += authoredGeometry(mesh).getTotalVertices()));
     const panels = freedoms.map((_, panel) => panel).filter((panel) => own.includes(panel));
     if (panels.length === 0) return undefined;
     const freedom = new Float32Array(own.length).map((_, v) => (own[v] < 0 ? 0 : freedoms[own[v]]));
@@ -78,12 +103,37 @@ export function analyzeMeshes(meshes: readonly Mesh[], owners: readonly unknown[
       roles: roles.slice(start, end),
       freedom,
       panels,
-      overlaps: overlaps.filter(([a, b]) => panels.includes(a) || panels.includes(b)),
+      overlaps: overlaps.filter(
+        ([a, b]) => (panels.includes(a) || panels.includes(b)) && Math.max(votes[a], votes[b]) <= 0,
+      ),
     };
   });
-  if (known.size >= MOST_REMEMBERED) known.clear();
-  known.set(key, found);
-  return found;
+}
+
+/** What hangs loose in each mesh, if anything. Cloth may run from one mesh into another that has the same owner. */
+export function analyzeMeshes(meshes: readonly Mesh[], owners: readonly unknown[]): (LooseMesh | undefined)[] {
+  const [analysis, joints] = analyze(meshes, owners);
+  const swings = (node: Node | null): boolean => !!node && (clothJoints.has(node) || swings(node.parent));
+  const isSwinging = joints.map(swings);
+  const key = isSwinging.join();
+  if (!analysis.splits.has(key)) analysis.splits.set(key, splitByMesh(analysis, meshes, isSwinging));
+  return analysis.splits.get(key)!;
+}
+
+/** The chains of bones in what hangs loose that no clip animates, in groups, each with the meshes that it moves. */
+export function findGarmentChains(
+  meshes: readonly Mesh[],
+  owners: readonly unknown[],
+): { roots: Node[]; link: ChainGroup["link"]; meshes: Mesh[] }[] {
+  const [{ chains, mainJoints }, joints] = analyze(meshes, owners);
+  return chains.map(({ roots, link }) => {
+    let end = 0;
+    const isMoved = (mesh: Mesh): boolean =>
+      mainJoints
+        .subarray(end, (end += authoredGeometry(mesh).getTotalVertices()))
+        .some((joint) => roots.includes(joint));
+    return { roots: roots.map((root) => joints[root]), link, meshes: meshes.filter(isMoved) };
+  });
 }
 
 /** What hangs loose in the primitives of one cloth, judged with the rest of their character. */

@@ -2,7 +2,7 @@
 import { wave } from "../base/air";
 import { add, addMul, dot, mul, rotate, splat, splatW, sub, subMul, withW, xyz } from "../common/vector";
 import { job, largestLane, open, pointer, setting } from "../contact/job";
-import { CORRECT, PLACE, PREDICT, sweep } from "./joints";
+import { CORRECT, PLACE, PREDICT, RECOIL_SHARE, sweep } from "./joints";
 import {
   BASES,
   CENTRES,
@@ -35,15 +35,10 @@ import {
 import { transformPoint } from "./maths";
 import { carryMap, holdCentres, keepInput, largestChange, moveCentres, placeColliders, poseNodes } from "./pose";
 import { swingingInput } from "./pose";
-import { holdLinks, meetObstacles, posedDistance } from "./spans";
+import { countInside, holdLinks, meetObstacles, posedDistance } from "./spans";
 
 /** The passes over links and obstacles in a substep. Each is followed by a sweep. */
 const PASSES = 2;
-/**
- * The share of a bone's pull that its head is given as velocity. A sweep alone moves only tips, as if each particle were
- * far heavier than the next (Müller, Kim and Chentanez, eq. 9).
- */
-const RECOIL_SHARE: f32 = 0.9;
 
 /** Writes where this frame's input puts the chains' roots. Returns the most that any number of it has changed. */
 export function readRoots(address: usize, out: usize): f32 {
@@ -148,6 +143,11 @@ export function blow(address: usize, parameters: usize, eddies: u32, field: usiz
     }
     v128.store(pointer(WIND) + p, xyz(field ? add(wind, v128.load(field + p)) : wind));
   }
+}
+
+export function measureInside(address: usize, record: usize, reach: f32): u32 {
+  open(address);
+  return countInside(record, reach);
 }
 
 export function measurePose(address: usize, record: usize): f32 {

@@ -7,6 +7,7 @@ import {
   cross,
   div,
   dot,
+  lerp,
   mul,
   rotate,
   splat,
@@ -25,6 +26,7 @@ import {
   FACE_DRAG,
   GRAVITY,
   HOLLOW,
+  JOINT_BYTES,
   JOINT_CENTRE,
   JOINT_COLLIDERS,
   JOINT_FORCES,
@@ -67,6 +69,11 @@ export const PLACE = 0;
 export const PREDICT = 1;
 export const CORRECT = 2;
 
+/**
+ * The share of a bone's pull that its head is given as velocity. A sweep alone moves only tips, as if each particle were
+ * far heavier than the next (Müller, Kim and Chentanez, eq. 9).
+ */
+export const RECOIL_SHARE: f32 = 0.9;
 /** Quadratic drag never stops slow motion, so cloth also settles at this rate, in 1/s. */
 const SETTLING: f32 = 1;
 /** A chain with no neighbours shows the air no known face, and takes this share of the drag from any side. */
@@ -156,12 +163,28 @@ function limitAngle(direction: v128, posed: v128): v128 {
   return unit(addMul(mul(posed, setting(COSINE)), unit(subMul(direction, posed, cosine)), setting(SINE)));
 }
 
-/** Turns a bone towards its pose on the bone above: a little when it is bent a little, and hard once it kinks. */
-function straighten(direction: v128, posed: v128, reach: v128, share: v128): v128 {
+/**
+ * Turns a bone towards its pose on the bone above: a little when it is bent a little, and hard once it kinks. The two
+ * particles above take the reaction. Without it the push follows the chain, and makes it whip for ever, as a hose does.
+ */
+function straighten(joint: usize, head: v128, direction: v128, posed: v128, reach: v128, share: v128): v128 {
+  const one = splat(1);
+  const above = load<usize>(joint, JOINT_HEAD);
+  const beyond = load<usize>(joint - JOINT_BYTES * ((load<usize>(joint, JOINT_TIP) - above) >> 4), JOINT_HEAD);
+  const near = div(reach, add(length(sub(head, v128.load(pointer(END) + beyond))), splat(1e-6)));
+  const far = add(one, near);
   const slowness = div(mul(setting(SECONDS), share), add(reach, splat(1e-6)));
   const kink = f32x4.pmax(sub(splat(KINK_COSINE), dot(direction, posed)), splat(0));
-  const squared = addMul(splat(BEND_SPEED * BEND_SPEED), kink, splat(KINK_SPEED * KINK_SPEED));
-  return unit(addMul(direction, posed, mul(squared, mul(slowness, slowness))));
+  const stiffness = mul(
+    addMul(splat(BEND_SPEED * BEND_SPEED), kink, splat(KINK_SPEED * KINK_SPEED)),
+    mul(slowness, slowness),
+  );
+  const weights = addMul(addMul(one, far, far), near, near);
+  const turned = unit(lerp(direction, posed, div(stiffness, addMul(one, stiffness, weights))));
+  const push = mul(sub(turned, direction), div(reach, splat(RECOIL_SHARE)));
+  accumulate(pointer(RECOIL) + above, mul(push, far));
+  accumulate(pointer(RECOIL) + beyond, f32x4.neg(mul(push, near)));
+  return turned;
 }
 
 /** `share` is the part of a substep that PREDICT covers. */
@@ -203,7 +226,7 @@ export function sweep(mode: u32, share: f32): void {
         const way = sub(free, head);
         let aim = first(dot(way, way)) > 1e-8 * first(mul(reach, reach)) ? unit(way) : posed;
         const keepsShape = isCloth && above < pointer(TIP_BYTES) && load<f32>(joint, JOINT_RATE) > 0;
-        if (keepsShape && mode == PREDICT) aim = straighten(aim, posed, reach, splat(share));
+        if (keepsShape && mode == PREDICT) aim = straighten(joint, head, aim, posed, reach, splat(share));
         const direction = limitAngle(meetColliders(joint, head, aim, reach), posed);
         const tip = addMul(head, direction, reach);
         v128.store(ends + p, tip);

@@ -14,7 +14,7 @@ import {
   turnedBack,
   writeMap,
 } from "../contact/job";
-import { CLEARANCE, FRICTION, KIND, LAST_POSE, MESH, NEXT, POSE } from "../contact/layout";
+import { CLEARANCE, FRICTION, KIND, LAST_POSE, MESH, NEXT, OUTWARD, POSE } from "../contact/layout";
 import { search } from "../contact/search";
 import { distance, normalX, normalY, normalZ, probe } from "../contact/shapes";
 import {
@@ -61,9 +61,12 @@ export function holdLinks(): void {
   }
 }
 
-/** Into the space of the obstacle in hand. */
+/** Into the space of the obstacle in hand, as it is at the substep's end. */
 function toLocal(point: v128): v128 {
-  const map = job + MAPS;
+  return localAt(job + MAPS, point);
+}
+
+function localAt(map: usize, point: v128): v128 {
   const v = sub(point, v128.load(map, 48));
   return lane0(dot(v, v128.load(map)), dot(v, v128.load(map, 16)), dot(v, v128.load(map, 32)), splat(0));
 }
@@ -108,7 +111,13 @@ function pushTip(p: usize, normal: v128, depth: v128): void {
 
 function meetMesh(thickness: f32): void {
   for (let p: usize = 0; p < pointer(TIP_BYTES); p += 16) {
-    const plane = search(toLocal(v128.load(pointer(END) + p)), thickness + MESH_DEPTH, 0);
+    const tip = toLocal(v128.load(pointer(END) + p));
+    let plane = search(tip, thickness + MESH_DEPTH, 0);
+    // A mesh with no inside cannot say that a tip has gone through it, but the tip's side a substep ago can.
+    if (load<f32>(obstacle, OUTWARD) == 0 && last(plane) < thickness + MESH_DEPTH) {
+      const before = search(localAt(job + MAPS + 64, v128.load(pointer(START) + p)), thickness + MESH_DEPTH, 0);
+      if (first(dot(before, plane)) < -0.9) plane = f32x4.neg(plane);
+    }
     if (last(plane) < thickness) pushTip(p, rotate(job + MAPS, xyz(plane)), splat(thickness - last(plane)));
   }
 }
@@ -188,6 +197,20 @@ export function meetObstacles(from: f32, to: f32): void {
       meetSpans(thickness);
     }
   }
+}
+
+/** The number of particles in an obstacle. A mesh is searched this far for them, in metres. */
+export function countInside(record: usize, reach: f32): u32 {
+  take(record);
+  writeMap(job + MAPS, record + LAST_POSE, record + POSE, 1);
+  let count: u32 = 0;
+  for (let p: usize = 0; p < pointer(PARTICLE_BYTES); p += 16) {
+    const point = toLocal(v128.load(pointer(END) + p));
+    const isMesh = load<u32>(record, KIND) == MESH;
+    if (!isMesh) probeAlong(point, point, splat(0));
+    if ((isMesh ? last(search(point, reach, 0)) : first(distance)) < 0) count++;
+  }
+  return count;
 }
 
 /** The least distance from an obstacle to where the animation puts any tip. */

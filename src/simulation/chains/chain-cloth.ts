@@ -20,6 +20,8 @@ import { ChainJob, headsOf } from "./job.js";
 /** Substeps per 1/60 s. Springs are authored for one, and a sprinting leg must not cross its own radius in one of cloth's. */
 const SPRING_SUBSTEPS = 1;
 const CLOTH_SUBSTEPS = 6;
+/** The size is taken again when the square of the scale has changed by this factor. */
+const RESIZED = 1.2;
 
 /** The chains of one bone cloth: what `Simulation` is to a mesh, with the same clock, space, pins, air and sleep. */
 export class ChainCloth implements ClothBody {
@@ -43,8 +45,11 @@ export class ChainCloth implements ClothBody {
   change = 0.5;
   private readonly kernels = chainsKernels();
   private readonly isSprings: boolean;
-  private readonly heads: number[];
+  /** For each joint, the particle at its head. */
+  readonly heads: number[];
   private readonly map = new Float32Array(16);
+  /** The square of the rig's scale when its size was last taken. */
+  private sizedFor = 0.5;
   /** The wind is found once in 1/60 s. */
   private untilWind = 0;
   /** Makes the next substep only take up overlap: the cloth gains no speed in it. */
@@ -127,7 +132,7 @@ export class ChainCloth implements ClothBody {
 
   /** Puts the chains at rest in a pose, or turned from it as they were. False if the pose is not finite. */
   place(input: ChainInput, keepsSwing: boolean): boolean {
-    const { job, sheet } = this;
+    const { job } = this;
     for (let k = 0; k < 3; k++) this.origin[k] = Math.round(input.mesh[12 + k] / input.unitsPerMeter);
     if (!keepsSwing) job.straighten();
     this.load(input);
@@ -142,9 +147,7 @@ export class ChainCloth implements ClothBody {
     this.calming = keepsSwing || !this.isSprings;
     job.u32[layout.STARTING / 4] = Number(!this.calming);
     if (!this.measure()) return false;
-    if (keepsSwing) return true;
-    for (let i = 0; i < sheet.rest.length; i++) sheet.rest[i] = this.drawn.f32[i + Math.floor(i / 3)];
-    this.configure(this.settings);
+    if (!keepsSwing) this.takeSize();
     return true;
   }
 
@@ -181,7 +184,10 @@ export class ChainCloth implements ClothBody {
     this.pins.endFrame();
     this.jumped = false;
     if (taken > 0) this.sleep.observe(taken * moved, taken * step.seconds);
-    return this.measure();
+    if (!this.measure()) return false;
+    const scale = this.squaredScale;
+    if (scale > RESIZED * this.sizedFor || RESIZED * scale < this.sizedFor) this.takeSize();
+    return true;
   }
 
   /** In place of `step` while asleep. The clock runs on, so that substeps fall at the same times at any frame rate. */
@@ -208,6 +214,21 @@ export class ChainCloth implements ClothBody {
     this.untilWind = substeps;
     job.u32[layout.WIND / 4] = job.winds;
     this.kernels.blow(job.ptr, air.parameters.ptr, air.writeWeather(), air.field);
+  }
+
+  private get squaredScale(): number {
+    const { f32, inputAt } = this.job;
+    return (
+      f32[inputAt + 4] * f32[inputAt + 4] + f32[inputAt + 5] * f32[inputAt + 5] + f32[inputAt + 6] * f32[inputAt + 6]
+    );
+  }
+
+  /** Masses and automatic stiffness depend on the bones' lengths. */
+  private takeSize(): void {
+    const { rest } = this.sheet;
+    for (let i = 0; i < rest.length; i++) rest[i] = this.drawn.f32[i + Math.floor(i / 3)];
+    this.sizedFor = this.squaredScale;
+    this.configure(this.settings);
   }
 
   private measure(): boolean {

@@ -1,6 +1,7 @@
 import { Neighbourhood } from "../../collision/neighbourhood.js";
-import type { NearCloth } from "../../collision/neighbour.js";
+import type { NearCloth, Neighbour } from "../../collision/neighbour.js";
 import { type Obstacle, ObstacleSet } from "../../collision/obstacle.js";
+import { ENCLOSED } from "../../collision/solids.js";
 import { FIRST_OBSTACLE } from "../../kernels/chains/layout.js";
 import * as layout from "../../kernels/contact/layout.js";
 import { chainsKernels } from "../../kernels/generated/chains.js";
@@ -70,7 +71,7 @@ export class ChainContacts {
         record.u32[layout.POINTS / 4] = surface.points.ptr;
         record.u32[layout.LAST_POINTS / 4] = surface.lastPoints.ptr;
         record.u32[layout.TREE / 4] = surface.tree.ptr;
-        record.f32[layout.OUTWARD / 4] = solid ? surface.outward : 0;
+        record.f32[layout.OUTWARD / 4] = solid && !neighbour.hollow ? surface.outward : 0;
       } else if (sinking.has(obstacle)) {
         if (sinking.get(obstacle) === undefined) {
           const distance = chainsKernels().measurePose(job.ptr, record.ptr);
@@ -78,6 +79,8 @@ export class ChainContacts {
         }
         record.f32[layout.CLEARANCE / 4] = sinking.get(obstacle)!;
       }
+      if (!neighbour.judged || frame.cloth.jumped) this.judge(neighbour);
+      if (neighbour.ignored) continue;
       record.u32[layout.NEXT / 4] = next;
       next = record.ptr;
     }
@@ -91,5 +94,18 @@ export class ChainContacts {
 
   dispose(): void {
     this.neighbourhood.dispose();
+  }
+
+  /** As for a mesh: a closed mesh round the chains is a room, and a body round them is what carries them. */
+  private judge(neighbour: Neighbour): void {
+    const { obstacle, record } = neighbour;
+    const mayBeRoom = obstacle.shape.kind === "mesh" && obstacle.shape.solid === undefined;
+    neighbour.judged = true;
+    if (!mayBeRoom && !obstacle.mayEnclose) return;
+    const inside = chainsKernels().measureInside(this.job.ptr, record.ptr, 2 * obstacle.extent);
+    const encloses = inside >= ENCLOSED * this.job.particles.count;
+    neighbour.ignored = !mayBeRoom && encloses;
+    neighbour.hollow ||= mayBeRoom && encloses;
+    if (neighbour.hollow) record.f32[layout.OUTWARD / 4] = 0;
   }
 }

@@ -19,13 +19,13 @@ export class ChainJob extends Block {
   readonly inputAt: number;
   readonly rotationsAt: number;
   readonly jointsAt: number;
-  readonly targetsAt: number;
+  readonly collidersAt: number;
   /** The address of the particles' winds. */
   readonly winds: number;
 
   constructor(
     readonly rig: ChainRig,
-    particles: Particles,
+    readonly particles: Particles,
     drawn: Block,
   ) {
     const { bases, parents, joints, colliders, links, diagonals } = rig;
@@ -55,7 +55,7 @@ export class ChainJob extends Block {
     this.inputAt = at.input / 4;
     this.rotationsAt = at.rotations / 4;
     this.jointsAt = at.joints / 4;
-    this.targetsAt = at.targets / 4;
+    this.collidersAt = at.colliders / 4;
     this.winds = ptr + at.winds;
     const node = (i: number): number => ptr + at.nodes + layout.NODE_BYTES * i;
     const collider = (i: number): number => ptr + at.colliders + layout.COLLIDER_BYTES * i;
