@@ -1,4 +1,4 @@
-// The picture in docs/fabrics.md: see there for the command.
+// The picture in docs/fabrics.md.
 import { DynamicTexture } from "@babylonjs/core/Materials/Textures/dynamicTexture.js";
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { CreateCylinder } from "@babylonjs/core/Meshes/Builders/cylinderBuilder.js";

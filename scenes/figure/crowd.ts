@@ -13,7 +13,7 @@ export interface Runner {
 const RING = 10;
 const LANE = 1.3;
 
-/** Figures in 400-particle capes who sprint round rings. The playground shows it and the benchmarks time it. */
+/** Figures in 400-particle capes who sprint round rings. The studio shows it and the benchmarks time it. */
 export class Crowd {
   readonly runners: Runner[] = [];
 

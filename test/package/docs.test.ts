@@ -6,12 +6,6 @@ import ts from "typescript";
 import { afterAll, beforeAll, expect, test } from "vitest";
 
 const FOLDER = ".samples";
-/** What a sample may use without making it. run-samples.ts makes them. */
-const GIVEN = `
-  declare const scene: import("@babylonjs/core").Scene, camera: import("@babylonjs/core").Camera;
-  declare const character: import("@babylonjs/core").TransformNode;
-  declare const mesh: import("@babylonjs/core").Mesh, flag: typeof mesh, cape: typeof mesh, skirt: typeof mesh;
-  declare const cloth: import("babylon-cloth").ClothComponent, system: import("babylon-cloth").ClothSystem;`;
 
 const pages = ["README.md", ...readdirSync("docs").flatMap((file) => (file.endsWith(".md") ? [`docs/${file}`] : []))];
 const samples = pages.flatMap((page) =>
@@ -25,8 +19,8 @@ const samples = pages.flatMap((page) =>
 beforeAll(() => void mkdirSync(FOLDER, { recursive: true }));
 afterAll(() => rmSync(FOLDER, { recursive: true, force: true }));
 
-test("every sample in the docs compiles", () => {
-  const files = [...samples.map(({ path, code }) => [`${path}.ts`, code]), [join(FOLDER, "given.d.ts"), GIVEN]];
+test("every sample in the docs compiles by itself", () => {
+  const files = samples.map(({ path, code }) => [`${path}.ts`, code]);
   for (const [file, code] of files) writeFileSync(file, code);
   const options = {
     strict: true,

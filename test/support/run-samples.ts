@@ -1,4 +1,5 @@
 // Runs each module that is named on the command line in a fresh scene, against the built package.
+// What a sample declares with `declare const` is made here.
 import { FreeCamera, Logger, NullEngine, Scene, Vector3 } from "@babylonjs/core";
 import { ClothComponent, ClothSystem, createCape, createFlag, createSkirt } from "babylon-cloth";
 import { pathToFileURL } from "node:url";
