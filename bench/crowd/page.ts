@@ -67,6 +67,7 @@ export async function createRig(plugin: Plugin, trial: Trial) {
         moving: moving.length,
         coarse: moving.filter(({ particles }) => particles < 200).length,
         onGpu: capes.filter((cape) => (cape.skeleton as { active?: boolean } | null)?.active).length,
+        frameTime: system.frameTime,
         stepTime: moving.reduce((sum, { stepTime }) => sum + stepTime, 0),
       };
     },

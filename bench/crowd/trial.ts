@@ -57,7 +57,7 @@ export async function runTrial(browser: Browser, url: string, plan: Plan, profil
     await run(200, true);
     profile((await session.send("Profiler.stop")).profile);
   }
-  const counts = await page.evaluate<Record<"moving" | "coarse" | "onGpu" | "stepTime", number>>("rig.count()");
+  const counts = await page.evaluate<Record<"moving" | "coarse" | "onGpu" | "stepTime" | "frameTime", number>>("rig.count()");
   await page.close();
   if (errors.length > 0) throw new Error(errors.join("\n"));
   return { ms: percentile(added, 0.5), plainMs: percentile(plainMs, 0.5), frames, kilobytes, ...counts };

@@ -9,7 +9,7 @@ import type { Attachment, SceneContext } from "./attachment.js";
 import { features } from "./features.js";
 import { Planner } from "./read/detail/planner.js";
 import { SceneObstacles } from "./read/obstacles/scene-obstacles.js";
-import { FrameReading, beginReading } from "./read/transforms.js";
+import { FrameReading, OWN, beginReading } from "./read/transforms.js";
 import type { SceneWinds } from "./read/winds.js";
 import type { Scheduler } from "./schedule/scheduler.js";
 
@@ -84,6 +84,7 @@ export class FrameLoop implements SceneContext {
       }
       this.write();
     });
+    rendering.scope = OWN;
     const evaluating = scene.onBeforeActiveMeshesEvaluationObservable.add(() =>
       this.reading.handOn(scene, !!this.bones?.cloths.length),
     );
@@ -194,7 +195,7 @@ export class FrameLoop implements SceneContext {
       try {
         const { input, busy, detail, handover } = cloths[i]._attachment!;
         if ((input.paused = busy || !detail.beginFrame(seconds))) continue;
-        if (handover?.readPoseOnly()) continue;
+        if (handover?.readToDraw(seconds)) continue;
         const attachment = this.readCloth(cloths[i]);
         obstacles.choose(attachment, attachment.binding.meshes, attachment.options);
         if (attachment.settings.pushBodies) obstacles.physics?.readHolders(attachment, attachment.pins);

@@ -41,7 +41,9 @@ export class Neighbourhood {
         const neighbour = this.list(obstacle);
         const close = !neighbour.ignored && this.gap < thickness + WAKING_DISTANCE;
         const unbroken = neighbour.frame + 1 === obstacle.frame;
-        if ((close || neighbour.close) && (obstacle.moved || !unbroken)) this.disturbed = true;
+        // The limbs of a still character are not brought to each frame.
+        const isNews = neighbour.frame !== obstacle.frame;
+        if ((close || neighbour.close) && isNews && (obstacle.moved || !unbroken)) this.disturbed = true;
         neighbour.unbroken &&= unbroken;
         neighbour.frame = obstacle.frame;
         neighbour.close = close;

@@ -12,6 +12,7 @@ import type { PinPush, PushedBodies } from "./pushed-bodies.js";
 import type { Settings } from "./settings.js";
 import type { Simulation } from "./simulation.js";
 import { SkinnedPose } from "./skinned-pose.js";
+import { Stillness } from "./stillness.js";
 import type { World } from "./world.js";
 
 /** Cloth whose pins have changed their layout by more than this many edges starts again from the mesh's pose. */
@@ -44,6 +45,7 @@ export class ClothActor {
   private readonly orientation: Orientation | undefined;
   /** Made when it is first needed. */
   private forces: Forces | undefined = undefined;
+  private readonly stillness = new Stillness();
   private push: PinPush | undefined = undefined;
   /** The frames in which it must still be checked for a wall between it and its pins. */
   private wallChecks = 0;
@@ -79,6 +81,7 @@ export class ClothActor {
 
   execute(command: ClothCommand, input: ClothInput): void {
     const { cloth, pins } = this;
+    this.stillness.forget();
     this.pose.load(input);
     switch (command.type) {
       case "add":
@@ -116,9 +119,11 @@ export class ClothActor {
   /** Takes in a frame's input. The world's step comes next. */
   beginFrame(input: ClothInput, seconds: number, winds: readonly WindInput[] = []): void {
     if (input.forces || winds.length > 0) this.forces ??= new features.Forces!(this.cloth);
-    const { forces } = this;
-    this.pose.load(input);
+    const { forces, stillness } = this;
     this.cloth.lodScale = input.lodScale * this.substepShare;
+    if (!this.cloth.sleep.asleep || forces || this.garment?.isOutdated(input)) stillness.forget();
+    else if (stillness.holds(input)) return;
+    this.pose.load(input);
     this.cloth.space.recentre();
     forces?.readWeather(input);
     forces?.reference.carry(input, this.cloth, this.inertia);

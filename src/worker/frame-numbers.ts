@@ -49,7 +49,7 @@ export class FrameNumbers {
   private list(values: Numbers): void {
     const { data, at } = this;
     const { length } = values;
-    if (this.writes) for (let i = 0; i < length; i++) data[at + i] = values[i];
+    if (this.writes) data.set(values, at);
     else for (let i = 0; i < length; i++) values[i] = data[at + i];
     this.at += length;
   }

@@ -22,6 +22,10 @@ export function ownSkeleton({ skeleton }: AbstractMesh): Skeleton | null {
   return skeleton && clothSkeletons.has(skeleton) ? null : skeleton;
 }
 
+/** Observers of ours, which pose no skeleton, are marked with this scope. */
+export const OWN = {};
+const isForeign = ({ scope }: { scope: unknown }): boolean => scope !== OWN;
+
 /** The skeletons that a scene's step has prepared, which Babylon then need not. */
 export class FrameReading {
   /** What preparing them took, in milliseconds. */
@@ -47,7 +51,7 @@ export class FrameReading {
       movesBones ||
       scene.onBeforeCameraRenderObservable.hasObservers() ||
       scene.onBeforeActiveMeshesEvaluationObservable.observers.length > 1 ||
-      scene.onBeforeRenderTargetsRenderObservable.observers.length > 1 ||
+      scene.onBeforeRenderTargetsRenderObservable.observers.some(isForeign) ||
       scene.customRenderTargets.length > 0;
     for (let i = 0; i < this.count; i++) {
       if (!mayHaveMoved || isPrepared(this.skeletons[i]!)) markPrepared(this.skeletons[i]!);

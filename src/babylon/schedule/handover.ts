@@ -21,6 +21,9 @@ const FIRST_STAY = 0.1;
 const STAY = 0.5;
 /** And after it has been coarse, so that the full sheet is in order before a worker gets it. */
 const SETTLING = 0.02;
+/** Under this share of the screen's height, a garment may ride on its character for this many seconds between poses. */
+const SELDOM_POSED = 0.06;
+const LONGEST_UNPOSED = 0.04;
 /** Far cloth is in this many partitions, which take turns. */
 export const TURNS = 3;
 /** Reading and drawing a replica cost about this many particle substeps, and this many passes if its vertices are written. */
@@ -37,6 +40,7 @@ export interface HandoverHost extends ClothHost {
   readonly busy: boolean;
   stale: boolean;
   readPose(): void;
+  read(): void;
 }
 
 /** What a handover needs of the partition that its replica is in. */
@@ -62,6 +66,9 @@ export class Handover {
   readonly gpu: GpuDrawing;
   private readonly log = new CommandLog();
   private readonly residual = new Residual();
+  /** Whether it is drawn as in the last frame, and for how many seconds it has been. */
+  private keepsPose = false;
+  private unposed = 0;
   private hadResidual = false;
   /** What it came home with, until its first step there. */
   private arrival: Motion | undefined = undefined;
@@ -132,9 +139,18 @@ export class Handover {
   }
 
   /** If the cloth is away and is not stepped in this frame, reads the little that drawing it needs, and returns true. */
-  readPoseOnly(): boolean {
-    const { host, destination } = this;
-    return !!destination && !destination.due && !host.binding.rescaled && (host.readPose(), true);
+  readToDraw(seconds: number): boolean {
+    const { host, destination, replica } = this;
+    const { detail, binding } = host;
+    const waits = !!destination && !destination.due;
+    const isSmall = detail.rides && detail.visibility.size < SELDOM_POSED && binding.blend === 1 && this.gpu.isActive;
+    this.keepsPose = waits && isSmall && (this.unposed += seconds) < LONGEST_UNPOSED;
+    if (this.keepsPose) return true;
+    this.unposed = 0;
+    if (!waits || binding.rescaled) return false;
+    host.readPose();
+    if (!replica!.level) host.read();
+    return true;
   }
 
   /** Comes before each command to the simulation at home. Returns whether that one is to be spared it. */
@@ -189,7 +205,7 @@ export class Handover {
       host.stale = true;
     }
     if (host.input.paused) return;
-    if (replica) return void (replica.advance(seconds) && (host.stale = true));
+    if (replica) return void (replica.advance(seconds) && !this.keepsPose && (host.stale = true));
     if (arrival && !this.home.inertia.teleported) residual.add(coast(arrival, seconds), host.output);
     if (host.input.character && !this.firstInput) {
       this.firstInput = structuredClone(host.input);

@@ -3,13 +3,13 @@ import { Skeleton } from "@babylonjs/core/Bones/skeleton.js";
 import type { WebGPUEngine } from "@babylonjs/core/Engines/webgpuEngine.js";
 import type { Effect } from "@babylonjs/core/Materials/effect.js";
 import type { Material } from "@babylonjs/core/Materials/material.js";
-import { Matrix, type Vector3 } from "@babylonjs/core/Maths/math.vector.js";
+import { Matrix, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import type { Scene } from "@babylonjs/core/scene.js";
 import type { ClothAsset } from "../../cooking/asset.js";
 import { mapPoints, normalizeAll } from "../../cooking/points.js";
 import { type Stencil, buildStencil, chainStencils } from "../../cooking/stencil.js";
 import type { ClothOutput } from "../../simulation/frame.js";
-import { passesOf } from "../internals.js";
+import { forgetPickingPoints, passesOf } from "../internals.js";
 import type { MeshBinding } from "../mesh-binding.js";
 import { clothSkeletons } from "../read/transforms.js";
 import { wrap } from "../wrap.js";
@@ -20,6 +20,8 @@ const KINDS = ["matricesIndices", "matricesWeights"];
 const SIZE_STEP = 16;
 /** The vertex uniforms to leave for the material, in vectors. */
 const RESERVE = 56;
+/** The room that bounds leave on each side, as a share of their diagonal. */
+const BOUNDS_ROOM = 0.08;
 
 /** Four bone indices for each drawn vertex, then as many weights. */
 type VertexSkin = Float32Array[];
@@ -27,6 +29,7 @@ type VertexSkin = Float32Array[];
 const skins = new WeakMap<Stencil, VertexSkin>();
 const sharedBones = new WeakMap<Scene, Bone[]>();
 
+const isWithin = (gap: number, room: number): boolean => gap >= 0 && gap < 3 * room;
 const slotsFor = (bones: number): number => SIZE_STEP * Math.ceil((bones + 1) / SIZE_STEP);
 
 /** The four bones that count most for each drawn vertex, from those of each particle. */
@@ -60,6 +63,8 @@ export class ClothSkeleton extends Skeleton {
   private readonly matrices: Float32Array;
   private readonly dynamics: DynamicGeometry[];
   private readonly unwraps: (() => void)[];
+  private readonly min = new Vector3();
+  private readonly max = new Vector3();
   private skin!: VertexSkin;
   private particleSkin: Stencil | undefined = undefined;
   /** Each mesh's material in the last frame, and each pass's shader if that is known to skin. */
@@ -145,12 +150,25 @@ export class ClothSkeleton extends Skeleton {
     if (source?.length !== 16 * count || source.byteOffset !== address)
       this.source = new Float32Array(buffer, address, 16 * count);
     this.matrices.set(this.source!);
-    for (let d = 0; d < dynamics.length; d++) dynamics[d].moveTo(min, max);
+    // Setting bounds costs as much as the rest, so they are set with room to spare, and kept while they fit.
+    const room = BOUNDS_ROOM * Vector3.Distance(min, max);
+    const fits =
+      isWithin(min.x - this.min.x, room) && isWithin(min.y - this.min.y, room) && isWithin(min.z - this.min.z, room) &&
+      isWithin(this.max.x - max.x, room) && isWithin(this.max.y - max.y, room) && isWithin(this.max.z - max.z, room);
+    if (!fits) {
+      this.min.copyFrom(min.addInPlaceFromFloats(-room, -room, -room));
+      this.max.copyFrom(max.addInPlaceFromFloats(room, room, room));
+    }
+    for (let d = 0; d < dynamics.length; d++) {
+      if (fits && dynamics[d].isIntact) forgetPickingPoints(dynamics[d].mesh);
+      else dynamics[d].moveTo(min, max);
+    }
   }
 
   /** The mesh must be written before it is next drawn. */
   rest(): void {
     this.active = false;
+    this.min.setAll(Infinity);
     for (let at = 0; at < this.matrices.length; at += 16) this.matrices.set(Matrix.IdentityReadOnly.m, at);
   }
 

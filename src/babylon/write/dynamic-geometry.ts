@@ -103,6 +103,11 @@ export class DynamicGeometry {
     return this.undo.length > 0;
   }
 
+  /** Whether the mesh still has the buffer that positions are written to. */
+  get isIntact(): boolean {
+    return this.mesh.geometry === this.geometry && this.geometry.getVertexBuffer("position") === this.buffers[0];
+  }
+
   /** Whether the user has given the mesh other morph targets or skin weights, or another geometry while it had its own. */
   get isOutdated(): boolean {
     return (
@@ -172,9 +177,9 @@ export class DynamicGeometry {
 
   /** Tells picking and culling of a new shape, which `min` and `max` bound. They may be changed. */
   moveTo(min: Vector3, max: Vector3): void {
-    const { mesh, geometry, buffers } = this;
+    const { mesh } = this;
     const bounds = this.bounds!;
-    if (mesh.geometry !== geometry || geometry.getVertexBuffer("position") !== buffers[0]) {
+    if (!this.isIntact) {
       throw new Error(
         `The geometry of "${mesh.name}" was replaced or disposed. Remove the cloth first, and add it again after.`,
       );

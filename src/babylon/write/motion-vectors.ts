@@ -5,6 +5,7 @@
 import { Buffer } from "@babylonjs/core/Buffers/buffer.js";
 import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 import type { Scene } from "@babylonjs/core/scene.js";
+import { OWN } from "../read/transforms.js";
 import { FrameLoop } from "../frame-loop.js";
 import { type DynamicGeometry, redraw } from "./dynamic-geometry.js";
 
@@ -106,6 +107,7 @@ export function trackMotion(scene: Scene): void {
     }
     drawn.length = count;
   });
+  before.scope = OWN;
   // Outside rendering, physics, exporters and the user's code see a mesh with no thin instances.
   const after = scene.onAfterRenderObservable.add(
     () => {

@@ -1,5 +1,5 @@
 // Drawing cloth from a result that is older than the frame, or coarser than the mesh. Matrices are as in mesh/skin.ts.
-import { add, addMul, at, div, dot, lerp, mul, rotate, splat, splatW, sub, withW, xyz } from "../common/vector";
+import { add, addMul, at, cross, div, dot, lerp, mul, rotate, splat, splatW, sub, withW, xyz } from "../common/vector";
 
 function apply(matrix: usize, p: v128): v128 {
   return add(rotate(matrix, p), v128.load(matrix, 48));
@@ -86,33 +86,51 @@ export function copyMasses(points: usize, from: usize, count: u32): void {
   for (let i: usize = 0, end = at(0, count); i < end; i += 16) store<f32>(points + i, load<f32>(from + i, 12), 12);
 }
 
-/** Moves free points to the surface of the capsules that they are in. A capsule is an end and its radius, twice. */
-export function leaveCapsules(points: usize, count: u32, capsules: usize, capsuleCount: u32): void {
+function clamp(value: v128, most: v128): v128 {
+  return f32x4.pmin(f32x4.pmax(value, f32x4.neg(most)), most);
+}
+
+/**
+ * Moves free points out of limbs. A limb is an end and its radius, twice, and then half its width and its depth if it is a
+ * rounded box: a vector and a length. As in contact, a point stands off by as much as
+ * a chord would sag whose half is the root of its entry in `chords`. Writes the normal of each that is moved to `supports`.
+ */
+export function leaveCapsules(points: usize, count: u32, chords: usize, supports: usize, capsules: usize, capsuleCount: u32): void {
   const zero = splat(0);
-  for (let group = points, end = at(points, count); group < end; group += 64) {
-    const p0 = v128.load(group);
-    const p1 = v128.load(group, 16);
-    const p2 = v128.load(group, 32);
-    const p3 = v128.load(group, 48);
+  for (let first: usize = 0, end = at(0, count); first < end; first += 64) {
+    const p0 = v128.load(points + first);
+    const p1 = v128.load(points + first, 16);
+    const p2 = v128.load(points + first, 32);
+    const p3 = v128.load(points + first, 48);
     const min = f32x4.pmin(f32x4.pmin(p0, p1), f32x4.pmin(p2, p3));
     const max = f32x4.pmax(f32x4.pmax(p0, p1), f32x4.pmax(p2, p3));
-    for (let capsule = capsules, last = at(capsules, 2 * capsuleCount); capsule < last; capsule += 32) {
+    const margin = f32x4.sqrt(v128.load32_splat(chords + (first >> 2)));
+    for (let capsule = capsules, last = at(capsules, 3 * capsuleCount); capsule < last; capsule += 48) {
       const a = v128.load(capsule);
       const b = v128.load(capsule, 16);
-      const reach = splatW(f32x4.pmax(a, b));
+      const box = v128.load(capsule, 32);
+      const width = f32x4.sqrt(dot(xyz(box), xyz(box)));
       const gap = f32x4.pmax(sub(f32x4.pmin(a, b), max), sub(min, f32x4.pmax(a, b)));
-      if (i32x4.bitmask(f32x4.lt(gap, reach)) % 8 != 7) continue;
+      if ((i32x4.bitmask(f32x4.lt(gap, add(splatW(f32x4.pmax(a, b)), add(margin, add(width, splatW(box)))))) & 7) != 7) continue;
       const axis = sub(b, a);
-      const inverse = div(splat(1), add(dot(xyz(axis), xyz(axis)), splat(1e-12)));
-      for (let point = group; point < group + 64; point += 16) {
-        const p = v128.load(point);
-        const along = f32x4.pmin(f32x4.pmax(mul(dot(xyz(sub(p, a)), xyz(axis)), inverse), zero), splat(1));
-        const centre = addMul(a, axis, along);
+      const toShare = div(xyz(axis), add(dot(xyz(axis), xyz(axis)), splat(1e-12)));
+      const across = div(xyz(box), add(width, splat(1e-12)));
+      const side = cross(across, xyz(axis));
+      const through = xyz(div(side, f32x4.sqrt(add(dot(xyz(side), xyz(side)), splat(1e-24)))));
+      for (let i = first; i < first + 64; i += 16) {
+        const p = v128.load(points + i);
+        const from = xyz(sub(p, a));
+        let centre = addMul(a, axis, f32x4.pmin(f32x4.pmax(dot(from, toShare), zero), splat(1)));
+        centre = addMul(centre, across, clamp(dot(from, across), width));
+        centre = addMul(centre, through, clamp(dot(from, through), splatW(box)));
         const out = xyz(sub(p, centre));
         const squared = f32x4.extract_lane(dot(out, out), 0);
         const radius = f32x4.extract_lane(centre, 3);
-        if (squared < radius * radius && squared > 0 && f32x4.extract_lane(p, 3) > 0)
-          v128.store(point, addMul(p, out, splat(radius / sqrt<f32>(squared) - 1)));
+        const wanted = radius * radius + load<f32>(chords + (i >> 2));
+        if (!(squared < wanted && squared > 0 && f32x4.extract_lane(p, 3) > 0)) continue;
+        const normal = div(out, splat(sqrt<f32>(squared)));
+        v128.store(points + i, withW(addMul(centre, normal, splat(sqrt<f32>(wanted))), p));
+        v128.store(supports + i, normal);
       }
     }
   }

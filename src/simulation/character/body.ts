@@ -13,7 +13,7 @@ export class CharacterBody extends ObstacleSet {
   limbs: readonly PosedCapsule[] = [];
   /** The garments. Replaced when one comes, goes or is analysed again. */
   garments: readonly { cloth: Simulation; filter: LimbFilter }[] = [];
-  private version = -1;
+  version = -1;
   private reading = -1;
 
   constructor(readonly id: number) {

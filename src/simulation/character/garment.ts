@@ -66,6 +66,12 @@ export class Garment {
     if (name === "maxDistance" && painted) this.holdPainted();
   }
 
+  /** Whether its character, that one's shapes or its other garments have changed since its last frame. */
+  isOutdated({ character }: ClothInput): boolean {
+    const { body } = this;
+    return character?.id !== body?.id || character?.version !== body?.version || this.layeredFor !== body?.garments;
+  }
+
   beginFrame({ character, unitsPerMeter }: ClothInput, seconds: number): void {
     const { cloth, pins, filter } = this;
     if (character?.id !== this.body?.id) this.wear(character?.id);

@@ -48,7 +48,7 @@ export class Detail {
   private swapped = false;
   private hasCharacter = false;
   /** Whether the mesh travels with its character between poses. */
-  private rides = false;
+  rides = false;
   private untilFollow: number;
 
   /** `turn` spreads the cloths' rare work over frames. */
