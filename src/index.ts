@@ -4,7 +4,7 @@ export { BoneClothComponent } from "./babylon/bones/full-component.js";
 export type { BoneClothOptions, SpringCollider, SpringJoint } from "./babylon/bones/options.js";
 export type { BakeOptions, BakeResult } from "./babylon/authoring/bake/options.js";
 export { ClothViewer, type ClothViewerOptions } from "./babylon/debug/viewer.js";
-export { dressCharacter } from "./babylon/dress-character.js";
+export { dressCharacter, dressCharacterAsync } from "./babylon/dress-character.js";
 export type { DrapeOptions } from "./babylon/options/drape.js";
 export type { ClothSource, SavedCloth } from "./babylon/saving/format.js";
 export type { Json } from "./babylon/saving/values.js";

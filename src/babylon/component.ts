@@ -102,6 +102,12 @@ export class ClothComponent implements Behavior<TransformNode> {
     this._unhook = features.attached?.(this) ?? cloneAsAuthored(this);
   }
 
+  /** As `node.addBehavior(this)`, but spread over several frames, and cooked in a worker if `system.workers` is set. */
+  async attachAsync(node: TransformNode): Promise<void> {
+    if (!features.attachAsync) throw missingFeature("attachAsync()", "crowds");
+    return features.attachAsync(this, node);
+  }
+
   /** Babylon calls this from `removeBehavior`, and when the mesh is disposed. The mesh is given back as it was. */
   detach(): void {
     this._unhook?.();

@@ -1,8 +1,10 @@
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { Logger } from "@babylonjs/core/Misc/logger.js";
+import { attachAll, inTurn, withWorker } from "./attach-async.js";
 import { BoneClothComponent } from "./bones/full-component.js";
 import { BONE_OPTION_NAMES, type BoneClothOptions } from "./bones/options.js";
+import { ClothCharacter } from "./character.js";
 import { ClothComponent } from "./full-component.js";
 import type { ClothOptions } from "./options.js";
 import { checkRoot } from "./options/character.js";
@@ -20,6 +22,38 @@ import { ClothSystem } from "./system.js";
 export function dressCharacter(
   root: TransformNode,
   options: ClothOptions = {},
+): (ClothComponent | BoneClothComponent)[] {
+  return dress(root, options, (cloth, node) => node.addBehavior(cloth, true));
+}
+
+/** As `dressCharacter`, but spread over several frames, and cooked in a worker if `system.workers` is set. */
+export async function dressCharacterAsync(
+  root: TransformNode,
+  options: ClothOptions = {},
+): Promise<(ClothComponent | BoneClothComponent)[]> {
+  return inTurn(checkRoot(root), function* (loop) {
+    const before = new Set<unknown>(ClothSystem.of(loop.scene).boneCloths);
+    const pairs: [ClothComponent, TransformNode][] = [];
+    const cloths = yield* withWorker(loop, () => dress(root, options, (...pair) => pairs.push(pair)));
+    const fresh = ClothSystem.of(loop.scene).boneCloths.filter((cloth) => cloths.includes(cloth) && !before.has(cloth));
+    // Bone cloth waits too, or its first frame would fit the body.
+    for (const cloth of fresh) cloth._attachment!.busy = true;
+    try {
+      yield* attachAll(loop, pairs);
+      if (fresh.length > 0) yield* withWorker(loop, () => ClothCharacter.of(root).capsules);
+    } catch (error) {
+      for (const cloth of [...fresh, ...pairs.map(([cloth]) => cloth)]) cloth.dispose();
+      throw error;
+    }
+    for (const { _attachment } of fresh) if (_attachment) _attachment.busy = false;
+    return cloths;
+  });
+}
+
+function dress(
+  root: TransformNode,
+  options: ClothOptions,
+  attach: (cloth: ClothComponent, node: TransformNode) => unknown,
 ): (ClothComponent | BoneClothComponent)[] {
   checkRoot(root);
   if (root.isDisposed()) throw new Error(`The character "${root.name}" is disposed. Give a live one.`);
@@ -62,7 +96,7 @@ export function dressCharacter(
           pin: options.pin ?? "auto",
           character: options.character ?? root,
         });
-      if (!worn) node.addBehavior(cloth, true);
+      if (!worn) attach(cloth, node);
       cloths.add(cloth);
     }
   } catch (error) {

@@ -5,6 +5,7 @@ import { Garment } from "../simulation/character/garment.js";
 import { bringBeforeWalls } from "../simulation/character/walls.js";
 import { Forces } from "../simulation/forces/forces.js";
 import { PushedBodies } from "../simulation/pushed-bodies.js";
+import { attachAsync } from "./attach-async.js";
 import { CharacterBinding } from "./read/character-binding.js";
 import { ForceReader } from "./read/forces.js";
 import { dress } from "./read/garment-skin.js";
@@ -26,6 +27,6 @@ export const CHARACTERS = {
   chooseSimulationMesh,
   SplitGeometry,
 };
-export const CROWDS = { Scheduler, WorkerPool };
+export const CROWDS = { Scheduler, WorkerPool, attachAsync };
 export const FORCES = { Forces, ForceReader, SceneWinds };
 export const PHYSICS = { Solids, MeshShape, PushedBodies, PhysicsBodies, meshPieces };

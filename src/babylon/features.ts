@@ -1,3 +1,4 @@
+import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import type { Scene } from "@babylonjs/core/scene.js";
 import type { DrapeResult } from "../drape/options.js";
 import { type Features, features as table } from "../simulation/features.js";
@@ -23,6 +24,7 @@ interface SceneFeatures extends Features, GarmentFeatures, PhysicsFeatures {
   WorkerPool?: typeof WorkerPool;
   trackMotion?(scene: Scene): void;
   /** Each of these is given a `ClothComponent`. */
+  attachAsync?(component: object, node: TransformNode): Promise<void>;
   drape?(component: object, options?: DrapeOptions): Promise<DrapeResult>;
   bake?(component: object, options: BakeOptions): Promise<BakeResult>;
   /** Called once it is attached. The function that it returns is called on detaching. */

@@ -12,6 +12,7 @@ import { SceneObstacles } from "./read/obstacles/scene-obstacles.js";
 import { FrameReading, OWN, beginReading } from "./read/transforms.js";
 import type { SceneWinds } from "./read/winds.js";
 import type { Scheduler } from "./schedule/scheduler.js";
+import type { WorkerPool } from "./schedule/worker-pool.js";
 
 /** A component, as the loop sees it. */
 interface Member {
@@ -41,6 +42,8 @@ export class FrameLoop implements SceneContext {
   readonly obstacles: SceneObstacles;
   readonly planner: Planner;
   readonly scheduler: Scheduler | undefined;
+  /** Made when workers are first asked for. */
+  pool: WorkerPool | undefined = undefined;
   /** Made with the first wind zone or blast. */
   winds: SceneWinds | undefined = undefined;
   /** Made with the first bone cloth. */

@@ -9,7 +9,6 @@ import type { ClothColliderOptions } from "./options/collider.js";
 import type { BlastOptions, WindZoneOptions } from "./options/forces.js";
 import type { ClothCollider } from "./read/obstacles/collider.js";
 import type { SceneWinds, WindZone } from "./read/winds.js";
-import type { WorkerPool } from "./schedule/worker-pool.js";
 
 const systems = new WeakMap<FrameLoop, ClothSystem>();
 
@@ -22,8 +21,6 @@ function windsOf(loop: FrameLoop, method: string): SceneWinds {
 export class ClothSystem {
   /** @internal */
   readonly _loop: FrameLoop;
-  /** @internal */
-  _pool: WorkerPool | undefined = undefined;
 
   /** The scene's one system, made on first use. */
   static of(scene: Scene): ClothSystem {
@@ -153,13 +150,13 @@ export class ClothSystem {
    * this frame's bones. Lockstep, `step()` and cloth with `pushBodies` stay in the main thread. Default 0.
    */
   get workers(): number | "auto" {
-    return this._pool?.setting ?? 0;
+    return this._loop.pool?.setting ?? 0;
   }
 
   set workers(value: number | "auto") {
-    if (value === 0 && !this._pool) return;
+    if (value === 0 && !this._loop.pool) return;
     if (!this._loop.scheduler) throw missingFeature("workers", "crowds");
-    (this._pool ??= new features.WorkerPool!(this._loop.scheduler, this._loop.cleanups)).resize(value);
+    (this._loop.pool ??= new features.WorkerPool!(this._loop.scheduler, this._loop.cleanups)).resize(value);
   }
 
   /** Adds an obstacle for all cloth, in scene units. */

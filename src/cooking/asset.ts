@@ -1,6 +1,7 @@
 import type { Layout, Triangles } from "./layout.js";
 import { concatenate, countTo, gather } from "./points.js";
 import type { Sheet } from "./sheet.js";
+import type { Samples } from "./skin-transfer.js";
 import { type Stencil, applyStencil, chainStencils, selectRows } from "./stencil.js";
 import { steadyBands } from "./waistband.js";
 
@@ -9,6 +10,8 @@ export interface MeshSource extends Triangles {
   /** The linear map from local space to metres. */
   toMetres: Float64Array;
   layOut(): Layout;
+  /** Takes the place of `cook`, if that may be done elsewhere. `key` stands for this source. */
+  cook?(key: string): ClothAsset;
   /** Whatever else `layOut` depends on. */
   choices: unknown[];
   /** The positions with no morphs. */
@@ -18,7 +21,7 @@ export interface MeshSource extends Triangles {
   /** Normals from the triangles. */
   fallbackNormals(): Float32Array;
   /** Each vertex's joints, or how to get those of any points. Skins with one `id` give the same. */
-  skin: Stencil | { id: number; up: Float32Array; weigh(points: Float32Array): Stencil } | undefined;
+  skin: Stencil | { id: number; up: Float32Array; samples: Samples; weigh(points: Float32Array): Stencil } | undefined;
   mirrored: boolean;
 }
 

@@ -5,6 +5,8 @@ import { type DrapePlan, type DrapeResult, type DrapeSettings, planDrape } from 
 
 export type { DrapeResult, DrapeSettings };
 
+export const REMOVED = "The cloth was removed or rebuilt while it was being draped. Await drape() first.";
+
 const draping = new WeakSet<Simulation>();
 
 /** Settles a cloth over its obstacles, with its pins at `pins.targets`. It is paused meanwhile, and unchanged if this fails. */
@@ -34,8 +36,7 @@ export function* drapeWhile(
   const steps: Generator<number, DrapeResult | undefined, void> = descend(cloth, plan);
   try {
     for (;;) {
-      if (!isAlive())
-        throw new Error("The cloth was removed or rebuilt while it was being draped. Await drape() first.");
+      if (!isAlive()) throw new Error(REMOVED);
       const piece = steps.next();
       if (piece.done) return piece.value!;
       yield piece.value;

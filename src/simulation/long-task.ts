@@ -8,6 +8,9 @@ export interface TaskOptions {
   signal?: AbortSignal;
 }
 
+/** Work that yields the share that it has done, or a promise to wait for. */
+export type LongTask<Result> = Generator<number | Promise<void>, Result, void>;
+
 /** The keys of `TaskOptions`, for `checkKeys`. */
 export const TASK_OPTIONS = ["onProgress", "signal"] as const;
 
@@ -20,7 +23,7 @@ const SLICE = 6;
  * inside `work` at its `yield`, so its `catch` and `finally` can put things back. Anything may have happened at a `yield`.
  */
 export async function runLongTask<Result>(
-  work: Generator<number, Result, void>,
+  work: LongTask<Result>,
   { onProgress, signal }: TaskOptions = {},
 ): Promise<Result> {
   if (onProgress !== undefined && typeof onProgress !== "function")
@@ -34,6 +37,12 @@ export async function runLongTask<Result>(
   let piece = work.next();
   for (; !piece.done; piece = work.next()) {
     try {
+      if (typeof piece.value !== "number") {
+        await piece.value;
+        deadline = performance.now() + SLICE;
+        signal?.throwIfAborted();
+        continue;
+      }
       // The first report is made at once, so that even short work can be cancelled from `onProgress`.
       const fraction = Math.min(piece.value || 0, 0.999);
       const due = performance.now() >= deadline;
@@ -54,7 +63,7 @@ export async function runLongTask<Result>(
 }
 
 /** Lets input, timers and rendering run. `setTimeout` would wait 4 ms, and a whole second in a hidden tab. */
-function nextTask(): Promise<void> {
+export function nextTask(): Promise<void> {
   return new Promise((resolve) => {
     const { setImmediate } = globalThis as { setImmediate?: (callback: () => void) => void };
     if (setImmediate) return setImmediate(resolve);

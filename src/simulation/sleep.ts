@@ -21,7 +21,7 @@ const BUZZ_SPEED = 0.1;
 
 interface Sleeper {
   readonly drawn: Block;
-  readonly contacts: { readonly isWorn: boolean };
+  readonly contacts: object & { readonly isWorn?: boolean };
   readonly settings: Settings;
   readonly weather: Weather;
   readonly pins: Pins;

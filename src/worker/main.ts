@@ -1,6 +1,7 @@
 // A worker's program. `scripts/build-worker.js` bundles it into a string, so that a game has no file to host.
 import { MeshShape } from "../collision/mesh-shape.js";
 import type { ClothAsset } from "../cooking/asset.js";
+import type { Job } from "../cooking/offload.js";
 import { baseKernels } from "../kernels/generated/base.js";
 import { enableAllFeatures } from "../simulation/all-features.js";
 import { Garment } from "../simulation/character/garment.js";
@@ -12,11 +13,12 @@ import { Partition } from "../simulation/partition/partition.js";
 import { Reports } from "../simulation/partition/reports.js";
 import { PushedBodies } from "../simulation/pushed-bodies.js";
 import { FrameNumbers } from "./frame-numbers.js";
-import type { Reply, Request, WorkerOrder } from "./messages.js";
+import { JOBS } from "./jobs.js";
+import type { JobReply, Reply, Request, WorkerOrder } from "./messages.js";
 
 declare const self: {
-  onmessage(event: { data: Request }): void;
-  postMessage(reply: Reply, transfer: ArrayBufferLike[]): void;
+  onmessage(event: { data: Request | { job: Job } }): void;
+  postMessage(reply: Reply | JobReply, transfer?: ArrayBufferLike[]): void;
 };
 
 enableAllFeatures();
@@ -54,7 +56,22 @@ function answer(request: Request): void {
   self.postMessage({ numbers: numbers.data, reports: data, length, milliseconds }, [numbers.data.buffer, data.buffer]);
 }
 
+function work({ name, parameters }: Job): void {
+  try {
+    let result = (JOBS[name as keyof typeof JOBS] as (...parameters: unknown[]) => object)(...parameters);
+    if ("next" in result) {
+      const steps = result as Generator<number, object, void>;
+      let piece = steps.next();
+      for (; !piece.done; piece = steps.next()) self.postMessage({ fraction: Math.min(piece.value, 0.999) });
+      result = piece.value;
+    }
+    self.postMessage({ fraction: 1, result });
+  } catch (error) {
+    self.postMessage({ fraction: 1, error: error instanceof Error ? error.message : String(error) });
+  }
+}
+
 // If WebAssembly is barred here, this throws before any cloth has come.
 baseKernels();
-self.onmessage = ({ data }) => answer(data);
+self.onmessage = ({ data }) => ("job" in data ? work(data.job) : answer(data));
 answer({ orders: [], numbers: new Float64Array(), reports: new Float32Array() });

@@ -23,6 +23,13 @@ export interface Request {
   reports: Float32Array;
 }
 
+/** A worker that is sent `{ job }` answers with these. The last has a `fraction` of 1. */
+export interface JobReply {
+  fraction: number | undefined;
+  result?: unknown;
+  error?: string;
+}
+
 /** A worker sends one unasked, with empty buffers, once it runs. */
 export interface Reply {
   numbers: Float64Array;

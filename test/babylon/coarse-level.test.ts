@@ -1,5 +1,5 @@
 import { Ray } from "@babylonjs/core/Culling/ray.js";
-import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
+import { Quaternion, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
@@ -132,4 +132,18 @@ test("loose cloth on an obstacle stays whole, since a coarse sheet would let tha
   camera.position.z = -30;
   render(30);
   expect(cloth.stats.particles).toBe(256);
+});
+
+test.each([false, true])("a skeleton is computed once in a frame, unless the game poses it late: %s", (isLate) => {
+  const { scene, figure, run } = createRunner();
+  const node = Object.assign(new TransformNode("joint", scene), { rotationQuaternion: Quaternion.Identity() });
+  const bone = figure.skeleton.bones.at(-1);
+  bone.linkTransformNode(node);
+  if (isLate) scene.onBeforeCameraRenderObservable.add(() => (node.position.x += 0.01));
+  run(2);
+  const computed = vi.fn();
+  figure.skeleton.onBeforeComputeObservable.add(computed);
+  run();
+  expect(computed).toHaveBeenCalledTimes(isLate ? 2 : 1);
+  expect(bone.position.x).toBe(node.position.x);
 });

@@ -69,6 +69,21 @@ describe("sleep", () => {
     expect(write).not.toHaveBeenCalled();
   });
 
+  test("a garment on a still character sleeps with nothing posed, until a bone moves", () => {
+    const { scene, step } = createScene();
+    const figure = new Figure(scene);
+    const cape = createCape("cape", { character: figure.root, columns: 9, rows: 11 }, scene);
+    const cloth = addCloth(cape, { pin: "top", character: figure.root });
+    for (let frame = 0; frame < 900 && !cloth.stats.asleep; frame++) step();
+    step(2);
+    const posing = vi.spyOn(cloth._attachment.actor.garment, "beginFrame");
+    step(30);
+    expect([cloth.stats.asleep, posing.mock.calls.length]).toEqual([true, 0]);
+    figure.pose("sprint", 0.1);
+    step();
+    expect(cloth.stats.asleep).toBe(false);
+  });
+
   test("it stays in the world when its mesh moves and its pins do not", () => {
     const { scene, step } = createScene();
     const mesh = createGrid(scene, 6);

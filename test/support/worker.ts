@@ -9,6 +9,7 @@ const program = new Function("self", "performance", source);
  */
 export function stubWorkers() {
   const workers = [];
+  const jobs = [];
   const cost = { milliseconds: 0 };
   let now = 0;
   class Worker {
@@ -19,6 +20,7 @@ export function stubWorkers() {
       workers.push(this);
     }
     postMessage(data, transfer) {
+      if (data.job) jobs.push(data.job.name);
       this.inbox.push(structuredClone(data, { transfer }));
     }
     terminate() {
@@ -39,5 +41,5 @@ export function stubWorkers() {
     await vi.waitUntil(() => workers.length === expected, { interval: 1, timeout: 60_000 });
     tick();
   }
-  return { workers, cost, tick, start };
+  return { workers, jobs, cost, tick, start };
 }

@@ -1,7 +1,9 @@
 import { checkBoolean } from "../../checks.js";
-import { type DrapeResult, drapeWhile } from "../../drape/index.js";
+import { type DrapeResult, REMOVED, drapeWhile } from "../../drape/index.js";
 import { type DrapePlan, planDrape } from "../../drape/options.js";
-import { runLongTask } from "../../simulation/long-task.js";
+import { type LongTask, runLongTask } from "../../simulation/long-task.js";
+import type { Order } from "../../simulation/partition/partition.js";
+import type { DrapeEnd, DrapeStart } from "../../worker/jobs.js";
 import type { Attachment } from "../attachment.js";
 import type { ClothComponent } from "../component.js";
 import { FrameLoop } from "../frame-loop.js";
@@ -16,7 +18,7 @@ export async function drape(component: ClothComponent, options: DrapeOptions = {
   return runLongTask(work(component, plan, checkBoolean("freeze", options.freeze ?? false)), options);
 }
 
-function* work(component: ClothComponent, plan: DrapePlan, freeze: boolean): Generator<number, DrapeResult, void> {
+function* work(component: ClothComponent, plan: DrapePlan, freeze: boolean): LongTask<DrapeResult> {
   if (component._attached("drape").busy)
     throw new Error("drape() cannot start during another drape of this cloth, or a bake. Await that first.");
   const attachment = readScene(component);
@@ -24,7 +26,8 @@ function* work(component: ClothComponent, plan: DrapePlan, freeze: boolean): Gen
   let result: DrapeResult;
   attachment.busy = true;
   try {
-    result = yield* drapeWhile(cloth, plan, () => !attachment.disposed && component._attachment === attachment);
+    const isAlive = (): boolean => !attachment.disposed && component._attachment === attachment;
+    result = (yield* drapeInWorker(attachment, plan, isAlive)) ?? (yield* drapeWhile(cloth, plan, isAlive));
   } finally {
     attachment.busy = false;
   }
@@ -39,6 +42,38 @@ function* work(component: ClothComponent, plan: DrapePlan, freeze: boolean): Gen
     component.dispose();
   }
   return result;
+}
+
+/** Returns undefined if there is no worker, or the drape needs what a worker lacks: other cloth, or pins of several kinds. */
+function* drapeInWorker(
+  attachment: Attachment,
+  plan: DrapePlan,
+  isAlive: () => boolean,
+): LongTask<DrapeResult | undefined> {
+  const { pool, input: frame, runner } = attachment.context as FrameLoop;
+  const { cloth, input, handover } = attachment;
+  const add = pool?.isOn && !cloth.settings.clothCollision && handover!.describe();
+  if (!add) return undefined;
+  const obstacles = frame.obstacles.map((obstacle): Order => ({
+    type: "obstacle",
+    command: { type: "add", obstacle, geometry: runner.scenery.geometryOf(obstacle.id) },
+  }));
+  // The scene goes on while the worker starts.
+  const start: DrapeStart = structuredClone({
+    orders: [...obstacles, add],
+    frame: { ...frame, weather: runner.world.weather, seconds: 0, cloths: [input] },
+    origin: cloth.origin,
+    positions: cloth.particles.position.f32.slice(),
+    pinned: cloth.pinned,
+    targets: cloth.pins.targets.f32.slice(),
+  });
+  const end = yield* pool.run<DrapeEnd>({ name: "drape", parameters: [start, plan] }, () => {
+    if (!isAlive()) throw new Error(REMOVED);
+  });
+  if (!end) return undefined;
+  cloth.origin.set(end.origin);
+  cloth.reset(end.positions, 4);
+  return end.result;
 }
 
 /** Does for one cloth what the system does before a step, since no frame need have been rendered yet. */

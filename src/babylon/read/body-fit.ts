@@ -2,7 +2,6 @@ import type { Bone } from "@babylonjs/core/Bones/bone.js";
 import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 import type { Node } from "@babylonjs/core/node.js";
 import { authoredGeometry } from "../write/dynamic-geometry.js";
-import { fitBox } from "../../cooking/box-fit.js";
 import {
   type BodyMesh,
   type BodyPart,
@@ -14,46 +13,26 @@ import {
   transformPoint,
   worldMatrixOfPart,
 } from "./body-surface.js";
-import {
-  type Capsule,
-  type Point,
-  capsuleDistance,
-  dot,
-  fitCapsules,
-  nearestCapsule,
-  norm,
-  offset,
-} from "../../cooking/capsule-fit.js";
+import { type Point, offset } from "../../cooking/capsule-fit.js";
+import { offload } from "../../cooking/offload.js";
+import { FEWEST_POINTS, type PartShape, fitParts } from "../../cooking/part-fit.js";
 
 /** A capsule in terms that hold for every clone of a character. */
-export interface FittedCapsule {
+export interface FittedCapsule extends PartShape {
   /** Its place in the list of body meshes. */
   mesh: number;
   /** Its place in that mesh's `skeleton.bones`, or −1 for a rigid mesh. */
   bone: number;
-  /** In the local space of the bone, or else of the mesh. */
-  shape: Capsule;
-  /** The rounded box that stands in for it, where that fits better. */
-  box: Capsule | undefined;
 }
 
 // Lengths here are shares of the body's size, the root of its area: about 1.5 m for a person.
 /** A bone's part joins its parent's if it has less than this share of the area and is also shorter than `SMALL_REACH`. */
 const SMALL_AREA = 0.01;
 const SMALL_REACH = 0.11;
-const TOLERANCE = 0.015;
-/** Added to radii, for the corners that stand out of a round limb. */
-const PADDING = 0.004;
-/** Shoulder blades and the like stand further out of the trunk: by this share of its radius beyond a limb's. */
-const TRUNK_PADDING = 0.2;
-const LIMB_RADIUS = 0.06;
 const MAX_PARTS = 28;
-const FEWEST_POINTS = 12;
-const MOST_POINTS = 160;
 
 const cache = new WeakMap<object, Map<string, FittedCapsule[]>>();
 
-const scaled = (p: Point, scales: Point): Point => p.map((value, k) => value * scales[k]);
 const depthOf = (bone: Bone | null | undefined): number => (bone ? 1 + depthOf(bone.getParent()) : 0);
 
 /** From one bone's local space to another's, in the bind pose. */
@@ -80,62 +59,7 @@ function mergeSmallParts(parts: Map<Node, BodyPart>, size: number): void {
   }
 }
 
-/**
- * Lengthens a limb's capsule to a joint just beyond its end, so that a bent knee is covered. For a joint that is further
- * off, as where a thigh's top was deleted under a skirt, it returns a slim capsule that would bridge the gap.
- */
-function reachJoint(capsule: Capsule, joint: Point): Capsule | undefined {
-  const axis = offset(capsule.slice(4), capsule, -1);
-  const along = dot(offset(joint, capsule, -1), axis) / dot(axis, axis);
-  const at = along > 0 ? 4 : 0;
-  const radius = capsule[at + 3];
-  const gap = capsuleDistance(capsule, joint);
-  if (norm(axis) < capsule[3] + capsule[7] || (along > 0 && along < 1)) return undefined;
-  if (gap < 0.5 * radius) capsule.splice(at, 3, ...offset(capsule, axis, along));
-  return gap > radius && gap < 6 * radius
-    ? [...capsule.slice(at, at + 3), 0.7 * radius, ...joint, 0.4 * radius]
-    : undefined;
-}
-
-/** `joints` are where the bones of other parts start from this one, in its local space. */
-function fitPart(
-  part: BodyPart,
-  size: number,
-  isProp: boolean,
-  joints: Point[],
-): Pick<FittedCapsule, "shape" | "box">[] {
-  const scales = offset([0, 0, 0], scalesOf(worldMatrixOfPart(part)), 1 / size);
-  const { length } = part.points;
-  const sample = (most: number, count = Math.min(length, most)): Point[] =>
-    Array.from({ length: count }, (_, i) => scaled(part.points[Math.floor((i * length) / count)], scales));
-  const points = sample(MOST_POINTS);
-  const { capsules, error, extents } = fitCapsules(points, isProp ? Infinity : TOLERANCE, joints.length > 0);
-  const [long, wide, thin] = extents;
-  // Blades, shields, staffs, hair cards and loose garments are flat or slender, or no capsule fits them.
-  const solid = isProp
-    ? thin > 0.5 * wide && thin > 0.25 * long && error < 0.45 * thin
-    : thin > 0.25 * wide && thin > 0.06 * long;
-  for (const capsule of capsules) {
-    for (const joint of joints) reachJoint(capsule, scaled(joint, scales));
-    for (const at of [3, 7])
-      capsule[at] += PADDING + (joints.length > 0 ? TRUNK_PADDING * Math.max(0, capsule[at] - LIMB_RADIUS) : 0);
-  }
-  if (!solid) return [];
-  const surface = sample(2 * MOST_POINTS);
-  const ends = [[0, 0, 0], ...joints.map((joint) => scaled(joint, scales))];
-  const boxes = capsules.map((capsule) => {
-    const own = surface.filter((p) => nearestCapsule(capsules, p) === capsule);
-    const box = own.length >= FEWEST_POINTS ? fitBox(capsule, own, ends) : undefined;
-    return box?.map((value, i) => (i === 3 || i === 7 ? value + PADDING : value));
-  });
-  const bridge = joints.length > 0 && capsules.length === 1 && reachJoint(capsules[0], [0, 0, 0]);
-  if (bridge) capsules.push(bridge);
-  const mean = (scales[0] + scales[1] + scales[2]) / 3;
-  const toLocal = (shape: Capsule): Capsule => shape.map((value, i) => value / (scales[i % 4] ?? mean));
-  return capsules.map((capsule, i) => ({ shape: toLocal(capsule), box: boxes[i] && toLocal(boxes[i]) }));
-}
-
-function fit(meshes: readonly BodyMesh[], excluded: readonly Node[]): FittedCapsule[] {
+function fit(meshes: readonly BodyMesh[], excluded: readonly Node[], key: string): FittedCapsule[] {
   const { parts, area, isSkinned } = sampleBody(meshes);
   const size = Math.sqrt(area);
   for (const [key, { bone }] of parts) {
@@ -150,15 +74,25 @@ function fit(meshes: readonly BodyMesh[], excluded: readonly Node[]): FittedCaps
     return next.map((other) => transformPoint([0, 0, 0], bindOffset(other, bone!)));
   };
   const largest = [...parts.values()].sort((a, b) => b.points.length - a.points.length).slice(0, MAX_PARTS);
-  return [...parts.values()]
-    .filter((part) => largest.includes(part) && part.points.length >= FEWEST_POINTS)
-    .flatMap((part) =>
-      fitPart(part, size, !part.bone && isSkinned, jointsOf(part)).map((shapes) => ({
-        mesh: meshes.findIndex(({ mesh }) => mesh === part.mesh),
-        bone: part.bone?.getSkeleton().bones.indexOf(part.bone) ?? -1,
-        ...shapes,
-      })),
-    );
+  const kept = [...parts.values()].filter((part) => largest.includes(part) && part.points.length >= FEWEST_POINTS);
+  const plain = kept.map((part) => ({
+    points: part.points,
+    scales: offset([0, 0, 0], scalesOf(worldMatrixOfPart(part)), 1 / size),
+    isProp: !part.bone && isSkinned,
+    joints: jointsOf(part),
+  }));
+  const fitted = offload(
+    `${key} ${kept.length}`,
+    () => ({ name: "fitParts", parameters: [plain] }),
+    () => fitParts(plain),
+  );
+  return kept.flatMap((part, i) =>
+    fitted[i].map((shapes) => ({
+      mesh: meshes.findIndex(({ mesh }) => mesh === part.mesh),
+      bone: part.bone?.getSkeleton().bones.indexOf(part.bone) ?? -1,
+      ...shapes,
+    })),
+  );
 }
 
 /** Capsules for a body, without the `excluded` bones and those below them. Clones get the very same array. */
@@ -175,7 +109,7 @@ export function fitBody(meshes: readonly BodyMesh[], excluded: readonly Node[]):
   const owner = geometries[0] ?? cache;
   if (!cache.has(owner)) cache.set(owner, new Map());
   const fits = cache.get(owner)!;
-  const result = fits.get(key) ?? fit(meshes, excluded);
+  const result = fits.get(key) ?? fit(meshes, excluded, key);
   // A body that is scaled to nothing, as it spawns, has no surface yet.
   if (result.length > 0) fits.set(key, result);
   return result;

@@ -48,6 +48,7 @@ function wear(transfer: SkinTransfer, garment: Mesh, body: readonly Mesh[]): Tra
     id: transfer.id,
     main: rankIndices(transfer.samples.skin)[0],
     up: transfer.up,
+    samples: transfer.samples,
     weigh: (points) => transferSkin(transfer.samples, points),
     joint: (index) => ({ ...transfer.joints[index], mesh: body[transfer.joints[index].body] }),
     readCarrier: () =>

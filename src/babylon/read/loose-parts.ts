@@ -6,6 +6,7 @@ import { type ChainGroup, findLoosePartsAndChains } from "../../cooking/garments
 import type { Overlap } from "../../cooking/garments/layers.js";
 import type { LooseParts } from "../../cooking/garments/loose-parts.js";
 import { POSED } from "../../cooking/layout.js";
+import { offload } from "../../cooking/offload.js";
 import { concatenate } from "../../cooking/points.js";
 import { authoredGeometry } from "../write/dynamic-geometry.js";
 import { BindPose } from "./bind-pose.js";
@@ -80,7 +81,12 @@ function analyze(meshes: readonly Mesh[], owners: readonly unknown[]): [Analysis
   if (!known.has(key)) {
     const figure = pose.read(groups);
     if (known.size >= MOST_REMEMBERED) known.clear();
-    known.set(key, { ...findLoosePartsAndChains(figure, isAnimated), mainJoints: figure.jointOf, splits: new Map() });
+    const found = offload(
+      key,
+      () => ({ name: "findLoosePartsAndChains", parameters: [figure, isAnimated] }),
+      () => findLoosePartsAndChains(figure, isAnimated),
+    );
+    known.set(key, { ...found, mainJoints: figure.jointOf, splits: new Map() });
   }
   return [known.get(key)!, pose.bones.map(jointOf)];
 }

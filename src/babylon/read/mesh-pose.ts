@@ -3,6 +3,7 @@ import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { Node } from "@babylonjs/core/node.js";
 import { rankIndices } from "../../cooking/asset.js";
 import type { Triangles } from "../../cooking/layout.js";
+import type { Samples } from "../../cooking/skin-transfer.js";
 import { type Stencil, addRow, buildStencil } from "../../cooking/stencil.js";
 import { type Joint, jointMatrix, restMatrix } from "./joints.js";
 import { Placement, splitScale } from "./placement.js";
@@ -17,6 +18,8 @@ export interface TransferredSkin {
   readonly main: number;
   /** The unit vector that pointed up when it was fitted, in the garment's local space. */
   readonly up: Float32Array;
+  /** The points of the body that it is taken from. */
+  readonly samples: Samples;
   /** The joints of points in the garment's local space. */
   weigh(points: Float32Array): Stencil;
   joint(index: number): Joint;

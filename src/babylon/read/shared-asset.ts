@@ -30,7 +30,7 @@ export class SharedAsset {
     private readonly key: string,
     source: MeshSource,
   ) {
-    const asset = (this.asset = cook(source));
+    const asset = (this.asset = source.cook?.(key) ?? cook(source));
     const { sheet, points } = retainAsset(asset);
     this.sheet = sheet;
     try {

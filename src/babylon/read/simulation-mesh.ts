@@ -1,10 +1,11 @@
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { invertMap } from "../../collision/pose.js";
-import type { MeshSource } from "../../cooking/asset.js";
+import { type MeshSource, cook } from "../../cooking/asset.js";
 import type { Triangles } from "../../cooking/layout.js";
+import { type Job, offload } from "../../cooking/offload.js";
 import { concatenate, mapPoints } from "../../cooking/points.js";
-import { buildSimulationMesh } from "../../cooking/simulation-mesh.js";
+import { type Design, buildSimulationMesh } from "../../cooking/simulation-mesh.js";
 import { isFlatShaded } from "../../cooking/resolution.js";
 import type { CharacterOptions } from "../options/character.js";
 import type { ClothPart, MeshOptions } from "../options/mesh.js";
@@ -43,21 +44,28 @@ export function chooseSimulationMesh(
   };
   const sheet = typeof simulated === "object" ? [simulated.positions, simulated.indices].map(hashOf) : simulated;
   source.choices = [hashOf(chosen), hashOf(loose?.freedom), hashOf(neighbours), sheet, Object.values(flags)];
-  source.layOut = () =>
-    buildSimulationMesh({
-      ...shape,
-      ...flags,
-      positions: source.positions,
-      chosen,
-      skin: skin && "index" in skin ? skin : undefined,
-      freedom: loose?.freedom,
-      looks: () => readLooks(meshes, vertexStarts),
-      isFlatShaded: !!source.normals && isFlatShaded(source.normals, indices),
-      neighbours,
-      simulated,
-      toMetres,
-      toLocal,
-    });
+  const design = (): Design => ({
+    ...shape,
+    ...flags,
+    positions: source.positions,
+    chosen,
+    skin: skin && "index" in skin ? skin : undefined,
+    freedom: loose?.freedom,
+    looks: () => readLooks(meshes, vertexStarts),
+    isFlatShaded: !!source.normals && isFlatShaded(source.normals, indices),
+    neighbours,
+    simulated,
+    toMetres,
+    toLocal,
+  });
+  source.layOut = () => buildSimulationMesh(design());
+  const describe = (): Job => {
+    const { authored, normals } = source;
+    const plainSkin = skin && "samples" in skin ? { id: skin.id, up: skin.up, samples: skin.samples } : skin;
+    const plain = { ...design(), looks: readLooks(meshes, vertexStarts) };
+    return { name: "cookDesign", parameters: [plain, { authored, vertexStarts, normals, skin: plainSkin }] };
+  };
+  source.cook = (key) => offload(key, describe, () => cook(source));
 }
 
 /** A number for each vertex that is equal within a primitive where texture coordinates and colours are. */

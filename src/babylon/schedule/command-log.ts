@@ -1,3 +1,5 @@
+import { type CoarseLevel, coarsePins } from "../../cooking/coarse-level.js";
+import { gather } from "../../cooking/points.js";
 import type { ClothCommand } from "../../simulation/frame.js";
 
 /** Impulses beyond this many between two steps of a replica are dropped. */
@@ -31,4 +33,13 @@ export class CommandLog {
       default:
     }
   }
+}
+
+/** The same command for a coarse sheet, if there is one. That stays in its mode, and so prepares no other. */
+export function translate(command: ClothCommand, level: CoarseLevel | undefined): ClothCommand | undefined {
+  if (!level) return command;
+  if (command.type === "pin") return { ...command, groups: command.groups.map((pins) => coarsePins(level, pins)) };
+  if (command.type === "limit" && command.values instanceof Float32Array)
+    return { ...command, values: gather(command.values, level.fineOf, 1) };
+  return command.type === "prepare" ? undefined : command;
 }

@@ -1,4 +1,4 @@
-import { coarseLevelOf } from "../../cooking/coarse-level.js";
+import { type CoarseLevel, coarseLevelOf } from "../../cooking/coarse-level.js";
 import type { ClothActor } from "../../simulation/actor.js";
 import type { ClothCommand, ClothInput, FrameInput } from "../../simulation/frame.js";
 import { type Motion, coast, continueMotion, readMotion } from "../../simulation/partition/motion.js";
@@ -12,7 +12,7 @@ import type { OrnamentOptions } from "../options/ornaments.js";
 import type { Detail } from "../read/detail/detail.js";
 import type { PinReader } from "../read/pins.js";
 import { GpuDrawing } from "../write/gpu-drawing.js";
-import { CommandLog } from "./command-log.js";
+import { CommandLog, translate } from "./command-log.js";
 import { Replica } from "./replica.js";
 import { Residual } from "./residual.js";
 
@@ -221,8 +221,8 @@ export class Handover {
     const { unsent } = this.log;
     if (unsent.size > 0) {
       for (const command of unsent.values()) {
-        if (!(replica!.level && command.type === "prepare"))
-          destination!.order({ type: "command", input, command: replica!.translate(command) });
+        const own = translate(command, replica!.level);
+        if (own) destination!.order({ type: "command", input, command: own });
       }
       unsent.clear();
     }
@@ -235,9 +235,29 @@ export class Handover {
     destination!.order({ type: "start", input, motion, serial: this.serial });
   }
 
+  /** What makes a replica of the cloth, if one could take its pins. */
+  describe(level?: CoarseLevel): Order | undefined {
+    const { input, binding } = this.host;
+    const carrier = this.findCarrier();
+    const groups = this.home.pins.groups.map(({ particles }) => particles);
+    const commands: ClothCommand[] = [{ type: "pin", start: 0, count: 0, groups }, ...this.log.standing.values()];
+    const { character, joints, mesh, placement, skinToWorld } = this.firstInput ?? input;
+    return (
+      carrier && {
+        type: "add",
+        input: { ...input, character, joints, mesh, placement, skinToWorld },
+        asset: level?.asset ?? binding.asset,
+        settings: this.settings,
+        carrier,
+        substepShare: level ? COARSE_SUBSTEPS : 1,
+        commands: commands.flatMap((command) => translate(command, level) ?? []),
+      }
+    );
+  }
+
   /** Hands the cloth, which is at home, to a partition that has just stepped. */
   leave(destination: Destination): void {
-    const { host, home, settings } = this;
+    const { host, home } = this;
     const { input, binding } = host;
     const level = destination.isFar ? coarseLevelOf(binding.asset) : undefined;
     const carrier = this.findCarrier()!;
@@ -248,21 +268,10 @@ export class Handover {
       replica.writeOutput();
       this.residual.add(motion, host.output);
     }
-    const groups = home.pins.groups.map(({ particles }) => particles);
-    const commands: ClothCommand[] = [{ type: "pin", start: 0, count: 0, groups }, ...this.log.standing.values()];
-    const { character, joints, mesh, placement, skinToWorld } = this.firstInput ?? input;
     this.destination = destination;
     this.serial = destination.listen(replica, 0);
     destination.members.push(this);
-    destination.order({
-      type: "add",
-      input: { ...input, character, joints, mesh, placement, skinToWorld },
-      asset: level?.asset ?? binding.asset,
-      settings,
-      carrier,
-      substepShare: level ? COARSE_SUBSTEPS : 1,
-      commands: commands.filter(({ type }) => !level || type !== "prepare").map((each) => replica.translate(each)),
-    });
+    destination.order(this.describe(level)!);
     destination.order({ type: "start", input, motion: replica.narrow(motion), serial: this.serial });
     home.cloth.paused = true;
     const { cloths } = host.context.input;

@@ -1,10 +1,9 @@
-import { type CoarseLevel, coarsePins } from "../../cooking/coarse-level.js";
+import type { CoarseLevel } from "../../cooking/coarse-level.js";
 import { gather } from "../../cooking/points.js";
 import { measureThreadStrain, threadBundles } from "../../cooking/thread-bundles.js";
 import { replicaKernels } from "../../kernels/generated/replica.js";
 import { Arena, type Block } from "../../kernels/heap.js";
 import type { ClothActor } from "../../simulation/actor.js";
-import type { ClothCommand } from "../../simulation/frame.js";
 import { correctForPose, limbMask } from "../../simulation/partition/correction.js";
 import type { Motion } from "../../simulation/partition/motion.js";
 import {
@@ -96,16 +95,6 @@ export class Replica implements OffsetMix {
       positions: gather(motion.positions, fineOf, 4),
       velocities: gather(motion.velocities, fineOf, 4),
     };
-  }
-
-  /** The same command, likewise. */
-  translate(command: ClothCommand): ClothCommand {
-    const { level } = this;
-    if (level && command.type === "pin")
-      return { ...command, groups: command.groups.map((pins) => coarsePins(level, pins)) };
-    if (level && command.type === "limit" && command.values instanceof Float32Array)
-      return { ...command, values: gather(command.values, level.fineOf, 1) };
-    return command;
   }
 
   /** Takes in the report at float `at`. The drawn shape then moves to it over as long as its step was. */

@@ -1,5 +1,8 @@
 import { Logger } from "@babylonjs/core/Misc/logger.js";
 import { badValue } from "../../checks.js";
+import type { Job } from "../../cooking/offload.js";
+import type { LongTask } from "../../simulation/long-task.js";
+import { JobWorker } from "./job-worker.js";
 import type { Scheduler } from "./scheduler.js";
 import type { WorkerThread } from "./worker-thread.js";
 
@@ -12,6 +15,10 @@ export class WorkerPool {
   setting: number | "auto" = 0;
   private wanted = 0;
   private readonly threads: WorkerThread[] = [];
+  /** Those that have a job, and one that has had one, whose code is compiled. */
+  private readonly busy = new Set<JobWorker>();
+  private spare: JobWorker | undefined = undefined;
+  private starting: Promise<void> | undefined = undefined;
   /** The address of the workers' program, which must last until they have loaded it. */
   private url: string | undefined = undefined;
 
@@ -23,20 +30,48 @@ export class WorkerPool {
     cleanups.push(() => this.resize(0));
   }
 
+  get isOn(): boolean {
+    return this.wanted > 0;
+  }
+
   resize(count: number | "auto"): void {
     if (count !== "auto" && !(Number.isInteger(count) && count >= 0 && count <= MOST))
       throw badValue("workers", count, `a whole number from 0 to ${MOST}, or "auto"`);
-    this.setting = count;
+    const { scheduler } = this;
     const cores = globalThis.navigator?.hardwareConcurrency ?? 2;
+    this.setting = count;
     this.wanted = count === "auto" ? Math.min(Math.max(cores - 2, 1), cores - 1, MOST_AUTOMATIC) : count;
-    const gone = this.threads.splice(this.wanted);
-    for (const thread of gone) thread.dispose();
-    if (gone.length > 0)
-      this.scheduler.workers = this.scheduler.workers.filter((each) => !gone.includes(each as never));
-    if (this.wanted > this.threads.length) this.start().catch((error) => this.giveUp(String(error)));
-    else if (this.wanted === 0 && this.url) {
-      URL.revokeObjectURL(this.url);
-      this.url = undefined;
+    const gone: unknown[] = this.threads.splice(this.wanted).map((thread) => (thread.dispose(), thread));
+    if (gone.length > 0) scheduler.workers = scheduler.workers.filter((each) => !gone.includes(each));
+    if (this.wanted > this.threads.length) this.starting = this.start().catch((error) => this.giveUp(String(error)));
+    if (this.wanted > 0) return;
+    for (const worker of [...this.busy, this.spare]) worker?.dispose();
+    if (this.url) URL.revokeObjectURL(this.url);
+    this.url = this.spare = undefined;
+  }
+
+  /** Does a job in a worker of its own, and throws what that throws. Returns undefined if no worker could do it. */
+  *run<Result>(job: Job, check?: () => void): LongTask<Result | undefined> {
+    if (!this.url && this.starting) yield this.starting;
+    if (!this.url) return undefined;
+    const worker = this.spare ?? new JobWorker(this.createWorker(), (cause) => this.giveUp(cause));
+    this.spare = undefined;
+    this.busy.add(worker);
+    try {
+      worker.start(job);
+      while (!worker.outcome) {
+        yield worker.fraction;
+        if (!worker.outcome) yield worker.news();
+        check?.();
+      }
+      const { result, error } = worker.outcome;
+      if (error !== undefined) throw new Error(error);
+      return result as Result | undefined;
+    } finally {
+      this.busy.delete(worker);
+      // Ending a worker is the only way to cancel its job.
+      if (worker.outcome && worker.isAlive && !this.spare) this.spare = worker;
+      else worker.dispose();
     }
   }
 
@@ -49,12 +84,16 @@ export class WorkerPool {
     while (threads.length < this.wanted) {
       this.url ??= URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
       const thread: WorkerThread = new WorkerThread(
-        new Worker(this.url, { name: "babylon-cloth" }),
+        this.createWorker(),
         () => scheduler.workers.includes(thread) || (scheduler.workers = [...scheduler.workers, thread]),
         (cause) => this.giveUp(cause),
       );
       threads.push(thread);
     }
+  }
+
+  private createWorker(): Worker {
+    return new Worker(this.url!, { name: "babylon-cloth" });
   }
 
   /** What has stopped one worker would stop the rest. Setting `workers` again tries afresh. */

@@ -153,8 +153,12 @@ export class ClothSkeleton extends Skeleton {
     // Setting bounds costs as much as the rest, so they are set with room to spare, and kept while they fit.
     const room = BOUNDS_ROOM * Vector3.Distance(min, max);
     const fits =
-      isWithin(min.x - this.min.x, room) && isWithin(min.y - this.min.y, room) && isWithin(min.z - this.min.z, room) &&
-      isWithin(this.max.x - max.x, room) && isWithin(this.max.y - max.y, room) && isWithin(this.max.z - max.z, room);
+      isWithin(min.x - this.min.x, room) &&
+      isWithin(min.y - this.min.y, room) &&
+      isWithin(min.z - this.min.z, room) &&
+      isWithin(this.max.x - max.x, room) &&
+      isWithin(this.max.y - max.y, room) &&
+      isWithin(this.max.z - max.z, room);
     if (!fits) {
       this.min.copyFrom(min.addInPlaceFromFloats(-room, -room, -room));
       this.max.copyFrom(max.addInPlaceFromFloats(room, room, room));

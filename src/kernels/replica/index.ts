@@ -1,5 +1,5 @@
 // Drawing cloth from a result that is older than the frame, or coarser than the mesh. Matrices are as in mesh/skin.ts.
-import { add, addMul, at, cross, div, dot, lerp, mul, rotate, splat, splatW, sub, withW, xyz } from "../common/vector";
+import { add, addMul, at, cross, div, dot, lerp, rotate, splat, splatW, sub, withW, xyz } from "../common/vector";
 
 function apply(matrix: usize, p: v128): v128 {
   return add(rotate(matrix, p), v128.load(matrix, 48));
@@ -95,7 +95,14 @@ function clamp(value: v128, most: v128): v128 {
  * rounded box: a vector and a length. As in contact, a point stands off by as much as
  * a chord would sag whose half is the root of its entry in `chords`. Writes the normal of each that is moved to `supports`.
  */
-export function leaveCapsules(points: usize, count: u32, chords: usize, supports: usize, capsules: usize, capsuleCount: u32): void {
+export function leaveCapsules(
+  points: usize,
+  count: u32,
+  chords: usize,
+  supports: usize,
+  capsules: usize,
+  capsuleCount: u32,
+): void {
   const zero = splat(0);
   for (let first: usize = 0, end = at(0, count); first < end; first += 64) {
     const p0 = v128.load(points + first);
@@ -111,7 +118,8 @@ export function leaveCapsules(points: usize, count: u32, chords: usize, supports
       const box = v128.load(capsule, 32);
       const width = f32x4.sqrt(dot(xyz(box), xyz(box)));
       const gap = f32x4.pmax(sub(f32x4.pmin(a, b), max), sub(min, f32x4.pmax(a, b)));
-      if ((i32x4.bitmask(f32x4.lt(gap, add(splatW(f32x4.pmax(a, b)), add(margin, add(width, splatW(box)))))) & 7) != 7) continue;
+      if ((i32x4.bitmask(f32x4.lt(gap, add(splatW(f32x4.pmax(a, b)), add(margin, add(width, splatW(box)))))) & 7) != 7)
+        continue;
       const axis = sub(b, a);
       const toShare = div(xyz(axis), add(dot(xyz(axis), xyz(axis)), splat(1e-12)));
       const across = div(xyz(box), add(width, splat(1e-12)));

@@ -20,7 +20,8 @@ function halfChords(sheet: Sheet, arena: Arena): Block {
   const { edges, kinds } = findWeave(sheet);
   const chords = new Float32Array(sheet.count + 4);
   edges.ends.forEach((p, end) => {
-    if (kinds[end >> 1] !== DIAGONAL) chords[p] = Math.max(chords[p], squaredGap(sheet.rest, p, sheet.rest, edges.ends[end ^ 1]) / 4);
+    if (kinds[end >> 1] !== DIAGONAL)
+      chords[p] = Math.max(chords[p], squaredGap(sheet.rest, p, sheet.rest, edges.ends[end ^ 1]) / 4);
   });
   return arena.copy(chords);
 }
