@@ -32,7 +32,7 @@ export async function drawLevels(plugin: Plugin, garment: "createCape" | "create
   engine.getDeltaTime = () => 1000 / 60;
   const scene = new Scene(engine);
   scene.clearColor = Color4.FromHexString("#cfdceaff");
-  const { camera, runners, move } = await loadMannequins(scene, { count: 1, from: 0, to: 0 }, plugin);
+  const { camera, runners, move } = await loadMannequins(scene, 1, plugin);
   const [{ root }] = runners;
   const matt = (colour: string) =>
     Object.assign(new StandardMaterial(colour, scene), {
@@ -65,7 +65,7 @@ export async function drawLevels(plugin: Plugin, garment: "createCape" | "create
   const { drawElements } = gl;
   let frame = 0;
   async function render(draws: boolean) {
-    move(frame++);
+    move(frame++, { from: 0, to: 0 });
     camera.position.copyFrom(root.position).addInPlaceFromFloats(2.1, 1.5, -1.9);
     camera.setTarget(root.position.add(new Vector3(0, 0.8, -0.3)));
     shadows.getLight().position = root.position.add(new Vector3(1, 4, -2));

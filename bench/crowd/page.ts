@@ -5,7 +5,8 @@ import "@babylonjs/core/Materials/standardMaterial.js";
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { Scene } from "@babylonjs/core/scene.js";
 import type { Plugin } from "../../scenes/babylon.js";
-import { type Formation, loadMannequins } from "./mannequins.js";
+import { timeBareKernel } from "./bare-kernel.js";
+import { CAPE, type Formation, loadMannequins } from "./mannequins.js";
 
 const FRAME = 1000 / 60;
 
@@ -16,7 +17,7 @@ export interface Trial extends Formation {
 
 export type Rig = Awaited<ReturnType<typeof createRig>>;
 
-export async function createRig(plugin: Plugin, trial: Trial) {
+export async function createRig(plugin: Plugin, count: number) {
   const memories: WebAssembly.Memory[] = [];
   WebAssembly.Memory = new Proxy(WebAssembly.Memory, {
     construct: (Memory, [size]) => (memories[memories.length] = new Memory(size)),
@@ -29,15 +30,19 @@ export async function createRig(plugin: Plugin, trial: Trial) {
   engine.getDeltaTime = () => FRAME;
   const scene = new Scene(engine);
   new HemisphericLight("sky", Vector3.Up(), scene);
-  const { runners, copyCapes, move } = await loadMannequins(scene, trial, plugin);
+  const { runners, copyCapes, move } = await loadMannequins(scene, count, plugin);
   const [plain, capes] = [copyCapes(), copyCapes()];
   const system = plugin.ClothSystem.of(scene);
   const pixel = new Uint8Array(4);
   let frame = 0;
+  let formation: Formation = { from: 8, to: 30 };
 
   return {
-    dress() {
-      Object.assign(system, trial.system);
+    /** Starts again, with new cloth. */
+    dress(trial: Trial) {
+      for (const cloth of [...system.cloths]) cloth.dispose();
+      Object.assign(system, { levelOfDetail: "auto", frameBudget: Infinity, workers: 0 }, trial.system);
+      move((frame = 0), (formation = trial));
       const options = runners.map(({ root }) => ({ pin: "top" as const, character: root }));
       capes.forEach((cape, i) => cape.addBehavior(new plugin.ClothComponent(options[i]), true));
     },
@@ -49,7 +54,7 @@ export async function createRig(plugin: Plugin, trial: Trial) {
       const times: number[] = [];
       while (times.length < frames) {
         const start = performance.now();
-        move(withCloth ? frame++ : frame);
+        move(withCloth ? frame++ : frame, formation);
         const posed = performance.now();
         engine.beginFrame();
         scene.render();
@@ -67,10 +72,12 @@ export async function createRig(plugin: Plugin, trial: Trial) {
         moving: moving.length,
         coarse: moving.filter(({ particles }) => particles < 200).length,
         onGpu: capes.filter((cape) => (cape.skeleton as { active?: boolean } | null)?.active).length,
+        substeps: moving.reduce((sum, { substeps }) => sum + substeps, 0),
         frameTime: system.frameTime,
         stepTime: moving.reduce((sum, { stepTime }) => sum + stepTime, 0),
       };
     },
+    timeBareKernel: (wasm: number[]) => timeBareKernel(wasm, CAPE.columns, CAPE.rows),
     kernelBytes: () => memories.reduce((sum, { buffer }) => sum + buffer.byteLength, 0),
     dispose: () => scene.dispose(),
   };
