@@ -11,6 +11,7 @@ import {
   loadCloth,
   saveCloth,
 } from "../../src/index.js";
+import { attachingBones, nameOfBones } from "./bone-edits.js";
 import type { GarmentKind } from "./character/garments.js";
 import type { Additions } from "./files/model.js";
 import type { Edit } from "./history.js";
@@ -96,12 +97,14 @@ export function removeCloth(studio: Studio): void {
 export function dress(studio: Studio): string[] {
   const before = [...studio.stage.system.cloths, ...studio.stage.system.boneCloths];
   const cloths = dressCharacter(studio.source.model!.character!).filter((cloth) => !before.includes(cloth));
-  const names = cloths.map(({ attachedNode }) => attachedNode!.name);
-  const edits = cloths.map((cloth): Edit => {
-    const node = cloth.attachedNode!;
-    if (cloth instanceof ClothComponent) return attaching(studio, node, cloth._options);
-    return { apply: () => void node.addBehavior(cloth, true), revert: () => cloth.dispose() };
-  });
+  const names = cloths.map((cloth) =>
+    cloth instanceof ClothComponent ? cloth.attachedNode!.name : `the chains from ${nameOfBones(cloth)}`,
+  );
+  const edits = cloths.map((cloth) =>
+    cloth instanceof ClothComponent
+      ? attaching(studio, cloth.attachedNode!, cloth._options)
+      : attachingBones(studio, cloth.attachedNode!, cloth._options),
+  );
   if (edits.length > 0) studio.history.record(together(edits));
   return names;
 }

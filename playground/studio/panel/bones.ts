@@ -1,8 +1,7 @@
-import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import type { Node } from "@babylonjs/core/node.js";
 import { FABRICS, type FabricPreset } from "../../../src/simulation/fabrics.js";
-import { BoneClothComponent, type BoneClothOptions, type SpringJoint } from "../../../src/index.js";
-import type { Edit } from "../history.js";
+import type { BoneClothComponent, SpringJoint } from "../../../src/index.js";
+import { attachingBones, changeBones, nameOfBones, removeBones } from "../bone-edits.js";
 import type { Studio } from "../studio.js";
 import type { Controls } from "./controls.js";
 
@@ -12,37 +11,6 @@ const LIKELY = /hair|tail|skirt|cape|cloak|ribbon|scarf/i;
 
 /** A place in the list of bone cloths, and a bone's name. */
 const chosen = { cloth: 0, bone: "" };
-
-const jointsOf = ({ roots, springs }: BoneClothOptions): readonly Node[] => roots ?? springs!.map(({ node }) => node);
-
-/** An undo or a redo makes a new component, so one is found again by its first joint. */
-function finder({ stage }: Studio, options: BoneClothOptions): () => BoneClothComponent {
-  return () => stage.system.boneCloths.find((cloth) => jointsOf(cloth._options)[0] === jointsOf(options)[0])!;
-}
-
-function attaching(studio: Studio, node: TransformNode, options: BoneClothOptions): Edit {
-  return {
-    apply() {
-      node.addBehavior(new BoneClothComponent(options), true);
-      chosen.cloth = studio.stage.system.boneCloths.length - 1;
-    },
-    revert: () => finder(studio, options)().dispose(),
-  };
-}
-
-function change(studio: Studio, { _options }: BoneClothComponent, given: BoneClothOptions, key?: string): void {
-  const before = Object.fromEntries(Object.keys(given).map((name) => [name, _options[name as "link"]]));
-  studio.history.perform({
-    key,
-    apply: () => finder(studio, _options)().configure(given),
-    revert: () => finder(studio, { ..._options, ...given })().configure(before),
-  });
-}
-
-function remove(studio: Studio, { attachedNode, _options }: BoneClothComponent): void {
-  const { apply, revert } = attaching(studio, attachedNode!, _options);
-  studio.history.perform({ apply: revert, revert: apply });
-}
 
 /** A bone, and those beside it whose names differ from its own only by a number or a side. */
 function withItsLike(bone: Node): Node[] {
@@ -59,7 +27,7 @@ function addSpringControls(folder: Controls, studio: Studio, cloth: BoneClothCom
       () => cloth.springs!.reduce((sum, spring) => sum + (spring[name] ?? usual), 0) / cloth.springs!.length,
       (value) => {
         const springs = cloth.springs!.map((spring): SpringJoint => ({ ...spring, [name]: value }));
-        change(studio, cloth, { springs }, name);
+        changeBones(studio, cloth, { springs }, name);
       },
     );
   slider("Stiffness, all joints", "stiffness", 4, 1);
@@ -71,19 +39,19 @@ function addChainControls(folder: Controls, studio: Studio, cloth: BoneClothComp
     "Link",
     ["none", "open", "loop"] as const,
     () => cloth.link!,
-    (link) => change(studio, cloth, { link }),
+    (link) => changeBones(studio, cloth, { link }),
   );
   folder.words(
     "Fabric",
     Object.keys(FABRICS) as FabricPreset[],
     () => cloth.fabric.preset,
-    (fabric) => change(studio, cloth, { fabric }),
+    (fabric) => changeBones(studio, cloth, { fabric }),
   );
   folder.slider(
     "Stiffness (0: auto)",
     [0, 1, 0.01],
     () => (typeof cloth.shapeStiffness === "number" ? cloth.shapeStiffness : 0),
-    (value) => change(studio, cloth, { shapeStiffness: value || undefined }, "shapeStiffness"),
+    (value) => changeBones(studio, cloth, { shapeStiffness: value || undefined }, "shapeStiffness"),
   );
 }
 
@@ -93,7 +61,10 @@ function addRootControls(folder: Controls, studio: Studio, cloth?: BoneClothComp
   const placeOf = (): number =>
     Math.max(0, names.indexOf(names.includes(chosen.bone) ? chosen.bone : names.find((name) => LIKELY.test(name))!));
   folder.list("Chain's first bone", names, placeOf, (place) => (chosen.bone = names[place]));
-  const start = (roots: Node[]): void => studio.history.perform(attaching(studio, character!, { roots }));
+  const start = (roots: Node[]): void => {
+    chosen.cloth = studio.stage.system.boneCloths.length;
+    studio.history.perform(attachingBones(studio, character!, { roots }));
+  };
   folder.buttons({
     "Swing this bone": () => start([joints[placeOf()]]),
     "Swing all like it": () => start(withItsLike(joints[placeOf()])),
@@ -102,8 +73,8 @@ function addRootControls(folder: Controls, studio: Studio, cloth?: BoneClothComp
   const toggle = (): void => {
     const bone = joints[placeOf()];
     const others = cloth.roots!.filter((root) => root.name !== bone.name);
-    if (others.length === 0) return remove(studio, cloth);
-    change(studio, cloth, { roots: others.length < cloth.roots!.length ? others : [...others, bone] });
+    if (others.length === 0) return removeBones(studio, cloth);
+    changeBones(studio, cloth, { roots: others.length < cloth.roots!.length ? others : [...others, bone] });
   };
   folder.button("Add to these chains, or take out", toggle);
 }
@@ -122,23 +93,19 @@ export function addBoneFolder(panel: Controls, studio: Studio): void {
   if (!cloth && !model?.character) return;
   const folder = panel.folder("Bone cloth", Boolean(cloth));
   if (cloth) {
-    const names = boneCloths.map(({ _options, springs }) => {
-      const [{ name }, ...others] = jointsOf(_options);
-      return springs ? "VRM springs" : others.length > 0 ? `${name} and ${others.length} more` : name;
-    });
     const choose = (place: number): void => {
       chosen.cloth = place;
       studio.changed();
     };
-    folder.list("Chains", names, () => boneCloths.indexOf(cloth), choose);
+    folder.list("Chains", boneCloths.map(nameOfBones), () => boneCloths.indexOf(cloth), choose);
     (cloth.springs ? addSpringControls : addChainControls)(folder, studio, cloth);
     folder.slider(
       "Max angle (°)",
       [0, 180, 1],
       () => cloth.maxAngle! / DEGREE,
-      (degrees) => change(studio, cloth, { maxAngle: Math.min(Math.PI, degrees * DEGREE) }, "maxAngle"),
+      (degrees) => changeBones(studio, cloth, { maxAngle: Math.min(Math.PI, degrees * DEGREE) }, "maxAngle"),
     );
-    if (model) folder.button("Remove bone cloth", () => remove(studio, cloth));
+    if (model) folder.button("Remove bone cloth", () => removeBones(studio, cloth));
   }
   if (model?.character) addRootControls(folder, studio, cloth);
 }

@@ -6,7 +6,7 @@ import type { Node } from "@babylonjs/core/node.js";
 import type { Scene } from "@babylonjs/core/scene.js";
 import { badValue, describeValue } from "../../checks.js";
 import type { ClothComponent } from "../component.js";
-import { isNode, worldMatrixOf } from "../read/transforms.js";
+import { isNode, ownSkeleton, worldMatrixOf } from "../read/transforms.js";
 
 /**
  * `index` chooses among nodes of the same name. `root` marks the top of the cloth's own hierarchy, which an exporter may
@@ -42,7 +42,7 @@ export function clothOf(node: Node): ClothComponent | undefined {
 }
 
 export function skeletonOf(node: Node): AbstractMesh["skeleton"] | undefined {
-  return (node as AbstractMesh).skeleton;
+  return ownSkeleton(node as AbstractMesh);
 }
 
 /**
