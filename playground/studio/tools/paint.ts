@@ -14,6 +14,9 @@ import { showLegend } from "./legend.js";
 import { meshesOf, pick, toScreen, verticesOf } from "./picking.js";
 import type { Gesture, Pointer, Tool } from "./tool.js";
 
+/** How far one dab takes a value towards its neighbours' mean. A stroke has many, and would otherwise wipe the paint out. */
+const SMOOTHING = 0.15;
+
 /** Shared by the layers. The radius is in CSS pixels. */
 const brush = { radius: 30, kind: "paint" as (typeof BRUSHES)[number], mirror: false, through: false };
 
@@ -197,7 +200,10 @@ export class PaintTool implements Tool {
     const { layer, values, subject } = this;
     const valueAt = (v: number, gap: number): number => {
       if (pointer.shift || subject === "erase") return layer.blank;
-      if (subject === "smooth") return smoothed(values, neighbours[v], layer.range!);
+      if (subject === "smooth") {
+        const mean = smoothed(values, neighbours[v], layer.range!);
+        return values[v] === Infinity ? mean : values[v] + SMOOTHING * (mean - values[v]);
+      }
       if (!layer.range || values[v] === Infinity) return layer.value;
       return values[v] + (layer.value - values[v]) * Math.min(1, 2 * (1 - gap));
     };
