@@ -41,7 +41,7 @@ describe("the format", () => {
     const settable = Object.keys(members).filter(
       (name) => (members[name].set || members[name].writable) && typeof system[name] !== "function" && name[0] !== "_",
     );
-    expect(sorted(settable)).toEqual(sorted([...Object.keys(SYSTEM_DEFAULTS), "autoStep", "scene"]));
+    expect(sorted(settable)).toEqual(sorted([...Object.keys(SYSTEM_DEFAULTS), "autoStep", "scene", "workers"]));
     expect(saveCloth(scene).scene).toEqual({ ...SYSTEM_DEFAULTS, handedness: "left" });
   });
 
