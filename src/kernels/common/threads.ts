@@ -7,11 +7,12 @@ const COMPLIANCE: f32 = 0.003;
  * a hip is singular, and slides about wildly.
  */
 const FIRMNESS: f32 = 0.75;
-/** The most that one edge may move its ends in a pass, beyond its own error, as a share of its length. */
-const MAX_PULL: f32 = 2;
-const MAX_PUSH: f32 = 0.5;
-/** Likewise for the tension that two edges share, which moves the particle between them sideways. More would overshoot. */
+/**
+ * The tension or compression that two edges share moves the particle between them sideways. It is cut down to what would
+ * move it this share of an edge's length at a right angle, since more would overshoot. Their difference is kept whole.
+ */
 const MAX_STRAIGHTENING: f32 = 0.6;
+const MAX_BUCKLING: f32 = 0.5;
 
 // Working memory has a slot for each particle of a bundle with the edge that leads to it, and one more. A slot starts
 // with that edge's direction, and each field is wide.
@@ -287,13 +288,6 @@ function shrink(value: v128, slot: usize): v128 {
   return v128.and(next, f32x4.gt(f32x4.abs(next), splat(1e-15)));
 }
 
-function limit(lambda: v128, slot: usize, rest: v128): v128 {
-  const error = v128.load(slot, ERROR);
-  const most = mul(addMul(f32x4.pmax(error, splat(0)), rest, splat(MAX_PULL)), v128.load(slot, MASS));
-  const least = mul(subMul(f32x4.pmin(error, splat(0)), rest, splat(MAX_PUSH)), v128.load(slot, MASS));
-  return f32x4.pmax(f32x4.pmin(lambda, most), least);
-}
-
 /** The backward sweep, which finds each λ and moves the particles. */
 function moveParticles(
   position: usize,
@@ -305,23 +299,18 @@ function moveParticles(
   supported: bool,
 ): void {
   const zero = splat(0);
-  let next = end + SLOT;
-  if (isRing) {
-    next = work + SLOT;
-    after = limit(after, next, f32x4.abs(v128.load(row - ((end - next) / SLOT) * 32, 16)));
-  }
+  let next = isRing ? work + SLOT : end + SLOT;
   let carried = zero;
   for (let slot = end, stop = isRing ? work : work - SLOT; slot != stop; next = slot, slot -= SLOT, row -= 32) {
     let before = zero;
     let excess = zero;
     if (slot > work) {
-      const exact = add(v128.load(slot, FORWARD), carried);
-      carried = mul(exact, v128.load(slot, COUPLING));
-      const rest = f32x4.abs(v128.load(row, 16));
-      before = limit(exact, slot, rest);
-      excess = f32x4.pmax(
-        subMul(f32x4.pmin(before, after), mul(rest, v128.load(slot, MASS)), splat(MAX_STRAIGHTENING)),
-        zero,
+      before = add(v128.load(slot, FORWARD), carried);
+      carried = mul(before, v128.load(slot, COUPLING));
+      const unit = mul(f32x4.abs(v128.load(row, 16)), v128.load(slot, MASS));
+      excess = add(
+        f32x4.pmax(subMul(f32x4.pmin(before, after), unit, splat(MAX_STRAIGHTENING)), zero),
+        f32x4.pmin(addMul(f32x4.pmax(before, after), unit, splat(MAX_BUCKLING)), zero),
       );
     }
     const back = sub(before, excess);
