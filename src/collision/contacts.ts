@@ -49,6 +49,8 @@ export class ObstacleContacts implements Constraint {
   seconds = 0;
   /** The limbs of the character that wears the cloth, each with its rank. Worn cloth lists its contacts once a substep. */
   ranks: Map<Obstacle, number> | undefined = undefined;
+  /** For worn cloth: 1 if its normals point away from the body, and otherwise −1. */
+  outerSide = 1;
   solids: Solids | undefined = undefined;
   private kernels!: Kernels;
   private readonly arena = new Arena();
@@ -232,6 +234,7 @@ export class ObstacleContacts implements Constraint {
     const { items, count } = this.neighbourhood;
     const { thickness } = cloth.settings;
     job.f32[layout.THICKNESS / 4] = thickness;
+    job.f32[layout.OUTER_SIDE / 4] = this.outerSide;
     let next = 0;
     for (let i = count - 1; i >= 0; i--) {
       items[i].write(this);
@@ -254,6 +257,7 @@ export class ObstacleContacts implements Constraint {
     const words = this.job.u32;
     words[layout.POSITION / 4] = particles.position.ptr;
     words[layout.PREVIOUS / 4] = particles.previous.ptr;
+    words[layout.NORMAL / 4] = particles.normal.ptr;
     words[layout.COUNT / 4] = sheet.count;
     words[layout.MEMBERS / 4] = members.ptr;
     words[layout.CLUSTERS / 4] = info.ptr;

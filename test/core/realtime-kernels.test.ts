@@ -64,17 +64,22 @@ test("the thread kernel equals a dense fast projection of each thread in turn", 
 });
 
 test("the shear kernel equals a plain pass over the quads", () => {
-  const property = fc.property(sheets, fc.constantFrom(1e-6, 1e-4, 1), (shape, stiffness) => {
-    const { sheet, position, points, rest, weights } = disturbed(shape);
-    const { data, count } = sheet.derive(shearGroups);
-    for (const quad of range(4 * count)) {
-      const cell = new Uint32Array(data.u32.buffer, data.u32[16 * (quad >> 2) + (quad & 3)], 4);
-      const corners = Array.from(cell, (offset) => offset / 16);
-      if (corners[0] < sheet.count) plain.shearQuad(points, weights, corners, rest, stiffness);
-    }
-    realtimeKernels().solveShear(position.ptr, data.ptr, count, stiffness);
-    expectPoints(position, points, 1e-6);
-  });
+  const property = fc.property(
+    sheets,
+    fc.constantFrom(1e-6, 1e-4, 1),
+    fc.constantFrom(0.04, Infinity),
+    (shape, stiffness, maxAngle) => {
+      const { sheet, position, points, rest, weights } = disturbed(shape);
+      const { data, count } = sheet.derive(shearGroups);
+      for (const quad of range(4 * count)) {
+        const cell = new Uint32Array(data.u32.buffer, data.u32[16 * (quad >> 2) + (quad & 3)], 4);
+        const corners = Array.from(cell, (offset) => offset / 16);
+        if (corners[0] < sheet.count) plain.shearQuad(points, weights, corners, rest, stiffness, maxAngle);
+      }
+      realtimeKernels().solveShear(position.ptr, data.ptr, count, stiffness, maxAngle);
+      expectPoints(position, points, 1e-6);
+    },
+  );
   fc.assert(property, SEED);
 });
 

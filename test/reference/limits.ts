@@ -23,12 +23,3 @@ export function pierces(from: number[], to: number[], corners: number[][]) {
   const isInside = (corner, i) => dot(cross(minus(corners[(i + 1) % 3], corner), minus(hit, corner)), normal) >= 0;
   return share > 0 && share < 1 && corners.every(isInside);
 }
-
-/** One particle's part in how much cloth covers a capsule. */
-export function cover(point: number[], normal: number[], from: number[], to: number[], reach: number) {
-  const axis = minus(to, from);
-  const share = Math.min(1, Math.max(0, dot(minus(point, from), axis) / dot(axis, axis)));
-  const spoke = point.map((value, k) => value - from[k] - share * axis[k]);
-  const cosine = dot(spoke, normal) / Math.hypot(...spoke);
-  return Math.hypot(...spoke) < reach ? Math.max(cosine, 0.6 * cosine) : 0;
-}

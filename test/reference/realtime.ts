@@ -50,15 +50,15 @@ export function tether(point, pin, reach) {
 }
 
 /** `stiffness` is the shear modulus times the step squared. The quad is a parallelogram at rest, and is folded by under 60°. */
-export function shearQuad(points, weights, [a, b, c, d], rest, stiffness) {
+export function shearQuad(points, weights, [a, b, c, d], rest, stiffness, maxAngle) {
   const first = minus(points[c], points[a]);
   const second = minus(points[d], points[b]);
   const restFirst = minus(rest[c], rest[a]);
   const restSecond = minus(rest[d], rest[b]);
   const skew = dot(first, first) - dot(second, second) - dot(restFirst, restFirst) + dot(restSecond, restSecond);
   const twist = minus(plus(points[a], points[c]), plus(points[b], points[d]));
-  const error = Math.sign(skew) * Math.max(Math.abs(skew) - dot(twist, twist), 0);
   const area = length(cross(restFirst, restSecond)) / 2;
+  const error = Math.sign(skew) * Math.min(Math.max(Math.abs(skew) - dot(twist, twist), 0), 4 * area * maxAngle);
   const gradients = [times(first, -2), times(second, 2), times(first, 2), times(second, -2)].map((gradient, i) =>
     minus(gradient, times(twist, 2 * Math.sign(skew) * (-1) ** i)),
   );

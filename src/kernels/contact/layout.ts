@@ -42,7 +42,10 @@ export const STRETCH = 100;
 /** Counts the substeps. For each particle, in the order of MEMBERS, the count when it was last trapped. */
 export const CLOCK = 104;
 export const TRAPPED_AT = 108;
-export const JOB_BYTES = 112;
+/** The particles' normals, and 1 or −1: their sign on a garment's outer side. */
+export const NORMAL = 112;
+export const OUTER_SIDE = 116;
+export const JOB_BYTES = 128;
 export const WORK_BYTES = 512;
 
 // An obstacle as one cloth sees it. A pose is a position, then a quaternion.

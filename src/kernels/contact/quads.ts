@@ -1,4 +1,4 @@
-import { add, addMul, dotWide, lane0, lane1, lane2, lane3, splat, sub } from "../common/vector";
+import { add, addMul, dotWide, lane0, lane1, lane2, lane3, mul, splat, sub } from "../common/vector";
 import {
   END_MAP,
   LANES,
@@ -28,6 +28,9 @@ import {
   GIRTH,
   MARGIN,
   MEMBERS,
+  NORMAL,
+  OUTER_LIMB,
+  OUTER_SIDE,
   PINS_SUNK,
   PIN_DEPTH,
   POSITION,
@@ -44,6 +47,7 @@ import {
   QUAD_OBSTACLE,
   QUAD_PUSH,
   QUAD_ROOM,
+  RANK,
   START,
   SWELL,
   THICKNESS,
@@ -54,6 +58,8 @@ import { answer, distance, normalX, normalY, normalZ, probe } from "./shapes";
 
 /** A particle is well inside from this depth, in metres. Limbs that brush each other pinch cloth less deeply. */
 const DEEP: f32 = 0.006;
+/** A contact presses cloth inward if its normal is within this cosine of that way. */
+const PRESSES: f32 = 0.1;
 
 function gatherScalars(array: usize, group: usize): v128 {
   return f32x4(
@@ -130,10 +136,17 @@ export function findQuads(cluster: u32, groups: i32, reach: v128, stamp: u32, me
           uz = add(uz, turned(work + END_MAP + 8, planeMotionX, planeMotionY, planeMotionZ));
         }
       }
-      const nx = turned(work + END_MAP, normalX, normalY, normalZ);
-      const ny = turned(work + END_MAP + 4, normalX, normalY, normalZ);
-      const nz = turned(work + END_MAP + 8, normalX, normalY, normalZ);
-      const height = add(distance, gatherScalars(pointer(ALLOWANCE), group));
+      let nx = turned(work + END_MAP, normalX, normalY, normalZ);
+      let ny = turned(work + END_MAP + 4, normalX, normalY, normalZ);
+      let nz = turned(work + END_MAP + 8, normalX, normalY, normalZ);
+      let height = add(distance, gatherScalars(pointer(ALLOWANCE), group));
+      if (load<u32>(obstacle, RANK) == OUTER_LIMB) {
+        pressInward(group, nx, ny, nz, height);
+        nx = normalX;
+        ny = normalY;
+        nz = normalZ;
+        height = distance;
+      }
       if (solids && measured) {
         keepNearest(measured, group, nx, ny, nz, height);
         continue;
@@ -181,6 +194,29 @@ export function findQuads(cluster: u32, groups: i32, reach: v128, stamp: u32, me
       findPinches(quad, (group - pointer(MEMBERS)) >> 4, startX, startY, startZ, free);
     }
   }
+}
+
+/**
+ * A limb that belongs outside a garment, as a hand does, only ever presses it inward. One that had got underneath would
+ * drag it about, so cloth that lies on it sinks in, and is then coaxed out of its far side. Answers as `probe` does.
+ */
+function pressInward(group: usize, x: v128, y: v128, z: v128, height: v128): void {
+  const a = v128.load(pointer(NORMAL) + load<usize>(group));
+  const b = v128.load(pointer(NORMAL) + load<usize>(group, 4));
+  const c = v128.load(pointer(NORMAL) + load<usize>(group, 8));
+  const d = v128.load(pointer(NORMAL) + load<usize>(group, 12));
+  const inward = f32x4.neg(setting(OUTER_SIDE));
+  const inX = mul(lane0(a, b, c, d), inward);
+  const inY = mul(lane1(a, b, c, d), inward);
+  const inZ = mul(lane2(a, b, c, d), inward);
+  const presses = f32x4.gt(dotWide(x, y, z, inX, inY, inZ), splat(PRESSES));
+  const otherwise = v128.bitselect(sub(height, splat(2 * DEEP)), splat(1), f32x4.lt(height, splat(0)));
+  answer(
+    v128.bitselect(x, inX, presses),
+    v128.bitselect(y, inY, presses),
+    v128.bitselect(z, inZ, presses),
+    v128.bitselect(height, otherwise, presses),
+  );
 }
 
 function lengthWide(x: v128, y: v128, z: v128): v128 {

@@ -1,5 +1,4 @@
 import {
-  add,
   addMul,
   at,
   cross,
@@ -19,7 +18,6 @@ import {
   splatZ,
   sub,
   subMul,
-  sum3,
   xyz,
 } from "../common/vector";
 
@@ -85,45 +83,6 @@ export function confine(
 export function placeBehind(normals: usize, targets: usize, depths: usize, count: u32): void {
   for (let i: usize = 0, end = at(0, count); i < end; i += 16, depths += 4)
     v128.store(normals + i, subMul(v128.load(targets + i), v128.load(normals + i), v128.load32_splat(depths)));
-}
-
-/**
- * How much cloth lies over a capsule, less 0.6 of what it presses on from the front: the sum, over particles
- * within reach, of the cosine between the front normal and the way out from the axis. `capsule` holds one end and the
- * reach, then the other end and the sign of the front normal.
- */
-export function measureCover(position: usize, normal: usize, count: u32, capsule: usize): f32 {
-  const start = v128.load(capsule);
-  const axis = sub(v128.load(capsule, 16), start);
-  const along = div(axis, add(dot(axis, axis), splat(1e-12)));
-  const reach = splatW(mul(start, start));
-  const side = v128.load32_splat(capsule, 28);
-  const zero = splat(0);
-  let total = zero;
-  for (let i: usize = 0, end = at(0, count); i < end; i += 64) {
-    let a = v128.load(position + i);
-    let b = v128.load(position + i, 16);
-    let c = v128.load(position + i, 32);
-    let d = v128.load(position + i, 48);
-    let x = sub(lane0(a, b, c, d), splatX(start));
-    let y = sub(lane1(a, b, c, d), splatY(start));
-    let z = sub(lane2(a, b, c, d), splatZ(start));
-    const t = f32x4.pmin(f32x4.pmax(dotWide(x, y, z, splatX(along), splatY(along), splatZ(along)), zero), splat(1));
-    x = subMul(x, t, splatX(axis));
-    y = subMul(y, t, splatY(axis));
-    z = subMul(z, t, splatZ(axis));
-    const squared = dotWide(x, y, z, x, y, z);
-    const near = f32x4.lt(squared, reach);
-    if (!v128.any_true(near)) continue;
-    a = v128.load(normal + i);
-    b = v128.load(normal + i, 16);
-    c = v128.load(normal + i, 32);
-    d = v128.load(normal + i, 48);
-    const facing = dotWide(x, y, z, lane0(a, b, c, d), lane1(a, b, c, d), lane2(a, b, c, d));
-    const cosine = div(mul(facing, side), f32x4.sqrt(add(squared, splat(1e-12))));
-    total = add(total, v128.and(near, f32x4.pmax(cosine, mul(cosine, splat(0.6)))));
-  }
-  return f32x4.extract_lane(add(sum3(total), splatW(total)), 0);
 }
 
 /**

@@ -57,9 +57,9 @@ function square(position: usize, quad: usize, first: v128, second: v128, shift: 
  * is free within that much. Otherwise cloth would shrink along every fold on the bias.
  *
  * Each group is the addresses of four cells, then their rest values, 1 / (8 · area), and |a − b + c − d|² at rest.
- * `stiffness` is G h².
+ * `stiffness` is G h². The force stops growing at a shear of `maxAngle` radians.
  */
-export function solveShear(position: usize, groups: usize, count: u32, stiffness: f32): void {
+export function solveShear(position: usize, groups: usize, count: u32, stiffness: f32, maxAngle: f32): void {
   for (let g = groups, end = groups + 64 * count; g < end; g += 64) {
     const c0 = load<usize>(g);
     const c1 = load<usize>(g, 4);
@@ -102,8 +102,9 @@ export function solveShear(position: usize, groups: usize, count: u32, stiffness
     const past = f32x4.pmin(f32x4.pmax(sub(div(whole, most), splat(0.5)), splat(0)), splat(1));
     const fold = f32x4.pmin(subMul(whole, mul(past, past), mul(most, splat(0.5))), most);
     const error = sub(skew, f32x4.pmax(f32x4.pmin(skew, fold), f32x4.neg(fold)));
+    const greatest = div(splat(maxAngle / 2), add(v128.load(g, 32), splat(1e-9)));
     const gain = f32x4.pmin(mul(splat(stiffness), v128.load(g, 32)), div(splat(MAX_SHARE / 2), weight));
-    const lambda = mul(error, gain);
+    const lambda = mul(f32x4.pmax(f32x4.pmin(error, greatest), f32x4.neg(greatest)), gain);
     const folding = v128.and(mul(f32x4.abs(lambda), sub(splat(1), past)), f32x4.gt(fold, splat(0)));
     square(position, c0, p0, q0, mul(xyz(t0), splatX(folding)), splatX(lambda));
     square(position, c1, p1, q1, mul(xyz(t1), splatY(folding)), splatY(lambda));

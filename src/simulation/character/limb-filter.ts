@@ -48,8 +48,6 @@ export class LimbFilter {
   /** Absent while the cloth is not worn. */
   analysis: GarmentAnalysis | undefined = undefined;
   limbs: readonly PosedCapsule[] = [];
-  /** The sheet's side that faces the limbs outside it. */
-  private side = 1;
   private released: boolean[] = [];
   /** For each limb, the frames in a row that it has been through the cloth. */
   private strikes: number[] = [];
@@ -63,7 +61,7 @@ export class LimbFilter {
   use(limbs: readonly PosedCapsule[], analysis: GarmentAnalysis | undefined): void {
     this.limbs = limbs;
     this.analysis = analysis;
-    this.side = Math.sign(analysis?.side.reduce((sum, side) => sum + side, 0) ?? 1);
+    this.cloth.contacts.outerSide = Math.sign(analysis?.side.reduce((sum, side) => sum + side, 0) ?? 1);
     this.released = limbs.map(() => false);
     this.strikes = limbs.map(() => 0);
     this.cloth.contacts.ranks =
@@ -102,7 +100,7 @@ export class LimbFilter {
       // Being pierced is rare after the start, and lasts, so one limb is looked at in each frame, and then watched.
       if (isLoose && !analysis.isOutside[i] && (isStart || i === this.turn || strikes[i] > 0))
         strikes[i] = this.isPiercedBy(shape) ? strikes[i] + (isStart ? PATIENCE + 1 : 1) : 0;
-      const caught = analysis.isOutside[i] ? this.covers(shape) : strikes[i] > PATIENCE;
+      const caught = strikes[i] > PATIENCE;
       changed ||= caught !== released[i];
       released[i] = caught;
     }
@@ -120,16 +118,7 @@ export class LimbFilter {
       const b = (ends[4 + k] = shape[4 + k] - origin[k]);
       if (Math.min(a, b) - reach > bounds.f32[4 + k] || Math.max(a, b) + reach < bounds.f32[k]) return undefined;
     }
-    ends[3] = reach;
-    ends[7] = this.side;
     return block;
-  }
-
-  /** A hand may press on a skirt. One that has got underneath would drag it about. */
-  private covers(shape: Capsule): boolean {
-    const { position, normal, padded } = this.cloth.particles;
-    const capsule = this.place(shape);
-    return !!capsule && limitsKernels().measureCover(position.ptr, normal.ptr, padded, capsule.ptr) > 0;
   }
 
   private isPiercedBy(shape: Capsule): boolean {

@@ -93,7 +93,7 @@ export class RestLengthBlend {
     const stiffness = tethers.shearShare * settings.fabric.shear * step.seconds * step.seconds;
     for (let pass = 0; pass < this.passes; pass++) {
       this.tether(tethers);
-      realtimeKernels().solveShear(particles.position.ptr, quads.data.ptr, quads.count, stiffness);
+      realtimeKernels().solveShear(particles.position.ptr, quads.data.ptr, quads.count, stiffness, Infinity);
       realtimeKernels().solveThreads(
         particles.position.ptr,
         working.ptr,

@@ -25,6 +25,11 @@ const PREPARING_SLACK = 0.02;
 /** The most that repeats may cost, in whole passes, in a substep and again on the frame that is drawn. */
 const REPEATS = 6;
 const WORN_REPEATS = 1;
+/**
+ * Past this shear angle, in radians, a garment resists no harder. Real cloth gives way in wrinkles finer than the mesh,
+ * and a mesh that cannot would lock into kinks.
+ */
+const WRINKLING = 0.04;
 
 /** For `sheet.derive`. The frame that is drawn is itself in scratch memory. */
 const workBlock = (sheet: Sheet, arena: Arena): Block => arena.bytes(sheet.derive(threadBundles).workBytes);
@@ -66,7 +71,8 @@ export class Threads {
     const { position } = this.host.particles;
     const stiffness = this.host.settings.fabric.shear * scale;
     if (stiffness === 0) return;
-    kernels.solveShear(position.ptr, quads.data.ptr, quads.count, stiffness);
+    const maxAngle = this.host.contacts.isWorn ? WRINKLING : Infinity;
+    kernels.solveShear(position.ptr, quads.data.ptr, quads.count, stiffness, maxAngle);
     if (this.hasLooseEdges)
       kernels.resistShortening(position.ptr, lengths.bundles.ptr, lengths.threads.count, SHORTENING * stiffness);
   }
