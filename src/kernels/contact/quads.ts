@@ -23,7 +23,6 @@ import {
   ALLOWANCE,
   CHORDS,
   COUNT,
-  DIP,
   EASE,
   GIRTH,
   MARGIN,
@@ -101,8 +100,7 @@ export function findQuads(cluster: u32, groups: i32, reach: v128, stamp: u32, me
         // Particles stand off a limb by as much as their edges would sag into it, which spares contacts for the edges.
         const core = property(GIRTH);
         const chord = v128.load(pointer(CHORDS) + group - pointer(MEMBERS));
-        const standOff = sub(sub(f32x4.sqrt(addMul(chord, core, core)), core), property(DIP));
-        answer(normalX, normalY, normalZ, sub(distance, f32x4.pmax(standOff, zero)));
+        answer(normalX, normalY, normalZ, sub(distance, sub(f32x4.sqrt(addMul(chord, core, core)), core)));
       }
       if (!v128.any_true(f32x4.lt(distance, reach))) continue;
     }

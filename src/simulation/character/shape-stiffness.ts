@@ -9,9 +9,9 @@ import { foldGroups } from "./folds.js";
 
 /** At a stiffness of s, a particle swings about its target at this times s², in rad/s. Gravity then sags it by g / ω². */
 export const TOP_FREQUENCY = 60;
-const DAMPING_RATIO = 1;
+const DAMPING_RATIO = 1.5;
 /** The automatic spring as a share of gravity's own pull on a pendulum: too little to hold a hem out. */
-const PENDULUM_SHARE = 0.22;
+const PENDULUM_SHARE = 0.12;
 /** Along its baselines, cloth holds itself straight over this share of its length. Across them it stays limp. */
 const BENDING_LENGTH = 0.12;
 /** The cosine of the angle from its pose beyond which a thread, or a ring, is turned back, and how fast, in rad/s. */
@@ -20,11 +20,11 @@ const RING_TURN_LIMIT = -0.6;
 const TURN_FREQUENCY = 90;
 /**
  * What `openFolds` takes in a substep, where it gives speed and must be gentle, and on the drawn frame, where it does not.
- * The limits are the cosines of about 77° and 66°.
+ * The limits are the cosines of about 70° and 55°.
  */
-const FOLDS = { limit: 0.22, gain: 2, most: 0.25 };
-const DRAWN_FOLDS = { limit: 0.41, gain: 10, most: 0.8 };
-const DRAWN_FOLD_PASSES = 2;
+const FOLDS = { limit: 0.35, gain: 2, most: 0.38 };
+const DRAWN_FOLDS = { limit: 0.57, gain: 2, most: 0.8 };
+const DRAWN_FOLD_PASSES = 4;
 
 /** For a particle that hangs `drop` metres from the pins. A pendulum has ω² = g / drop, so it suits any size of garment. */
 export function automaticStiffness(drop: number): number {

@@ -19,7 +19,7 @@ const MAX_AIR_TRAVEL = 1.5;
  * abruptly to be guessed. A body is round and slippery, and its garments are held near their pose.
  */
 const FREE = { least: 4, rate: 35, share: 0.45 };
-const WORN = { least: 6, rate: 20, share: 0.3 };
+const WORN = { least: 4, rate: 30, share: 0.3 };
 const COLLIDING = { least: 8, rate: 20, share: 0 };
 
 /** Small steps with tethers, and fast projection thread by thread. */
