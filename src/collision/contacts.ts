@@ -36,6 +36,10 @@ const SNAG_STRETCH = 1.14;
 const SNAG_TIME = 0.15;
 const SNAG_DEPTH = 0.3;
 const FADE_SPEED = 1;
+/** The rate at which a blow is forgotten, in m/s². It spans the time from one stride to the next. */
+const IMPACT_FADE = 4;
+/** Harder blows count as this, in m/s, which bounds the cost of meeting them. */
+const MAX_IMPACT = 9.5;
 
 /** The cloth whose contacts the shared lists hold. */
 let owner = 0;
@@ -51,6 +55,8 @@ export class ObstacleContacts implements Constraint {
   ranks: Map<Obstacle, number> | undefined = undefined;
   /** For worn cloth: 1 if its normals point away from the body, and otherwise −1. */
   outerSide = 1;
+  /** The speed of the hardest recent blow between the cloth and an obstacle, in m/s. */
+  impact = 0;
   solids: Solids | undefined = undefined;
   private kernels!: Kernels;
   private readonly arena = new Arena();
@@ -105,6 +111,7 @@ export class ObstacleContacts implements Constraint {
     // Motion that no substep saw cannot be made up for in one.
     if (seconds === 0 || this.idle > 0.05) this.reset();
     this.idle += this.seconds = seconds;
+    this.impact = Math.max(0, this.impact - IMPACT_FADE * seconds);
     this.written = false;
     this.solids?.reactions.beginFrame(seconds);
   }
@@ -154,7 +161,9 @@ export class ObstacleContacts implements Constraint {
     // A garment that is too tight for its wearer stretches on purpose.
     const stretchy = this.cloth.stretches || !!this.cloth.overstretch;
     job.f32[layout.STRETCH / 4] = stretchy ? ELASTIC_STRETCH : STRETCH;
+    job.f32[layout.IMPACT / 4] = 0;
     this.list(0, 1);
+    this.impact = Math.max(this.impact, Math.min(job.f32[layout.IMPACT / 4] / step.seconds, MAX_IMPACT) || 0);
     // A plane stands for a curved or sharp surface only over a short way, so fast motion is taken in slices.
     const count = Math.min(Math.ceil(job.f32[layout.SLICES / 4]), MAX_SLICES);
     for (let i = 0; count > 1 && i < count; i++) {
@@ -195,6 +204,7 @@ export class ObstacleContacts implements Constraint {
   }
 
   reset(): void {
+    this.impact = 0;
     const { items, count } = this.neighbourhood;
     for (let i = 0; i < count; i++) items[i].unbroken = false;
   }

@@ -31,6 +31,7 @@ import {
   SAFE_MOTION,
   SHIFT,
   SLICES,
+  IMPACT,
   START_POSE,
   TURN,
   WORK,
@@ -118,8 +119,10 @@ export function spill(to: usize, x: v128, y: v128, z: v128, w: v128): void {
   v128.store(to, lane3(x, y, z, w), 48);
 }
 
+/** Notes how far a particle moves against the obstacle that it hits. */
 export function askForSlices(motion: f32): void {
   store<f32>(job, max(load<f32>(job, SLICES), motion / load<f32>(obstacle, SAFE_MOTION)), SLICES);
+  store<f32>(job, max(load<f32>(job, IMPACT), motion), IMPACT);
 }
 
 /** Where in the frame the part of the substep in hand starts, and its share of the frame. */

@@ -45,6 +45,8 @@ export const TRAPPED_AT = 108;
 /** The particles' normals, and 1 or −1: their sign on a garment's outer side. */
 export const NORMAL = 112;
 export const OUTER_SIDE = 116;
+/** The longest move, in one substep, of a particle against an obstacle that it hits. */
+export const IMPACT = 120;
 export const JOB_BYTES = 128;
 export const WORK_BYTES = 512;
 

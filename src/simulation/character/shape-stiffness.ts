@@ -9,9 +9,9 @@ import { foldGroups } from "./folds.js";
 
 /** At a stiffness of s, a particle swings about its target at this times s², in rad/s. Gravity then sags it by g / ω². */
 export const TOP_FREQUENCY = 60;
-const DAMPING_RATIO = 1.5;
+const DAMPING_RATIO = 1.4;
 /** The automatic spring as a share of gravity's own pull on a pendulum: too little to hold a hem out. */
-const PENDULUM_SHARE = 0.12;
+const PENDULUM_SHARE = 0.1;
 /** Along its baselines, cloth holds itself straight over this share of its length. Across them it stays limp. */
 const BENDING_LENGTH = 0.12;
 /** The cosine of the angle from its pose beyond which a thread, or a ring, is turned back, and how fast, in rad/s. */
@@ -42,7 +42,7 @@ export class ShapeStiffness {
   /** The input of the `straighten` kernel. */
   private readonly links: Block;
   private readonly linkCount: number;
-  /** 0 after a reset, and then 1 and 2 in turn. */
+  /** 0 after a reset, and then counts from 1 in each 1/60 s. */
   private substeps = 0;
 
   /** `values` has one from 0 to 1 for each particle. */
@@ -86,8 +86,9 @@ export class ShapeStiffness {
       seconds,
       DAMPING_RATIO,
     );
-    this.substeps = (this.substeps % 2) + 1;
-    if (this.substeps === 2) return this.openFolds(position, FOLDS);
+    // The turns repeat in each 1/60 s. With an odd number of substeps, frames would otherwise differ, and cloth tremble.
+    this.substeps = (this.substeps % Math.max(2, Math.round(1 / (60 * seconds)))) + 1;
+    if (this.substeps % 2 === 0) return this.openFolds(position, FOLDS);
     const { data, count } = cloth.sheet.derive(threadBundles);
     const scale = 2 * seconds * seconds;
     kernels.straighten(position.ptr, next.ptr, this.links.ptr, this.linkCount, scale);

@@ -19,8 +19,10 @@ const MAX_AIR_TRAVEL = 1.5;
  * abruptly to be guessed. A body is round and slippery, and its garments are held near their pose.
  */
 const FREE = { least: 4, rate: 35, share: 0.45 };
-const WORN = { least: 4, rate: 30, share: 0.3 };
+const WORN = { least: 3, rate: 40, share: 0.3 };
 const COLLIDING = { least: 8, rate: 20, share: 0 };
+/** A garment takes a substep for each of these m/s at which limbs strike it, as legs do a skirt in a run. */
+const IMPACT_A_SUBSTEP = 1.6;
 
 /** Small steps with tethers, and fast projection thread by thread. */
 export class RealtimeSolver implements Solver {
@@ -52,7 +54,8 @@ export class RealtimeSolver implements Solver {
     this.hasCollided =
       (this.hasCollided && !jumped) || contacts.near || settings.selfCollision || settings.clothCollision;
     const { least, rate } = contacts.isWorn ? WORN : this.hasCollided ? COLLIDING : FREE;
-    return Math.ceil(Math.min(Math.max(this.swingRate / rate, this.bending.substeps, least), 64));
+    const struck = contacts.isWorn ? contacts.impact / IMPACT_A_SUBSTEP : 0;
+    return Math.ceil(Math.min(Math.max(this.swingRate / rate, this.bending.substeps, struck, least), 64));
   }
 
   refresh(): void {
