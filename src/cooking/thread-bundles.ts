@@ -12,6 +12,7 @@ export interface ThreadBundles {
   data: Block;
   count: number;
   workBytes: number;
+  hasRings: boolean;
 }
 
 /** For `sheet.derive`. */
@@ -42,7 +43,12 @@ export function threadBundles(sheet: Sheet, arena: Arena): ThreadBundles {
       }
     }
   }
-  return { data, count: lanes.length / 4, workBytes: 160 * (threads[0].edges.length + 2) };
+  return {
+    data,
+    count: lanes.length / 4,
+    workBytes: 160 * (threads[0].edges.length + 2),
+    hasRings: threads.some(ringSize),
+  };
 }
 
 /** Writes the largest and the mean tensile strain of the threads. `position` has four floats a particle. */

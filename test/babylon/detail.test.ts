@@ -165,7 +165,7 @@ describe("level of detail", () => {
     const { scene, camera, system, render } = createScene();
     const figure = new Figure(scene);
     const cape = createCape("cape", { character: figure.root }, scene);
-    const cloth = addCloth(cape, { pin: "top", character: figure.root });
+    const cloth = addCloth(cape, { pin: "top", character: figure.root, substeps: 6 });
     const drawn = (mesh) => mesh.getPositionData(mesh.numBoneInfluencers > 0 && !!mesh.skeleton);
     system.wind.set(4, 0, -4);
     render(60);

@@ -25,12 +25,14 @@ function createPlayer(options = {}) {
 
 /** How far the hem trails, on average, behind a player who is moved on a tick. */
 function trail({ tick = 60, rate = 60, speed = 6, wind = 0, ...options } = {}) {
-  const { root, system, hem, run } = createPlayer(options);
+  const { root, system, cape, run } = createPlayer(options);
   let behind = 0;
   system.wind.z = wind;
   system.gusts = 0;
   run(3, rate, (time) => {
-    if (time > 2) behind -= hem().z / rate;
+    // The whole hem counts, since one vertex may end on either side of a pleat.
+    const points = worldPositions(cape);
+    for (let v = 108; time > 2 && v < 117; v++) behind += (pointOf(points, 4).z - pointOf(points, v).z) / (9 * rate);
     root.position.z = (speed * Math.floor(time * tick + 1e-6)) / tick;
   });
   return behind;
@@ -105,12 +107,7 @@ describe.each(["box", "mesh"])("no cloth is left behind a %s wall", (shape) => {
     ["a teleport to it", 100],
   ])("after %s", (_, away) => expect(turnAtWall(away, 1)).toBeLessThan(0.05));
 
-  test("after a turn in four frames", () => void turnAtWall(0, 4));
-
-  // A known fault: at the mesh wall, the cape's worst edge stays 11% long.
-  (shape === "mesh" ? test.fails : test)("and none stays stretched after that turn", () => {
-    expect(turnAtWall(0, 4)).toBeLessThan(0.05);
-  });
+  test("after a turn in four frames", () => expect(turnAtWall(0, 4)).toBeLessThan(0.05));
 });
 
 test("a banner that is pinned to a node is not left behind a wall either", () => {

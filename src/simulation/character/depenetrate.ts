@@ -1,7 +1,8 @@
 import { computeNormals } from "../../cooking/cells.js";
 import type { Simulation } from "../simulation.js";
 import { type Capsule, bodyDistance, capsuleDistance } from "../../cooking/capsule-fit.js";
-import type { Limb, GarmentAnalysis } from "../../cooking/garment-analysis.js";
+import { type GarmentAnalysis, UNLIMITED, hangsFrom } from "../../cooking/garment-analysis.js";
+import type { LimbFilter } from "./limb-filter.js";
 
 /** The shortest stride along a normal, in metres. */
 const STRIDE = 0.005;
@@ -14,7 +15,7 @@ const point = [0.5, 0.5, 0.5];
  * Moves cloth that starts with a limb through it to the side where it belongs. Contact alone would push it out on both
  * sides of the limb, where it would stay caught.
  */
-export function depenetrate(cloth: Simulation, limbs: readonly Limb[], analysis: GarmentAnalysis): void {
+export function depenetrate(cloth: Simulation, filter: LimbFilter, analysis: GarmentAnalysis): void {
   const { position, normal, count } = cloth.particles;
   computeNormals(cloth.sheet, position, normal);
   const x = position.f32;
@@ -30,10 +31,13 @@ export function depenetrate(cloth: Simulation, limbs: readonly Limb[], analysis:
   };
   // Inward past the limbs outside, then outward past those inside, which matter more.
   for (const outward of [-1, 1]) {
+    const limbs = filter.limbs.filter(({ obstacle }, i) => analysis.isOutside[i] === outward < 0 && obstacle.enabled);
+    // What hangs from a limb that is right through the cloth, as a forearm does, may be far on the wrong side.
+    const through = limbs.filter(({ shape }) => filter.isPiercedBy(shape));
     const body = limbs
-      .filter(({ shape, obstacle }, i) => analysis.isOutside[i] === outward < 0 && obstacle.enabled && touches(shape))
+      .filter((limb) => touches(limb.shape) || through.some((other) => hangsFrom(limb, other)))
       .map(({ shape }) => shape);
-    const reach = MAX_LIFT * Math.max(0, ...body.map((shape) => shape[3]));
+    const reach = through.length > 0 ? UNLIMITED : MAX_LIFT * Math.max(0, ...body.map((shape) => shape[3]));
     for (let p = 0; p < count && reach > 0; p++) {
       const direction = outward * analysis.side[p];
       let lift = 0;

@@ -85,7 +85,7 @@ export class Garment {
     if (limits) this.pose.write(limits.targets.ptr, cloth.origin);
     if (limits?.values.maxDistance && this.deforms) filter.measureStretch(limits.targets.f32);
     if (this.starting && body) {
-      if (filter.analysis) depenetrate(cloth, limbs, filter.analysis);
+      if (filter.analysis) depenetrate(cloth, filter, filter.analysis);
       this.calmFor = CALM_TIME;
     }
     if (this.calmFor > 0) {

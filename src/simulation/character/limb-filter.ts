@@ -121,7 +121,7 @@ export class LimbFilter {
     return block;
   }
 
-  private isPiercedBy(shape: Capsule): boolean {
+  isPiercedBy(shape: Capsule): boolean {
     const { particles, sheet } = this.cloth;
     const triangles = sheet.derive(triangleBlock);
     const capsule = this.place(shape);

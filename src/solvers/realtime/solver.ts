@@ -20,6 +20,8 @@ const MAX_AIR_TRAVEL = 1.5;
  */
 const FREE = { least: 4, rate: 35, share: 0.45 };
 const WORN = { least: 3, rate: 40, share: 0.3 };
+/** A skirt must buckle into pleats, which takes more to come to rest than a cape's hang does. */
+const WORN_TUBE = { least: 4, rate: 40 };
 const COLLIDING = { least: 8, rate: 20, share: 0 };
 /** A garment takes a substep for each of these m/s at which limbs strike it, as legs do a skirt in a run. */
 const IMPACT_A_SUBSTEP = 1.6;
@@ -53,7 +55,8 @@ export class RealtimeSolver implements Solver {
     const { contacts, settings, jumped } = this.host;
     this.hasCollided =
       (this.hasCollided && !jumped) || contacts.near || settings.selfCollision || settings.clothCollision;
-    const { least, rate } = contacts.isWorn ? WORN : this.hasCollided ? COLLIDING : FREE;
+    const worn = this.threads.lengths.threads.hasRings ? WORN_TUBE : WORN;
+    const { least, rate } = contacts.isWorn ? worn : this.hasCollided ? COLLIDING : FREE;
     const struck = contacts.isWorn ? contacts.impact / IMPACT_A_SUBSTEP : 0;
     return Math.ceil(Math.min(Math.max(this.swingRate / rate, this.bending.substeps, struck, least), 64));
   }
