@@ -57,8 +57,8 @@ import { answer, distance, normalX, normalY, normalZ, probe } from "./shapes";
 
 /** A particle is well inside from this depth, in metres. Limbs that brush each other pinch cloth less deeply. */
 const DEEP: f32 = 0.006;
-/** A contact presses cloth inward if its normal is within this cosine of that way. */
-const PRESSES: f32 = 0.1;
+/** A contact presses cloth inward if the cosine between its normal and that way is over this. A sideways push counts. */
+const PRESSES: f32 = -0.1;
 
 function gatherScalars(array: usize, group: usize): v128 {
   return f32x4(
