@@ -18,6 +18,8 @@ const point = [0.5, 0.5, 0.5];
 export function depenetrate(cloth: Simulation, filter: LimbFilter, analysis: GarmentAnalysis): void {
   const { position, normal, count } = cloth.particles;
   computeNormals(cloth.sheet, position, normal);
+  // This may grow the memory, so it comes before any view of that.
+  const pierced = filter.limbs.filter(({ shape }) => filter.isPiercedBy(shape));
   const x = position.f32;
   const n = normal.f32;
   const isFree = (p: number): boolean => x[4 * p + 3] > 0;
@@ -33,7 +35,7 @@ export function depenetrate(cloth: Simulation, filter: LimbFilter, analysis: Gar
   for (const outward of [-1, 1]) {
     const limbs = filter.limbs.filter(({ obstacle }, i) => analysis.isOutside[i] === outward < 0 && obstacle.enabled);
     // What hangs from a limb that is right through the cloth, as a forearm does, may be far on the wrong side.
-    const through = limbs.filter(({ shape }) => filter.isPiercedBy(shape));
+    const through = limbs.filter((limb) => pierced.includes(limb));
     const body = limbs
       .filter((limb) => touches(limb.shape) || through.some((other) => hangsFrom(limb, other)))
       .map(({ shape }) => shape);
