@@ -23,6 +23,7 @@ import {
   ALLOWANCE,
   CHORDS,
   COUNT,
+  DIP,
   EASE,
   GIRTH,
   MARGIN,
@@ -100,7 +101,10 @@ export function findQuads(cluster: u32, groups: i32, reach: v128, stamp: u32, me
         // Particles stand off a limb by as much as their edges would sag into it, which spares contacts for the edges.
         const core = property(GIRTH);
         const chord = v128.load(pointer(CHORDS) + group - pointer(MEMBERS));
-        answer(normalX, normalY, normalZ, sub(distance, sub(f32x4.sqrt(addMul(chord, core, core)), core)));
+        const sag = sub(f32x4.sqrt(addMul(chord, core, core)), core);
+        // Long edges may use up the dip, or their particles would stand off further than nearby pins allow.
+        const standOff = f32x4.pmax(sub(sag, property(DIP)), f32x4.pmin(sag, property(DIP)));
+        answer(normalX, normalY, normalZ, sub(distance, standOff));
       }
       if (!v128.any_true(f32x4.lt(distance, reach))) continue;
     }

@@ -11,7 +11,7 @@ import { foldGroups } from "./folds.js";
 export const TOP_FREQUENCY = 60;
 const DAMPING_RATIO = 1;
 /** The automatic spring as a share of gravity's own pull on a pendulum: too little to hold a hem out. */
-const PENDULUM_SHARE = 0.1;
+const PENDULUM_SHARE = 0.11;
 /** Along its baselines, cloth holds itself straight over this share of its length. Across them it stays limp. */
 const BENDING_LENGTH = 0.12;
 /** The cosine of the angle from its pose beyond which a thread, or a ring, is turned back, and how fast, in rad/s. */
