@@ -19,7 +19,10 @@ browserTest("every scene of the gallery draws without an error, and its cloth mo
       const cloths = [...stage.system.cloths];
       const meshes =
         cloths.length > 0 ? cloths.flatMap((cloth) => cloth._attachment.binding.meshes) : stage.scene.meshes;
-      const read = () => meshes.slice(0, 20).flatMap((mesh) => [...(mesh.getPositionData(false, true) ?? [])]);
+      const read = () => [
+        ...meshes.slice(0, 20).flatMap((mesh) => [...(mesh.getPositionData(false, true) ?? [])]),
+        ...stage.system.boneCloths.flatMap((cloth) => [...cloth._attachment.output.rotations]),
+      ];
       stage.advance(1 / 60);
       const start = read();
       let moved = 0;

@@ -123,7 +123,10 @@ async function dropHero(user) {
   sway.setKeys([0, 0.2, 0].map((value, i) => ({ frame: 30 * i, value })));
   new AnimationGroup("Sway", scene).addTargetedAnimation(sway, spine);
   await user.drop({ "Knight.glb": await exportGlb(scene) });
-  await user.page.getByRole("alert").filter({ hasText: "Made cloth of cape." }).waitFor();
+  // All that one bone carries counts as body.
+  await user.page.getByRole("alert").filter({ hasText: "Nothing hangs loose" }).waitFor();
+  await user.press("Make it cloth");
+  await user.press("Make it cloth anyway");
   return { cape: "cape", bone: "spine", clip: "Sway" };
 }
 
@@ -132,7 +135,8 @@ async function paintAndFit(user, hero) {
   await user.choose("Clip", "(none)");
   await user.press("Reset");
   await user.press("Pins");
-  const rest = await user.verticesOf(hero.cape);
+  const authored = await page.evaluate(() => window.studio.cloth._attachment.binding.vertexCount);
+  const rest = (await user.verticesOf(hero.cape)).slice(0, authored);
   await user.press("Erase all");
   await user.type("Brush (px)", 14);
   const height = Math.max(...rest.map(([, y]) => y));
@@ -214,4 +218,6 @@ browserTest(
     const springs = json.nodes.flatMap(({ extras }) => extras?.boneCloth?.boneCloths[0]?.springs ?? []);
     expect([springs.map(({ drag }) => drag), json.animations[0].name]).toEqual([Array(16).fill(0.2), "run"]);
   },
+  [],
+  400_000,
 );

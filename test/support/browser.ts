@@ -7,8 +7,8 @@ export { bundle } from "../../scripts/browser.js";
  * A test with a browser. It is skipped where there is none, except in CI, where it fails.
  * `open(files, path?, viewport?)` serves a map from paths to text or bytes, or a function like it, and returns `{ page, errors }`.
  */
-export function browserTest(name, body, flags = []) {
-  test(name, async (context) => {
+export function browserTest(name, body, flags = [], timeout?) {
+  test(name, { ...(timeout && { timeout }) }, async (context) => {
     context.skip(!findBrowser() && !process.env.CI, NO_BROWSER);
     const browser = await launchBrowser(flags);
     onTestFinished(() => browser.close());
