@@ -1,4 +1,4 @@
-// The private members of Babylon that we use, the physics plugins' aside. `test/babylon/internals.test.ts` checks each.
+// The private members of Babylon that we use. `test/babylon/internals.test.ts` checks each.
 import type { Skeleton } from "@babylonjs/core/Bones/skeleton.js";
 import type { Effect } from "@babylonjs/core/Materials/effect.js";
 import type { BaseTexture } from "@babylonjs/core/Materials/Textures/baseTexture.js";
@@ -7,6 +7,8 @@ import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { SubMesh } from "@babylonjs/core/Meshes/subMesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import type { Node } from "@babylonjs/core/node.js";
+import type { PhysicsBody } from "@babylonjs/core/Physics/v2/physicsBody.js";
+import type { PhysicsShape } from "@babylonjs/core/Physics/v2/physicsShape.js";
 import type { Scene } from "@babylonjs/core/scene.js";
 import { wrap } from "./wrap.js";
 
@@ -111,4 +113,23 @@ export function requestGeometry(node: Node): void {
 /** Applies the scene's animations, blending included, without advancing them. */
 export function applyAnimations(scene: Scene): void {
   scene._animate(0);
+}
+
+/** Havok's own module, if a physics plugin is Havok's. */
+export function havokOf(plugin: object): unknown {
+  return (plugin as { _hknp?: unknown })._hknp;
+}
+
+/** The shape that has this id in Havok. */
+export function shapeWithId(plugin: object, id: bigint): PhysicsShape | undefined {
+  return (plugin as { _shapes?: Map<bigint, PhysicsShape> })._shapes?.get(id);
+}
+
+/** Havok's handle for a body, or for its first thin instance. */
+export function havokBodyOf(body: PhysicsBody): [bigint] {
+  return (body._pluginDataInstances[0] ?? body._pluginData).hpBodyId;
+}
+
+export function isShapeDisposed(shape: PhysicsShape): boolean {
+  return (shape as unknown as { _isDisposed: boolean })._isDisposed;
 }

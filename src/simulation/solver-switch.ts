@@ -42,9 +42,9 @@ export class SolverSwitch {
     this.interrupted = true;
   }
 
-  /** Something has changed the particles' velocities. The developable mode keeps its own, and must take them over. */
+  /** Something has changed the particles' velocities. */
   velocitiesChanged(): void {
-    if (this.active === this.prepared.get("developable")) this.swapped = true;
+    if (this.traits.keepsVelocities) this.swapped = true;
   }
 
   current(): Solver {

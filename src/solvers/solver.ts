@@ -77,6 +77,8 @@ export interface SolverTraits {
   readonly linearCost?: boolean;
   /** Frames are drawn between two solved states, which adds no stretch, and not ahead of the last one. */
   readonly interpolates?: boolean;
+  /** It keeps velocities of its own, and reads the particles' only in `takeOver`. */
+  readonly keepsVelocities?: boolean;
 }
 
 export interface Solver extends SolverTraits {

@@ -4,10 +4,20 @@ import { Ray } from "@babylonjs/core/Culling/ray.js";
 import { RawTexture } from "@babylonjs/core/Materials/Textures/rawTexture.js";
 import { Matrix, Quaternion, Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import "@babylonjs/core/Meshes/thinInstanceMesh.js";
+import { PhysicsShapeType } from "@babylonjs/core/Physics/v2/IPhysicsEnginePlugin.js";
+import { PhysicsAggregate } from "@babylonjs/core/Physics/v2/physicsAggregate.js";
 import { expect, test, vi } from "vitest";
 import * as internals from "../../src/babylon/internals.js";
+import { enablePhysics } from "../support/physics.js";
 import { createGrid, createScene } from "../support/scene.js";
 import { addShift, createSkinnedSheet } from "../support/skinned-sheet.js";
+
+async function addBall(host) {
+  const { scene, mesh } = host;
+  await enablePhysics(host, "havok");
+  const { body, shape } = new PhysicsAggregate(mesh, PhysicsShapeType.SPHERE, { mass: 3 }, scene);
+  return { plugin: scene.getPhysicsEngine().getPhysicsPlugin(), body, shape };
+}
 
 const checks = {
   forgetPickingPoints(forget, { mesh }) {
@@ -116,6 +126,26 @@ const checks = {
     mesh.position.x = 0;
     apply(scene);
     expect(mesh.position.x).toBe(2);
+  },
+  async havokOf(read, host) {
+    const { plugin } = await addBall(host);
+    expect(read(plugin).HP_Body_GetShape).toBeTypeOf("function");
+    expect(read({ name: "AmmoJSPlugin" })).toBeUndefined();
+  },
+  async havokBodyOf(read, host) {
+    const { plugin, body } = await addBall(host);
+    expect(internals.havokOf(plugin).HP_Body_GetMassProperties(read(body))[1][1]).toBe(3);
+  },
+  async shapeWithId(find, host) {
+    const { plugin, body, shape } = await addBall(host);
+    const [, [id]] = internals.havokOf(plugin).HP_Body_GetShape(internals.havokBodyOf(body));
+    expect(find(plugin, id)).toBe(shape);
+  },
+  async isShapeDisposed(isDisposed, host) {
+    const { shape } = await addBall(host);
+    expect(isDisposed(shape)).toBe(false);
+    shape.dispose();
+    expect(isDisposed(shape)).toBe(true);
   },
 };
 

@@ -1,4 +1,19 @@
-import { add, addMul, div, dotWide, lane0, lane1, lane2, lane3, mul, splat, splatW, sub, subMul } from "./vector";
+import {
+  add,
+  addMul,
+  div,
+  dotWide,
+  lane0,
+  lane1,
+  lane2,
+  lane3,
+  mul,
+  nudge,
+  splat,
+  splatW,
+  sub,
+  subMul,
+} from "./vector";
 
 /** Added to the diagonal, as a share of it. A taut thread between two pins is singular without it. */
 const COMPLIANCE: f32 = 0.003;
@@ -116,11 +131,6 @@ export function applyLoads(position: usize, normals: usize, count: u32): void {
 
 function nextBundle(bundle: usize): usize {
   return bundle + 32 * load<usize>(bundle, 16) + 32;
-}
-
-function nudge(address: usize, impulse: v128): void {
-  const p = v128.load(address);
-  v128.store(address, addMul(p, impulse, splatW(p)));
 }
 
 function dotWith(vector: usize, x: v128, y: v128, z: v128): v128 {

@@ -133,3 +133,9 @@ export function rotate(transform: usize, p: v128): v128 {
   const partial = addMul(mul(v128.load(transform), splatX(p)), v128.load(transform, 16), splatY(p));
   return addMul(partial, v128.load(transform, 32), splatZ(p));
 }
+
+/** Moves the particle at `address` by an impulse times its inverse mass. */
+export function nudge(address: usize, impulse: v128): void {
+  const p = v128.load(address);
+  v128.store(address, addMul(p, impulse, splatW(p)));
+}

@@ -8,16 +8,11 @@ import {
   lane2,
   lane3,
   mul,
+  nudge,
   splat,
-  splatW,
   sub,
   subMul,
 } from "../common/vector";
-
-function nudge(address: usize, impulse: v128): void {
-  const p = v128.load(address);
-  v128.store(address, addMul(p, impulse, splatW(p)));
-}
 
 function nudgeFour(position: usize, offsets: usize, x: v128, y: v128, z: v128): void {
   const zero = splat(0);

@@ -31,6 +31,7 @@ const BENDING_LENGTH = 1.25;
 class DevelopableSolver implements Solver {
   defaultSubsteps = 0;
   readonly interpolates = true;
+  readonly keepsVelocities = true;
   private readonly elements: Elements;
   private readonly nodes: Particles;
   private readonly bdf2: Bdf2;

@@ -4,8 +4,9 @@ import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import type { PhysicsBody } from "@babylonjs/core/Physics/v2/physicsBody.js";
 import type { PhysicsShape } from "@babylonjs/core/Physics/v2/physicsShape.js";
 import { appendMap, poseToMap } from "../../../collision/pose.js";
+import { havokBodyOf, havokOf, isShapeDisposed, thinMatrices } from "../../internals.js";
 import { BodySource, SELDOM } from "./body-source.js";
-import { CONTAINER, type HavokPlugin, type Leaf, boundsOf, leavesOf } from "./havok-shapes.js";
+import { CONTAINER, type Havok, type Leaf, boundsOf, leavesOf } from "./havok-shapes.js";
 import { Piece, lengthOf, xyz } from "./piece.js";
 import { frameAlong, placeRigidly } from "./placement.js";
 
@@ -18,7 +19,7 @@ const pose = new Float64Array(7);
 let turn: Quaternion | undefined;
 
 function layersOf(shape: PhysicsShape | undefined): number {
-  if (!shape || (shape as unknown as { _isDisposed: boolean })._isDisposed) return -1;
+  if (!shape || isShapeDisposed(shape)) return -1;
   return shape.isTrigger || shape.filterCollideMask === 0 ? 0 : shape.filterMembershipMask;
 }
 
@@ -39,7 +40,7 @@ export class HavokSource extends BodySource {
 
   constructor(
     protected readonly body: PhysicsBody,
-    private readonly plugin: HavokPlugin,
+    private readonly plugin: object,
     instance: number | undefined,
   ) {
     super(body.transformNode);
@@ -57,8 +58,7 @@ export class HavokSource extends BodySource {
   }
 
   private get handle(): [bigint] {
-    const data = this.body._pluginDataInstances[0] ?? this.body._pluginData;
-    return this.plugin._hknp.HP_Body_GetShape(data.hpBodyId)[1];
+    return (havokOf(this.plugin) as Havok).HP_Body_GetShape(havokBodyOf(this.body))[1];
   }
 
   /** Shapes have their node's scale built in. */
@@ -74,7 +74,7 @@ export class HavokSource extends BodySource {
       sphere[1] = y;
       sphere[2] = z;
     } else {
-      const matrices = (node as Mesh)._thinInstanceDataStorage.matrixData;
+      const matrices = thinMatrices(node as Mesh);
       for (let k = 0; k < 3; k++) sphere[k] = matrices?.[16 * this.instance + 12 + k] ?? NaN;
     }
     sphere[3] = this.radius;
@@ -100,7 +100,7 @@ export class HavokSource extends BodySource {
       pose[5] = z / length;
       pose[6] = w / length;
     } else {
-      const matrices = (node as Mesh)._thinInstanceDataStorage.matrixData!;
+      const matrices = thinMatrices(node as Mesh);
       for (let i = 0; i < 16; i++) map[i] = matrices[16 * this.instance + i];
       placeRigidly(IDENTITY, map, 1, pose);
     }
@@ -132,6 +132,6 @@ export class HavokSource extends BodySource {
   }
 
   private countChildren(): number {
-    return this.shape!.type === CONTAINER ? this.plugin._hknp.HP_Shape_GetNumChildren(this.handle)[1] : 0;
+    return this.shape!.type === CONTAINER ? (havokOf(this.plugin) as Havok).HP_Shape_GetNumChildren(this.handle)[1] : 0;
   }
 }

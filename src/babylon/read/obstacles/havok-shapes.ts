@@ -1,5 +1,6 @@
 import type { PhysicsShape } from "@babylonjs/core/Physics/v2/physicsShape.js";
 import { appendMap, invertMap, poseToMap } from "../../../collision/pose.js";
+import { havokOf, shapeWithId } from "../../internals.js";
 import { type Geometry, meshForm } from "./mesh-form.js";
 import { type Form, boxForm, lengthOf, rodForm } from "./piece.js";
 import { frameAlong } from "./placement.js";
@@ -17,22 +18,19 @@ const HEIGHTFIELD = 7;
 type Handle = [bigint];
 type Point = number[];
 
-/** The parts of Havok's module and Babylon's plugin that are used. Calls answer with a status, then the result. */
-export interface HavokPlugin {
-  _shapes?: Map<bigint, PhysicsShape>;
-  _hknp: {
-    HEAPU8: Uint8Array;
-    HP_Body_GetShape(body: Handle): [unknown, Handle];
-    HP_Shape_GetBoundingBox(shape: Handle, transform: Point[]): [unknown, [Point, Point]];
-    HP_Shape_GetNumChildren(shape: Handle): [unknown, number];
-    HP_Shape_GetChildShape(shape: Handle, index: number): [unknown, Handle];
-    HP_Shape_CreateDebugDisplayGeometry(shape: Handle): [unknown, Handle];
-    HP_DebugGeometry_GetInfo(geometry: Handle): [unknown, number[]];
-    HP_DebugGeometry_Release(geometry: Handle): void;
-    _HP_Shape_GetChildQSTransform?(shape: bigint, index: number, out: number): number;
-    _malloc(bytes: number): number;
-    _free(address: number): void;
-  };
+/** The parts of Havok's module that are used. Calls answer with a status, then the result. */
+export interface Havok {
+  HEAPU8: Uint8Array;
+  HP_Body_GetShape(body: Handle): [unknown, Handle];
+  HP_Shape_GetBoundingBox(shape: Handle, transform: Point[]): [unknown, [Point, Point]];
+  HP_Shape_GetNumChildren(shape: Handle): [unknown, number];
+  HP_Shape_GetChildShape(shape: Handle, index: number): [unknown, Handle];
+  HP_Shape_CreateDebugDisplayGeometry(shape: Handle): [unknown, Handle];
+  HP_DebugGeometry_GetInfo(geometry: Handle): [unknown, number[]];
+  HP_DebugGeometry_Release(geometry: Handle): void;
+  _HP_Shape_GetChildQSTransform?(shape: bigint, index: number, out: number): number;
+  _malloc(bytes: number): number;
+  _free(address: number): void;
 }
 
 const plus = (a: Point, b: Point, times = 1): Point => a.map((part, k) => part + times * b[k]);
@@ -60,14 +58,16 @@ function leastSquares(rows: Point[], valueOf: (row: Point, i: number) => number)
   return right.map((_, k) => dot([normal[k], normal[4 + k], normal[8 + k]], right));
 }
 
-export function boundsOf({ _hknp: havok }: HavokPlugin, shape: Handle): [Point, Point] {
+export function boundsOf(plugin: object, shape: Handle): [Point, Point] {
+  const havok = havokOf(plugin) as Havok;
   return havok.HP_Shape_GetBoundingBox(shape, [
     [0, 0, 0],
     [0, 0, 0, 1],
   ])[1];
 }
 
-function geometryOf({ _hknp: havok }: HavokPlugin, shape: Handle): Geometry {
+function geometryOf(plugin: object, shape: Handle): Geometry {
+  const havok = havokOf(plugin) as Havok;
   const handle = havok.HP_Shape_CreateDebugDisplayGeometry(shape)[1];
   const [points, pointCount, triangles, triangleCount] = havok.HP_DebugGeometry_GetInfo(handle)[1];
   const positions = new Float32Array(havok.HEAPU8.buffer, points, 3 * pointCount).slice();
@@ -79,8 +79,8 @@ function geometryOf({ _hknp: havok }: HavokPlugin, shape: Handle): Geometry {
 /** A form, and the shape whose layers it is on. Babylon forgets a shape that is disposed, though Havok may still use it. */
 export type Leaf = [form: Form, shape: PhysicsShape | undefined];
 
-export function leavesOf(plugin: HavokPlugin, shape: Handle, known: PhysicsShape | undefined): Leaf[] {
-  const havok = plugin._hknp;
+export function leavesOf(plugin: object, shape: Handle, known: PhysicsShape | undefined): Leaf[] {
+  const havok = havokOf(plugin) as Havok;
   if (known?.type !== CONTAINER || !havok._HP_Shape_GetChildQSTransform) {
     return leafForms(plugin, shape, known?.type).map((form) => [form, known?.type === CONTAINER ? undefined : known]);
   }
@@ -94,13 +94,13 @@ export function leavesOf(plugin: HavokPlugin, shape: Handle, known: PhysicsShape
     const map = new Float64Array(16);
     poseToMap(transform, map);
     for (let k = 0; k < 12; k++) map[k] *= transform[7 + (k >> 2)];
-    const leaves = leavesOf(plugin, child, plugin._shapes?.get(child[0]));
+    const leaves = leavesOf(plugin, child, shapeWithId(plugin, child[0]));
     for (const [[, frame]] of leaves) appendMap(frame, map);
     return leaves;
   }).flat();
 }
 
-function leafForms(plugin: HavokPlugin, shape: Handle, type: number | undefined): Form[] {
+function leafForms(plugin: object, shape: Handle, type: number | undefined): Form[] {
   const [low, high] = boundsOf(plugin, shape);
   const middle = mean([low, high]);
   if (type === SPHERE) return [[{ kind: "sphere", radius: high[0] - middle[0] }, frameAlong([0, 0, 0], middle)]];

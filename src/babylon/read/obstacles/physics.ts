@@ -5,11 +5,11 @@ import type { Scene } from "@babylonjs/core/scene.js";
 import type { BodyOutput } from "../../../collision/rigid-body.js";
 import type { BodyInput } from "../../../simulation/frame.js";
 import type { ClothHost } from "../../host.js";
+import { havokOf } from "../../internals.js";
 import type { PinReader } from "../pins.js";
 import { isNode } from "../transforms.js";
 import { BodySource } from "./body-source.js";
 import { HavokSource } from "./havok-body.js";
-import type { HavokPlugin } from "./havok-shapes.js";
 import { ImpostorSource } from "./impostor.js";
 import type { Tracker } from "./tracker.js";
 
@@ -18,7 +18,7 @@ type Body = PhysicsBody | PhysicsImpostor;
 interface Engine {
   getBodies?(): Body[];
   getImpostors?(): Body[];
-  getPhysicsPlugin(): Partial<HavokPlugin> & { name: string };
+  getPhysicsPlugin(): { name: string };
 }
 
 const NONE: Body[] = [];
@@ -141,12 +141,9 @@ export class PhysicsBodies {
     if (!("transformNode" in body)) {
       if (!body.soft && isNode(body.object) && "getBoundingInfo" in body.object)
         sources = [new ImpostorSource(body, /Cannon/.test(plugin.name))];
-    } else if (plugin._hknp) {
+    } else if (havokOf(plugin)) {
       const length = body.numInstances;
-      sources = Array.from(
-        { length: length || 1 },
-        (_, i) => new HavokSource(body, plugin as HavokPlugin, length ? i : undefined),
-      );
+      sources = Array.from({ length: length || 1 }, (_, i) => new HavokSource(body, plugin, length ? i : undefined));
     }
     for (const source of sources) {
       source.onStale = this.noteStale;
