@@ -39,9 +39,6 @@ async function agreement(file: string, nudged = false) {
     "peer's swing after, mm": 1000 * theirs.after,
     "ours / peer's, after": ours.after / theirs.after,
     "ours / peer's, during": ours.during / theirs.during,
-    "swing after, 30 and 144 / 60 fps": [1, 2]
-      .map((i) => (summarize(tracks[i]).after / ours.after).toFixed(2))
-      .join(", "),
     "30 against 60 fps, mm": 1000 * trackGap(tracks[0], tracks[1]),
     "144 against 60 fps, mm": 1000 * trackGap(tracks[0], tracks[2]),
   };

@@ -80,7 +80,7 @@ export function step(address: usize, from: f32, to: f32, share: f32): void {
   const obstacles = pointer(FIRST_OBSTACLE);
   for (let pass = 0; pass < PASSES && (obstacles || pointer(LINKS) < pointer(DIAGONALS)); pass++) {
     holdLinks();
-    if (obstacles) meetObstacles(from, to);
+    if (obstacles) meetObstacles(from, to, pass == 0);
     sweep(CORRECT, 0);
   }
 }

@@ -14,7 +14,7 @@ import {
   turnedBack,
   writeMap,
 } from "../contact/job";
-import { CLEARANCE, FRICTION, KIND, LAST_POSE, MESH, NEXT, OUTWARD, POSE } from "../contact/layout";
+import { CLEARANCE, FRICTION, KIND, LAST_POSE, MESH, NEXT, OUTWARD, POSE, SLICES } from "../contact/layout";
 import { search } from "../contact/search";
 import { distance, normalX, normalY, normalZ, probe } from "../contact/shapes";
 import {
@@ -44,6 +44,8 @@ const LINK_STIFFNESS: f32 = 0.25;
 const HEAD_SHARE: f32 = 0.5;
 /** A mesh is searched this much further than the thickness, in metres, to find tips that have gone in. */
 const MESH_DEPTH: f32 = 0.1;
+/** Whether an obstacle moved a particle in the latest pass. Chains are not sliced, so that word of its record is free. */
+const TOUCHED = SLICES;
 
 export function holdLinks(): void {
   const ends = pointer(END);
@@ -101,6 +103,7 @@ function probeParticles(points: usize): void {
 /** Moves a tip out by a depth, and holds it back along the surface by Coulomb friction. */
 function pushTip(p: usize, normal: v128, depth: v128): void {
   // Not inlined.
+  store<u32>(obstacle, 1, TOUCHED);
   const tip = v128.load(pointer(END) + p);
   const carried = sub(tip, transformPoint(job + MAPS + 64, toLocal(tip)));
   const moved = sub(sub(tip, v128.load(pointer(START) + p)), carried);
@@ -160,6 +163,7 @@ function meetSpan(a: usize, b: usize, thickness: f32): void {
   const mask = deepestLane();
   const depth = sub(splat(thickness), pick(distance, mask));
   if (!(first(depth) > 0)) return;
+  store<u32>(obstacle, 1, TOUCHED);
   const second = pick(shares, mask);
   const other = isHeld ? splat(0) : sub(splat(1), second);
   const push = mul(normalOf(mask), div(depth, addMul(mul(other, other), second, second)));
@@ -178,8 +182,9 @@ function meetSpans(thickness: f32): void {
   }
 }
 
-/** `from` and `to` are where the substep starts and ends in the frame. A record's CLEARANCE is how far tips may sink in. */
-export function meetObstacles(from: f32, to: f32): void {
+/** `from` and `to` are where the substep starts and ends in the frame. A record's CLEARANCE is how far tips may sink in.
+ * A pass after the first meets only what was touched. */
+export function meetObstacles(from: f32, to: f32, isFirst: bool): void {
   const ends = pointer(END);
   setTimes(to, to);
   for (let span = pointer(SPANS); span < pointer(SPANS_END); span += SPAN_BYTES) {
@@ -187,6 +192,8 @@ export function meetObstacles(from: f32, to: f32): void {
     store<f32>(span, first(length(way)), SPAN_LENGTH);
   }
   for (let record = pointer(FIRST_OBSTACLE); record; record = load<usize>(record, NEXT)) {
+    if (!isFirst && !load<u32>(record, TOUCHED)) continue;
+    store<u32>(record, 0, TOUCHED);
     const thickness = load<f32>(job, THICKNESS) - load<f32>(record, CLEARANCE);
     take(record);
     writeMap(job + MAPS, record + LAST_POSE, record + POSE, to);
