@@ -1,6 +1,7 @@
 // The manual's pictures of scenes. scripts/pictures.js runs this in a browser.
 import { Engine } from "@babylonjs/core/Engines/engine.js";
 import fabrics from "../scenes/fabrics.js";
+import bones from "../scenes/gallery/bones.js";
 import character from "../scenes/gallery/character.js";
 import coat from "../scenes/gallery/coat.js";
 import flag from "../scenes/gallery/flag.js";
@@ -56,6 +57,13 @@ export const PICTURES: Record<string, Picture> = {
     panels: moments(character, { standing: 0.9, walking: 3, sprinting: 5.6, spinning: 10.1 }),
   },
   "coat.jpg": { size: UPRIGHT, panels: moments(coat, { standing: 0.9, walking: 3, sprinting: 5.6 }) },
+  "bones.jpg": {
+    size: UPRIGHT,
+    panels: [
+      ...moments(bones, { standing: 0.9, walking: 3, sprinting: 5.5 }),
+      { ...withLayers(bones, { pins: true, threads: true }), time: 5.5, labels: ["its bones and links"] },
+    ],
+  },
   "limits.jpg": {
     size: UPRIGHT,
     panels: [

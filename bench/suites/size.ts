@@ -16,6 +16,8 @@ export default async function () {
     ...Object.fromEntries(ADD_ONS.map((name) => [`with \`${name}\``, withAddOns([name])])),
     "with all four": withAddOns(ADD_ONS),
     "`babylon-cloth`": `import { ${BOTH} } from "babylon-cloth";`,
+    "`BoneClothComponent` alone": 'import { BoneClothComponent } from "babylon-cloth";',
+    "`babylon-cloth/vrm`": 'import "babylon-cloth/vrm";',
     "`babylon-cloth/core`": 'import { ClothWorld } from "babylon-cloth/core";',
   };
   const rows = [];

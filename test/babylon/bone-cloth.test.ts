@@ -425,6 +425,21 @@ describe("life cycle", () => {
     roots.forEach((root, i) => expect(angleOf(root)).toBeCloseTo(before[i], 1));
   });
 
+  test("it goes on for a mesh that replaces the one that it moved", () => {
+    const { render, nodes, cloth, scene } = createChain();
+    const addBead = () => Object.assign(CreateBox("bead", { size: 0.01 }, scene), { parent: nodes[4] });
+    const bead = addBead();
+    cloth.tipLength = 0.01;
+    render(70);
+    expect(cloth.stats.substeps).toBeGreaterThan(0);
+    bead.setEnabled(false);
+    render(30);
+    expect(cloth.stats.substeps).toBe(0);
+    addBead();
+    render(20);
+    expect(cloth.stats.substeps).toBeGreaterThan(0);
+  });
+
   test("the debug view draws its bones, links and pins", () => {
     const { scene, render } = createScene();
     const { figure, roots } = inSkirt(scene);

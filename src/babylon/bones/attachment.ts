@@ -1,7 +1,4 @@
-import type { AbstractMesh } from "@babylonjs/core/Meshes/abstractMesh.js";
-import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
-import { Matrix } from "@babylonjs/core/Maths/math.vector.js";
 import type { ChainActor } from "../../simulation/chains/actor.js";
 import type { ChainCommand, ChainInput, ChainOutput, ChainSettings } from "../../simulation/chains/frame.js";
 import type { ChainRunner } from "../../simulation/chains/runner.js";
@@ -9,11 +6,9 @@ import { ClothCharacter } from "../character.js";
 import type { FrameLoop } from "../frame-loop.js";
 import { resolveInertia } from "../options/character.js";
 import { clothJoints } from "../read/body-surface.js";
-import { lodScaleFor } from "../read/detail/planner.js";
-import { Visibility } from "../read/detail/visibility.js";
 import { ForceReader } from "../read/forces.js";
-import { hasVertices } from "../read/primitives.js";
 import { beginReading } from "../read/transforms.js";
+import { BoneDetail } from "./detail.js";
 import { ancestorsOf, rigNodeOf } from "./nodes.js";
 import type { BoneClothOptions } from "./options.js";
 import { RigPose } from "./pose.js";
@@ -26,12 +21,7 @@ export class BoneAttachment {
   readonly input: ChainInput;
   readonly output: ChainOutput;
   readonly rig: BoneRig;
-  /** The meshes that it moves. */
-  readonly meshes: Mesh[];
-  /** Absent if it moves no mesh. It then always runs in full. */
-  readonly visibility: Visibility | undefined;
-  /** The share of its substeps that it takes. At 0 it is paused, and its bones stay as they are. */
-  lodScale = 1;
+  readonly detail: BoneDetail;
   /** While true the system leaves it alone. */
   busy = false;
   /** Whether it has been stepped. Until then it follows wherever the rig is put. */
@@ -61,8 +51,6 @@ export class BoneAttachment {
     const tops = joints.filter((_, j) => data.parents[data.joints[j].node] < data.joints[0].node);
     const above = new Set(tops.flatMap(ancestorsOf));
     const bones = skinned.flatMap(({ skeleton }) => skeleton!.bones.filter((bone) => above.has(rigNodeOf(bone))));
-    const carried = tops.flatMap((top) => [top as AbstractMesh, ...top.getChildMeshes()]).filter(hasVertices);
-    this.meshes = [...new Set([...skinned, ...carried])] as Mesh[];
     this.input = {
       id: ++lastId,
       unitsPerMeter,
@@ -80,11 +68,9 @@ export class BoneAttachment {
     this.send({ type: "add", rig: data, settings: this.adopt(options, settings) });
     this.output = this.actor.output;
     this.claim();
-    if (this.meshes.length === 0 || this.meshes.some((mesh) => mesh.isAnInstance)) return;
-    // Hair and ribbons are small, but stand out on a character, so they count as large as what they move.
-    const { radius } = this.meshes[0].getBoundingInfo().boundingSphere;
-    this.visibility = new Visibility(this.meshes, radius * radius, Matrix.Identity());
-    loop.planner.presence.add(this.meshes[0]);
+    const { bounds } = this.output;
+    const size = Math.hypot(bounds[3] - bounds[0], bounds[4] - bounds[1], bounds[5] - bounds[2]);
+    this.detail = new BoneDetail(loop.planner, node, this.rig, size * unitsPerMeter);
   }
 
   /** The simulation itself, for stats and the debug view. */
@@ -103,18 +89,18 @@ export class BoneAttachment {
 
   /** Reads a frame's input. Returns false if the rig must be built again first. */
   read(seconds: number): boolean {
-    const { input, loop } = this;
+    const { input, loop, detail } = this;
     const wasPaused = input.paused;
-    this.chooseDetail(seconds);
-    if ((input.paused = this.busy || this.lodScale === 0)) return true;
+    detail.choose(this.started && this.options.levelOfDetail !== false, seconds);
+    if ((input.paused = this.busy || detail.lodScale === 0)) return true;
     if (input.unitsPerMeter !== loop.unitsPerMeter || !this.readPose()) return false;
-    input.lodScale = this.lodScale;
+    input.lodScale = detail.lodScale;
     if (this.character?.root.isDisposed()) this.character = undefined;
     input.character = this.character?._read();
     if (wasPaused) this.send({ type: this.started ? "resume" : "reset" });
     this.started = true;
     if (loop.input.obstacles.length + input.obstacles.length > 0)
-      loop.obstacles.choose(this, this.meshes, this.obstacleRules);
+      loop.obstacles.choose(this, detail.meshes, this.obstacleRules);
     return true;
   }
 
@@ -159,25 +145,13 @@ export class BoneAttachment {
 
   dispose(): void {
     this.release();
-    this.visibility?.dispose();
+    this.detail.dispose();
     this.send({ type: "remove" });
   }
 
   private readPose(): boolean {
     this.forces?.read(this.options);
     return this.pose.read();
-  }
-
-  private chooseDetail(seconds: number): void {
-    const { visibility, meshes, loop } = this;
-    const { views, presence } = loop.planner;
-    if (!visibility) return;
-    if (!presence.has(meshes[0]) && !visibility.wasDrawn && !meshes[0].isDisposed()) this.lodScale = 0;
-    else if (views.count === 0 || !this.started || this.options.levelOfDetail === false) this.lodScale = 1;
-    else {
-      visibility.look(views, seconds);
-      this.lodScale = lodScaleFor({ lodScale: this.lodScale, visibility });
-    }
   }
 
   /** Takes on options. Returns the settings with the inertia that suits the character. */

@@ -64,7 +64,7 @@ export class BoneClothComponent implements Behavior<TransformNode> {
     const { particles, fullSubsteps, sleep } = attachment.actor.cloth;
     return {
       particles: particles.count,
-      substeps: Math.ceil(attachment.lodScale * fullSubsteps),
+      substeps: Math.ceil(attachment.detail.lodScale * fullSubsteps),
       asleep: sleep.asleep,
     };
   }
