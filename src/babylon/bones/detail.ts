@@ -58,7 +58,9 @@ export class BoneDetail {
   private search(): void {
     const { owner, rig } = this;
     const all = owner.getScene().meshes;
-    const carried = rig.joints.flatMap((joint) => [joint as AbstractMesh, ...joint.getChildMeshes()]).filter(hasVertices);
+    const carried = rig.joints
+      .flatMap((joint) => [joint as AbstractMesh, ...joint.getChildMeshes()])
+      .filter(hasVertices);
     const meshes = [...new Set([...skinnedBy(new Set(rig.joints), owner), ...carried])] as Mesh[];
     this.untilSearch = SEARCH_PERIOD;
     this.meshCount = all.length;
@@ -69,7 +71,10 @@ export class BoneDetail {
     if (meshes.length === 0 || meshes.some((mesh) => mesh.isAnInstance)) return;
     // A ribbon is small but stands out on a character, and a chain of beads is larger than each, so the larger counts.
     const scale = Math.max(...scalesOf(meshes[0].computeWorldMatrix(true)));
-    const radius = Math.max(this.size / scale || 0, ...meshes.map((mesh) => mesh.getBoundingInfo().boundingSphere.radius));
+    const radius = Math.max(
+      this.size / scale || 0,
+      ...meshes.map((mesh) => mesh.getBoundingInfo().boundingSphere.radius),
+    );
     this.visibility = new Visibility(meshes, radius * radius, Matrix.Identity());
     this.planner.presence.add(meshes[0]);
   }

@@ -94,7 +94,7 @@ export class ChainActor {
     if (sleep.asleep) cloth.rest(seconds);
     else {
       // A spring has a gravity of its own, in place of the scene's.
-      const feelsGravity = !cloth.rig.joints[0].spring || !!input.forces?.gravity;
+      const feelsGravity = !cloth.isSprings || !!input.forces?.gravity;
       if ((this.isPlaced = cloth.step(seconds, input.lodScale, feelsGravity))) this.publish();
     }
     space.endFrame();

@@ -44,7 +44,7 @@ export class ChainCloth implements ClothBody {
   /** The most that any number of the pose has changed since the last frame that was simulated. */
   change = 0.5;
   private readonly kernels = chainsKernels();
-  private readonly isSprings: boolean;
+  readonly isSprings: boolean;
   /** For each joint, the particle at its head. */
   readonly heads: number[];
   private readonly map = new Float32Array(16);
