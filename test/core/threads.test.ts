@@ -120,3 +120,26 @@ test("a hanging cloth takes more substeps from when an obstacle first comes near
   };
   expect([5, 0.15, 5].map(substepsAt)).toEqual([4, 8, 8]);
 });
+
+test("a long thread that is jerked taut passes its tension through a short edge without stretching it", () => {
+  const rows = 40;
+  // The edge from row 10 to row 11 is a tenth as long as the others.
+  const drop = (row) => 0.05 * (row > 10 ? row - 0.9 : row);
+  const scene = grid(2, rows, (u, v) => [0.05 * u, -drop(Math.round(v * (rows - 1))), 0], [0, 1]);
+  const sheet = new Sheet(Float32Array.from(scene.positions), Uint32Array.from(scene.indices));
+  sheet.retain();
+  const arena = new Arena();
+  const jerked = range(2 * rows).flatMap((p) => [
+    sheet.rest[3 * p],
+    sheet.rest[3 * p + 1] - (p < 2 ? 0 : 0.03),
+    0,
+    p < 2 ? 0 : 1,
+  ]);
+  const position = arena.copy(Float32Array.from([...jerked, 0, 0, 0, 0]));
+  const { data, count, workBytes } = sheet.derive(threadBundles);
+  realtimeKernels().solveThreads(position.ptr, data.ptr, count, arena.bytes(workBytes).ptr);
+  const height = (row) => position.f32[8 * row + 1];
+  expect((height(10) - height(11)) / 0.005).toBeLessThan(1.3);
+  arena.dispose();
+  sheet.release();
+});
