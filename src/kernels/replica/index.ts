@@ -93,16 +93,9 @@ function clamp(value: v128, most: v128): v128 {
 /**
  * Moves free points out of limbs. A limb is an end and its radius, twice, and then half its width and its depth if it is a
  * rounded box: a vector and a length. As in contact, a point stands off by as much as
- * a chord would sag whose half is the root of its entry in `chords`. Writes the normal of each that is moved to `supports`.
+ * a chord would sag whose half is the root of its entry in `chords`.
  */
-export function leaveCapsules(
-  points: usize,
-  count: u32,
-  chords: usize,
-  supports: usize,
-  capsules: usize,
-  capsuleCount: u32,
-): void {
+export function leaveCapsules(points: usize, count: u32, chords: usize, capsules: usize, capsuleCount: u32): void {
   const zero = splat(0);
   for (let first: usize = 0, end = at(0, count); first < end; first += 64) {
     const p0 = v128.load(points + first);
@@ -138,7 +131,6 @@ export function leaveCapsules(
         if (!(squared < wanted && squared > 0 && f32x4.extract_lane(p, 3) > 0)) continue;
         const normal = div(out, splat(sqrt<f32>(squared)));
         v128.store(points + i, withW(addMul(centre, normal, splat(sqrt<f32>(wanted))), p));
-        v128.store(supports + i, normal);
       }
     }
   }

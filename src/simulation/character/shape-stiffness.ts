@@ -23,7 +23,7 @@ const TURN_FREQUENCY = 90;
  * The limits are the cosines of about 70° and 55°.
  */
 const FOLDS = { limit: 0.35, gain: 2, most: 0.38 };
-const DRAWN_FOLDS = { limit: 0.57, gain: 2, most: 0.8 };
+export const DRAWN_FOLDS = { limit: 0.57, gain: 2, most: 0.8 };
 const DRAWN_FOLD_PASSES = 4;
 
 /** For a particle that hangs `drop` metres from the pins. A pendulum has ω² = g / drop, so it suits any size of garment. */

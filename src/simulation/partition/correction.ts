@@ -2,14 +2,23 @@ import { squaredGap } from "../../cooking/points.js";
 import type { Sheet } from "../../cooking/sheet.js";
 import { threadBundles } from "../../cooking/thread-bundles.js";
 import { DIAGONAL, findWeave } from "../../cooking/weave.js";
+import { limitsKernels } from "../../kernels/generated/limits.js";
 import { realtimeKernels } from "../../kernels/generated/realtime.js";
 import { replicaKernels } from "../../kernels/generated/replica.js";
 import { type Arena, type Block, scratch } from "../../kernels/heap.js";
 import type { ClothActor } from "../actor.js";
+import { foldGroups } from "../character/folds.js";
+import { DRAWN_FOLDS } from "../character/shape-stiffness.js";
 import type { BodyShapeInput, ClothInput } from "../frame.js";
+import type { Simulation } from "../simulation.js";
 
 /** A mask of limbs has this many bits, which a float32 holds exactly. */
 const MASK_BITS = 24;
+const LIMB_BYTES = 48 * MASK_BITS;
+/** Limbs and threads undo some of each other's work, so they take turns this often. */
+const LIMB_ROUNDS = 2;
+/** The share of its thickness that cloth is kept off a limb. Contact leaves about that much. */
+const CLEARANCE = 0.8;
 /** Strain that is left as it is. */
 const TOLERANCE = 0.025;
 
@@ -36,7 +45,7 @@ export function limbMask({ garment }: ClothActor): number {
 
 /**
  * A result that is drawn on a later pose is stretched where the pose has bent since, and fast limbs are through it. This
- * shortens its threads and takes it out of the limbs in `mask`, at a small part of a step's cost. `points` are about
+ * shortens its threads, opens its sharp folds and takes it out of the limbs in `mask`, at a small part of a step's cost. `points` are about
  * `origin`, and their inverse masses are those of `home`.
  */
 export function correctForPose(
@@ -46,15 +55,11 @@ export function correctForPose(
   input: ClothInput,
   mask: number,
 ): void {
-  const { sheet, particles, settings, stretches } = home.cloth;
-  const { data, count, workBytes } = sheet.derive(threadBundles);
+  const { cloth } = home;
+  const { sheet, particles, settings } = cloth;
+  const { count, workBytes } = sheet.derive(threadBundles);
   const shapes = input.character?.shapes;
-  const chords = sheet.derive(halfChords).ptr;
-  const work = scratch(48 * MASK_BITS + 16 * particles.padded + workBytes + 4 * count);
-  const supports = work.ptr + 48 * MASK_BITS;
-  const threadWork = supports + 16 * particles.padded;
-  const kernels = realtimeKernels();
-  work.f32.fill(0, 12 * MASK_BITS, 12 * MASK_BITS + 4 * particles.padded);
+  const work = scratch(LIMB_BYTES + workBytes + 4 * count);
   let capsules = 0;
   for (let i = 0; shapes && i < Math.min(shapes.length, MASK_BITS); i++) {
     if (!(mask & (1 << i)) || !shapes[i].enabled) continue;
@@ -62,18 +67,35 @@ export function correctForPose(
     const out = work.f32;
     const at = 12 * capsules++;
     for (let k = 0; k < 8; k++)
-      out[at + k] = ends[k] / input.unitsPerMeter + (k % 4 < 3 ? -origin[k % 4] : settings.thickness / 2);
+      out[at + k] = ends[k] / input.unitsPerMeter + (k % 4 < 3 ? -origin[k % 4] : settings.thickness * CLEARANCE);
     for (let k = 8; k < 12; k++) out[at + k] = ends[k] / input.unitsPerMeter;
   }
   replicaKernels().copyMasses(points.ptr, particles.position.ptr, sheet.count);
-  // The threads come first, so that the limbs have the last word but for what then slides along them.
-  for (let pass = 0; pass < 3; pass++) {
-    if (pass === 1) replicaKernels().leaveCapsules(points.ptr, sheet.count, chords, supports, work.ptr, capsules);
-    if (stretches) continue;
-    kernels.configureThreads(pass === 2 ? supports : 0, 0, false, 0);
-    const list = threadWork + workBytes;
-    if (kernels.findStrained(points.ptr, data.ptr, count, threadWork, list, TOLERANCE, false) === 0 && pass > 0) break;
+  if (capsules > 0) shortenThreads(points, cloth, work);
+  openFolds(points, home);
+  for (let round = 0; capsules > 0 && round < LIMB_ROUNDS; round++) {
+    openFolds(points, home);
+    replicaKernels().leaveCapsules(points.ptr, sheet.count, sheet.derive(halfChords).ptr, work.ptr, capsules);
+    shortenThreads(points, cloth, work);
   }
+  shortenThreads(points, cloth, work);
+}
+
+function shortenThreads(points: Block, { sheet, stretches }: Simulation, work: Block): void {
+  if (stretches) return;
+  const kernels = realtimeKernels();
+  const { data, count, workBytes } = sheet.derive(threadBundles);
+  const at = work.ptr + LIMB_BYTES;
+  kernels.configureThreads(0, 0, false, 0);
+  kernels.findStrained(points.ptr, data.ptr, count, at, at + workBytes, TOLERANCE, false);
+}
+
+/** As the simulation does to a frame that it draws, if the garment has a shape stiffness. */
+function openFolds(points: Block, { cloth, garment }: ClothActor): void {
+  if (!garment?.limits?.values.shapeStiffness) return;
+  const { data, count } = cloth.sheet.derive(foldGroups);
+  const { limit, gain, most } = DRAWN_FOLDS;
+  limitsKernels().openFolds(points.ptr, data.ptr, count, limit, gain, most);
 }
 
 /** Writes a shape in the world to `ends`, as `leaveCapsules` takes it. */
