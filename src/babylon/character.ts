@@ -61,6 +61,11 @@ function writeCapsule({ from, to, radius, toRadius }: BoneCapsule, out: Capsule)
   return out;
 }
 
+function isWritten({ from, to, radius, toRadius }: BoneCapsule, out: Capsule): boolean {
+  const isFrom = from.x === out[0] && from.y === out[1] && from.z === out[2] && radius === out[3];
+  return isFrom && to.x === out[4] && to.y === out[5] && to.z === out[6] && toRadius === out[7];
+}
+
 function withBox(mounted: Mounted, shape: Capsule | undefined): Mounted {
   return { ...mounted, box: shape && { shape, fittedFor: writeCapsule(mounted.capsule, []) } };
 }
@@ -105,7 +110,7 @@ export class ClothCharacter {
     /** The node above all of the character's meshes. */
     readonly root: TransformNode,
   ) {
-    this._input = { id: root.uniqueId, version: 0, reading: -1, root: [], shapes: [] };
+    this._input = { id: root.uniqueId, version: 0, edits: 0, reading: -1, root: [], shapes: [] };
   }
 
   /** They are fitted on first use. A change to one applies from the next step. */
@@ -180,9 +185,13 @@ export class ClothCharacter {
         worldMatrixOf(frame);
         if (bone) prepareSkeleton(bone.getSkeleton());
       }
-      writeCapsule(capsule, shape.capsule);
-      shape.box = boxOf(mounted[i]);
-      shape.enabled = capsule.enabled && (!!bone || frame.isEnabled());
+      const enabled = capsule.enabled && (!!bone || frame.isEnabled());
+      if (enabled !== shape.enabled || !isWritten(capsule, shape.capsule)) {
+        writeCapsule(capsule, shape.capsule);
+        shape.box = boxOf(mounted[i]);
+        shape.enabled = enabled;
+        input.edits++;
+      }
       shape.bone = bone?.getFinalMatrix().m;
       shape.mesh = frame._worldMatrix.m;
     }

@@ -68,8 +68,9 @@ export type CarrierInput = Pick<ClothInput, "unitsPerMeter" | "mesh" | "characte
 
 export interface CharacterInput {
   id: number;
-  /** They change when shapes come or go, and when the pose is read. */
+  /** They change when shapes come or go, when one is resized or switched, and when the pose is read. */
   version: number;
+  edits: number;
   reading: number;
   /** The root node's world matrix. */
   root: ArrayLike<number>;

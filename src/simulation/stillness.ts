@@ -4,6 +4,7 @@ import type { ClothInput } from "./frame.js";
 export class Stillness {
   private readonly last: number[] = [];
   private at = 0;
+  private edits: number | undefined = undefined;
   private same = false;
 
   /** Whether nothing differs from the last call. Forces and morphs are not compared, and count as a change. */
@@ -11,7 +12,8 @@ export class Stillness {
     const { length } = this.last;
     if (forces ?? morphed) return false;
     this.at = 0;
-    this.same = true;
+    this.same = this.edits === character?.edits;
+    this.edits = character?.edits;
     this.compare(mesh);
     this.compare(skinToWorld);
     this.compare(joints);
@@ -20,7 +22,6 @@ export class Stillness {
       const shape = character.shapes[i];
       if (i === 0 || shape.mesh !== character.shapes[i - 1].mesh) this.compare(shape.mesh);
       this.compare(shape.bone);
-      if (shape.enabled) this.compare(shape.capsule);
     }
     if (this.at === length) return this.same;
     this.last.length = this.at;

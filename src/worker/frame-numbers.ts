@@ -12,7 +12,7 @@ export class FrameNumbers {
     private readonly writes: boolean,
   ) {}
 
-  /** All but `forces`, `morphed`, and what a character's `version` stands for. */
+  /** All but `forces`, `morphed`, and what a character's `version` and `edits` stand for. */
   cloth(input: ClothInput): void {
     const { character, pins, obstacles } = input;
     if (this.writes) this.reserve(input);
@@ -30,13 +30,6 @@ export class FrameNumbers {
     const { shapes } = character;
     for (let i = 0; i < shapes.length; i++) {
       const shape = shapes[i];
-      const flags = this.number(Number(shape.enabled) + (shape.box ? 2 : 0));
-      if (!this.writes) {
-        shape.enabled = (flags & 1) > 0;
-        shape.box = flags & 2 ? (shape.box ?? new Array(12).fill(0.5)) : undefined;
-      }
-      this.list(shape.capsule);
-      if (shape.box) this.list(shape.box);
       if (shape.bone) this.list(shape.bone);
       if (i === 0 || shape.mesh !== shapes[i - 1].mesh) this.list(shape.mesh);
     }

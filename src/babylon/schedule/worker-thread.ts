@@ -18,6 +18,7 @@ interface Sent {
   asset: ClothAsset;
   character: ClothInput["character"];
   version: number | undefined;
+  edits: number | undefined;
 }
 
 /** Steps in a Web Worker. It has one frame at a time, and the next covers all the time that has passed meanwhile. */
@@ -81,7 +82,7 @@ export class WorkerThread extends Thread {
       const known = assets.get(asset) ?? { key: this.keys++, users: 0 };
       assets.set(asset, known);
       if (known.users++ === 0) orders.push([partition, { type: "asset", key: known.key, asset }]);
-      cloths.set(order.input.id, { asset, character: undefined, version: undefined });
+      cloths.set(order.input.id, { asset, character: undefined, version: undefined, edits: undefined });
       return void orders.push([partition, { ...rest, key: known.key }]);
     }
     orders.push([partition, order]);
@@ -134,8 +135,10 @@ export class WorkerThread extends Thread {
 
 /** Whether the worker has yet to hear of the input's character, or of its present shapes. From now on it has. */
 function isNews(sent: Sent, { character }: ClothInput): boolean {
-  const differs = sent.character !== character || sent.version !== character?.version;
+  const differs =
+    sent.character !== character || sent.version !== character?.version || sent.edits !== character?.edits;
   sent.character = character;
   sent.version = character?.version;
+  sent.edits = character?.edits;
   return differs;
 }
