@@ -13,6 +13,8 @@ const LOWEST_SCALE = 0.45;
 const STICKINESS = 1.2;
 /** Reading, air and writing cost about this many substeps. */
 const OVERHEAD = 4;
+/** Keeping a stopped garment on its character costs about this many particle substeps. */
+const SKINNING = 120;
 /** Few frames cost more than this many mean deviations over the mean. They may pass the budget by this share of it. */
 const SPREAD = 2.5;
 const LEEWAY = 0.15;
@@ -81,6 +83,7 @@ export class Planner {
     let otherTime = 0;
     for (let i = 0; this.budget < Infinity && i < this.details.length; i++) {
       const { host } = this.details[i];
+      if (host.input.paused) work += idleWorkOf(this.details[i]);
       if (host.input.paused || !host.output.stepped) continue;
       const own = workOf(host, host.input.lodScale, !!host.handover?.replica?.level);
       if (own) work += own;
@@ -128,9 +131,11 @@ export class Planner {
     return this.costOf(detail, before) - this.costOf(detail, lodScale);
   }
 
-  private costOf({ host }: Detail, lodScale: number): number {
+  private costOf(detail: Detail, lodScale: number): number {
+    const { host } = detail;
     const { asleep, stepTime } = host.output;
-    if (lodScale === 0 || asleep) return 0;
+    if (lodScale === 0) return this.rate * idleWorkOf(detail);
+    if (asleep) return 0;
     const work = workOf(host, lodScale, lodScale < 1 && !!host.handover?.coarsens);
     return work ? this.rate * work : (stepTime * lodScale) / host.input.lodScale;
   }
@@ -140,6 +145,10 @@ export class Planner {
 function workOf({ binding, output, handover }: Detail["host"], lodScale: number, coarse: boolean): number {
   const passes = output.linearSubsteps && Math.ceil(lodScale * output.linearSubsteps) + OVERHEAD;
   return handover?.workOf(passes, coarse) ?? binding.sheet.count * passes;
+}
+
+function idleWorkOf({ fades, visibility }: Detail): number {
+  return visibility.size > 0 && fades ? SKINNING : 0;
 }
 
 /** Sleeping cloth costs nothing already, and cloth that pushes bodies matters to the game even unseen. */
