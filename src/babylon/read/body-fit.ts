@@ -16,6 +16,7 @@ import {
 import { type Point, offset } from "../../cooking/capsule-fit.js";
 import { offload } from "../../cooking/offload.js";
 import { FEWEST_POINTS, type PartShape, fitParts } from "../../cooking/part-fit.js";
+import { ownSkeleton } from "./transforms.js";
 
 /** A capsule in terms that hold for every clone of a character. */
 export interface FittedCapsule extends PartShape {
@@ -103,7 +104,7 @@ export function fitBody(meshes: readonly BodyMesh[], excluded: readonly Node[]):
     meshes.map(({ mesh, isCloth }, i) => [
       geometries[i].uniqueId,
       isCloth?.reduce((sum, flag, v) => sum + flag * (v + 1), 0),
-      mesh.skeleton?.bones.length ?? mesh.scaling.asArray(),
+      ownSkeleton(mesh)?.bones.length ?? mesh.scaling.asArray(),
     ]),
   ]);
   const owner = geometries[0] ?? cache;

@@ -9,7 +9,7 @@ import { triangleArea } from "../../cooking/sheet.js";
 import { scatter } from "../../cooking/skin-transfer.js";
 import { type Stencil, applyStencil, chainStencils } from "../../cooking/stencil.js";
 import { readSkin, readTriangles } from "./primitives.js";
-import { prepareSkeleton } from "./transforms.js";
+import { ownSkeleton, prepareSkeleton } from "./transforms.js";
 import type { Point } from "../../cooking/capsule-fit.js";
 
 /** A mesh of the body. */
@@ -71,7 +71,7 @@ function readSurface({ mesh, isCloth }: BodyMesh): MeshSurface {
   const triangles = trianglesWhere(indices, (t) => !isCloth || [0, 1, 2].every((k) => !isCloth[indices[3 * t + k]]));
   const skin = readSkin(source);
   const bones: Bone[] = [];
-  mesh.skeleton?.bones.forEach((bone) => (bones[bone.getIndex()] = bone));
+  ownSkeleton(mesh)?.bones.forEach((bone) => (bones[bone.getIndex()] = bone));
   const bone = bones[skin.index[0]] as Bone | undefined;
   const world = worldMatrixOfPart({ mesh, bone });
   const scales = scalesOf(bone?.getAbsoluteInverseBindMatrix().multiply(world) ?? world);
@@ -101,7 +101,7 @@ export function sampleBody(meshes: readonly BodyMesh[]): {
     }
   });
   const areaOf = (some: MeshSurface[]): number => some.reduce((sum, { area }) => sum + area, 0);
-  const skinArea = areaOf(surfaces.filter(({ mesh }) => mesh.skeleton));
+  const skinArea = areaOf(surfaces.filter(({ mesh }) => ownSkeleton(mesh)));
   const isSkinned = skinArea > 0.15 * areaOf(surfaces);
   const area = isSkinned ? skinArea : areaOf(surfaces);
   const parts = new Map<Node, BodyPart>();

@@ -13,6 +13,7 @@ import { BindPose } from "./bind-pose.js";
 import { clothJoints, jointOf } from "./body-surface.js";
 import { findAnimated } from "./clips.js";
 import { hasVertices, isSameBody, isTriangleList } from "./primitives.js";
+import { ownSkeleton } from "./transforms.js";
 
 /** What hangs loose in one mesh. It holds no mesh, so that clones can share it. */
 export interface LooseMesh {
@@ -179,6 +180,7 @@ export function readLooseParts(
 }
 
 /** With no character given, the body is whatever the same skeleton skins. */
-function kinOf({ skeleton, parent }: Mesh): Mesh[] {
+function kinOf(garment: Mesh): Mesh[] {
+  const [skeleton, parent] = [ownSkeleton(garment), garment.parent];
   return skeleton && parent ? meshesOfCharacter(parent).filter((mesh) => mesh.skeleton === skeleton) : [];
 }

@@ -97,6 +97,8 @@ export function trackMotion(scene: Scene): void {
       for (let t = 0; targets && t < targets.length; t++) {
         const { dynamic } = targets[t];
         const { mesh } = dynamic;
+        // A lent skeleton is idle by now, and its attributes may be needed.
+        if (wanted) dynamic.skeleton?.dispose();
         if (!wanted || !dynamic.isTaken || mesh.hasInstances || mesh.hasThinInstances) dynamic.motion?.dispose();
         else if (dynamic.motion || (!refused.has(dynamic) && hasRoom(dynamic))) {
           ((dynamic.motion as MotionVectors | undefined) ?? new MotionVectors(dynamic)).update();
