@@ -7,6 +7,7 @@ import { transferSkin } from "../cooking/skin-transfer.js";
 import { descend } from "../drape/descent.js";
 import type { DrapePlan, DrapeResult } from "../drape/options.js";
 import type { FrameInput } from "../simulation/frame.js";
+import { type Motion, readMotion } from "../simulation/partition/motion.js";
 import { type Order, Partition } from "../simulation/partition/partition.js";
 
 /** A cloth as it is about to be draped. Both lists of points have four floats each, about `origin`. */
@@ -59,5 +60,17 @@ function* drape(start: DrapeStart, plan: DrapePlan): Generator<number, DrapeEnd,
   }
 }
 
+/** The cloth that `step` works on. Its worker is ended with the bake. */
+let baked: Partition | undefined;
+
+function step(orders: Order[], frame: FrameInput): Motion {
+  const { runner } = (baked ??= new Partition());
+  for (const order of orders) baked.execute(order);
+  runner.step(frame);
+  const actor = runner.actors.get(frame.cloths[0].id)!;
+  if (actor.output.failure) throw actor.output.failure.cause;
+  return readMotion(actor);
+}
+
 /** A generator yields the share that it has done. */
-export const JOBS = { cookDesign, findLoosePartsAndChains, fitParts, drape };
+export const JOBS = { cookDesign, findLoosePartsAndChains, fitParts, drape, step };

@@ -118,3 +118,24 @@ test("a drape in a worker can be cancelled, and tells why it failed", async () =
   expect(workers.map(({ running }) => running)).toEqual([true, false]);
   await expect(cloth.drape()).rejects.toThrow(/nothing to hold the cloth up/);
 });
+
+test("a bake in a worker records what one in this thread does, and outlives its worker", async () => {
+  const results = [];
+  for (const how of ["here", "in a worker", "in one that ends"]) {
+    const { scene, system, jobs, workers } = await setUp(how !== "here");
+    const mesh = createGrid(scene, 6);
+    const cloth = addCloth(mesh, { pin: "top" });
+    system.addCollider({ shape: "sphere", center: new Vector3(0, -0.3, 0.5), radius: 0.2 });
+    const onStep = (time) => {
+      mesh.position.z = Math.max(time, 0);
+      if (how === "in one that ends" && time > 0.3) system.workers = 0;
+    };
+    const { animationGroup } = await cloth.bake({ seconds: 0.5, warmUp: 0, onStep });
+    animationGroup.start().goToFrame(animationGroup.to);
+    results.push(mesh.getPositionData(false, true));
+    if (jobs) expect([jobs.length > 15, workers[1].running]).toEqual([true, false]);
+  }
+  expect(largestMove(results[0], createGrid(createScene().scene, 6).getVerticesData("position"))).toBeGreaterThan(0.1);
+  expect(largestMove(results[0], results[1])).toBeLessThan(0.02);
+  expect(largestMove(results[0], results[2])).toBeLessThan(0.06);
+});

@@ -1,7 +1,12 @@
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { Logger } from "@babylonjs/core/Misc/logger.js";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { createSkirt } from "../../src/index.js";
+import { stepInWorker } from "../../scenes/wardrobe/in-worker.js";
+import { loadOutfit } from "../../scenes/wardrobe/load.js";
+import { OUTFITS, clipOf } from "../../scenes/wardrobe/outfits.js";
+import { createScorer, faultsOf } from "../../scenes/wardrobe/score.js";
+import { ClothCharacter, ClothSystem, createSkirt } from "../../src/index.js";
+import { modelTest } from "../support/models.js";
 import { collarGap, createRunner } from "../support/runner.js";
 import { addCloth, createGrid, createScene, largestMove, worldPositions } from "../support/scene.js";
 import { centreOf } from "../support/simulation.js";
@@ -39,6 +44,30 @@ test.each([1, 4])(
     expect(largestMove(centreOf(runner.positions()), centreOf(twin.positions()))).toBeLessThan(0.15);
   },
 );
+
+modelTest("a skirt from a worker is within the wardrobe's limits in a sprint", async () => {
+  const { start, tick } = stubWorkers();
+  const { skirt } = OUTFITS;
+  const clip = clipOf(skirt, "Sprint_Loop");
+  const dressed = await loadOutfit(skirt);
+  onTestFinished(dressed.dispose);
+  await start(ClothSystem.of(dressed.scene));
+  const score = createScorer(dressed)(clip, stepInWorker(dressed, tick));
+  expect(threadOf(dressed.cloth)).toBeDefined();
+  expect(faultsOf(score, skirt, clip), JSON.stringify(score)).toEqual([]);
+});
+
+test("a change to a capsule reaches the worker", async () => {
+  const { figure, cloth, run, positions } = await inWorker({ speed: 0, options: { maxDistance: null } });
+  const bone = figure.root;
+  const end = new Vector3(0, 0.7, 0);
+  const capsule = ClothCharacter.of(bone).addCapsule({ bone, from: end, to: end.scale(1.1), radius: 0.01 });
+  run(60);
+  const before = centreOf(positions())[2];
+  for (; capsule.radius < 0.5; run()) capsule.toRadius = capsule.radius += 0.012;
+  expect(threadOf(cloth)).toBeDefined();
+  expect(centreOf(positions())[2]).toBeLessThan(before - 0.08);
+});
 
 test("a worker that cannot keep up is given fewer substeps, and gets them back", async () => {
   const { cloth, cost, run } = await inWorker({ options: { substeps: 10 } });

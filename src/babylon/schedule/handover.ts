@@ -64,6 +64,8 @@ export class Handover {
   destination: Destination | undefined = undefined;
   settings!: Settings;
   readonly gpu: GpuDrawing;
+  /** Hears each command, before the simulation at home. */
+  listener: ((command: ClothCommand) => void) | undefined = undefined;
   private readonly log = new CommandLog();
   private readonly residual = new Residual();
   /** Whether it is drawn as in the last frame, and for how many seconds it has been. */
@@ -156,6 +158,7 @@ export class Handover {
   /** Comes before each command to the simulation at home. Returns whether that one is to be spared it. */
   intercept(command: ClothCommand): boolean {
     const { replica } = this;
+    this.listener?.(command);
     switch (command.type) {
       case "reset":
       case "resume":

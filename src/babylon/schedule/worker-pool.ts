@@ -18,7 +18,8 @@ export class WorkerPool {
   /** Those that have a job, and one that has had one, whose code is compiled. */
   private readonly busy = new Set<JobWorker>();
   private spare: JobWorker | undefined = undefined;
-  private starting: Promise<void> | undefined = undefined;
+  /** Settles once the code has been downloaded, or has failed to be. */
+  starting: Promise<void> | undefined = undefined;
   /** The address of the workers' program, which must last until they have loaded it. */
   private url: string | undefined = undefined;
 
@@ -32,6 +33,11 @@ export class WorkerPool {
 
   get isOn(): boolean {
     return this.wanted > 0;
+  }
+
+  /** Whether its code has been downloaded. */
+  get isReady(): boolean {
+    return !!this.url;
   }
 
   resize(count: number | "auto"): void {
@@ -54,25 +60,41 @@ export class WorkerPool {
   *run<Result>(job: Job, check?: () => void): LongTask<Result | undefined> {
     if (!this.url && this.starting) yield this.starting;
     if (!this.url) return undefined;
+    const worker = this.take();
+    try {
+      return yield* this.runIn<Result>(worker, job, check);
+    } finally {
+      // Ending a worker is the only way to cancel its job.
+      if (worker.outcome && worker.isAlive && !this.spare) this.busy.delete((this.spare = worker));
+      else this.end(worker);
+    }
+  }
+
+  /** A worker for jobs that build on each other. The pool must be ready, and `end` must follow. */
+  take(): JobWorker {
     const worker = this.spare ?? new JobWorker(this.createWorker(), (cause) => this.giveUp(cause));
     this.spare = undefined;
     this.busy.add(worker);
-    try {
-      worker.start(job);
-      while (!worker.outcome) {
-        yield worker.fraction;
-        if (!worker.outcome) yield worker.news();
-        check?.();
-      }
-      const { result, error } = worker.outcome;
-      if (error !== undefined) throw new Error(error);
-      return result as Result | undefined;
-    } finally {
-      this.busy.delete(worker);
-      // Ending a worker is the only way to cancel its job.
-      if (worker.outcome && worker.isAlive && !this.spare) this.spare = worker;
-      else worker.dispose();
+    return worker;
+  }
+
+  /** As `run`. `check` is called at each piece of news, and may throw. */
+  *runIn<Result>(worker: JobWorker, job: Job, check?: () => void): LongTask<Result | undefined> {
+    if (!worker.isAlive) return undefined;
+    worker.start(job);
+    while (!worker.outcome) {
+      yield worker.fraction;
+      if (!worker.outcome) yield worker.news();
+      check?.();
     }
+    const { result, error } = worker.outcome;
+    if (error !== undefined) throw new Error(error);
+    return result as Result | undefined;
+  }
+
+  end(worker: JobWorker): void {
+    this.busy.delete(worker);
+    worker.dispose();
   }
 
   private async start(): Promise<void> {

@@ -1,7 +1,8 @@
 import { AnimationGroup } from "@babylonjs/core/Animations/animationGroup.js";
 import type { Scene } from "@babylonjs/core/scene.js";
-import { runLongTask } from "../../../simulation/long-task.js";
+import { type LongTask, runLongTask } from "../../../simulation/long-task.js";
 import type { ClothComponent } from "../../component.js";
+import type { FrameLoop } from "../../frame-loop.js";
 import { beginReading } from "../../read/transforms.js";
 import { chooseKeys } from "./frames.js";
 import { MeshRecording } from "./mesh-recording.js";
@@ -30,7 +31,9 @@ export async function bake(component: ClothComponent, options: BakeOptions): Pro
   }
 }
 
-function* work(component: ClothComponent, options: BakeOptions, plan: BakePlan): Generator<number, BakeResult, void> {
+function* work(component: ClothComponent, options: BakeOptions, plan: BakePlan): LongTask<BakeResult> {
+  const { pool } = component._attached("bake").context as FrameLoop;
+  if (pool?.isOn && !pool.isReady) yield pool.starting!;
   const session = new BakeSession(component);
   const { node, binding } = session.attachment;
   const scene = node.getScene();
@@ -58,6 +61,7 @@ function* work(component: ClothComponent, options: BakeOptions, plan: BakePlan):
       for (; !piece.done; piece = choice.next()) yield SIMULATING + (1 - SIMULATING) * piece.value;
       keys = piece.value;
     } finally {
+      session.dropWorker();
       timeline.seek(0);
       timeline.release();
       // Obstacles remember their last pose, and would sweep from it through the cloth that has waited.
@@ -81,7 +85,7 @@ function* simulate(
   recordings: MeshRecording[],
   nodes: NodeRecording | undefined,
   { frames, framesPerSecond, warmUp, overlap }: BakePlan,
-): Generator<number, void, void> {
+): LongTask<void> {
   const steps = Math.ceil(60 / framesPerSecond - 1e-3);
   nodes?.watch();
   seek(-warmUp / framesPerSecond);
@@ -89,17 +93,19 @@ function* simulate(
   beginReading();
   if (session.attachment.started) session.attachment.resume();
   session.step(0);
+  session.useWorker();
+  if (warmUp <= overlap) nodes?.record();
   for (let frame = -warmUp; ; frame++) {
-    if (frame >= -overlap) {
-      for (const recording of recordings) recording.record();
-      nodes?.record();
-    }
+    if (frame >= -overlap) for (const recording of recordings) recording.record();
     if (frame === frames) return;
     for (let step = 1; step <= steps; step++) {
       yield (SIMULATING * (warmUp + frame)) / (warmUp + frames);
       if (step === 1) nodes?.watch();
       seek((frame + step / steps) / framesPerSecond);
-      session.step(1 / (framesPerSecond * steps));
+      yield* session.advance(
+        1 / (framesPerSecond * steps),
+        () => step === steps && frame + 1 >= -overlap && nodes?.record(),
+      );
     }
   }
 }

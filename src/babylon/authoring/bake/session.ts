@@ -1,9 +1,11 @@
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
+import type { LongTask } from "../../../simulation/long-task.js";
 import { Attachment } from "../../attachment.js";
 import type { ClothComponent } from "../../component.js";
 import { FrameLoop } from "../../frame-loop.js";
 import type { ClothOptions } from "../../options.js";
 import { ClothSystem } from "../../system.js";
+import { RemoteSteps } from "./remote-steps.js";
 
 /**
  * A second simulation that stands in for a component's own while it is baked, starting from the same shape. The first,
@@ -15,6 +17,7 @@ export class BakeSession {
   private readonly options: Readonly<ClothOptions>;
   private readonly waiting: Attachment[];
   private readonly place: number;
+  private remote: RemoteSteps | undefined = undefined;
 
   constructor(private readonly component: ClothComponent) {
     const live = (this.live = component._attached("bake"));
@@ -66,6 +69,33 @@ export class BakeSession {
     ClothSystem.of(this.live.context.scene).step(seconds);
     this.attachment.busy = true;
     this.check();
+  }
+
+  /** From here on, `advance` steps in a worker if there is one that can. */
+  useWorker(): void {
+    this.remote = RemoteSteps.of(this.attachment, FrameLoop.of(this.live.context.scene));
+  }
+
+  /** As `step`. `whilePosed` is called before the page can move anything. */
+  *advance(seconds: number, whilePosed: () => void): LongTask<void> {
+    const { remote, attachment } = this;
+    if (!remote) {
+      this.step(seconds);
+      return whilePosed();
+    }
+    this.check();
+    attachment.busy = false;
+    remote.read(seconds);
+    attachment.busy = true;
+    this.check();
+    whilePosed();
+    if (!(yield* remote.step(seconds, () => this.check()))) this.dropWorker();
+    attachment.write();
+  }
+
+  dropWorker(): void {
+    this.remote?.dispose();
+    this.remote = undefined;
   }
 
   /** Gives the component its own simulation back. */
