@@ -15,6 +15,7 @@ export interface Plan extends Trial {
 
 /** A standing crowd is given this many frames to fall asleep. */
 const SETTLING = 900;
+const PROFILED = 100;
 
 /**
  * `ms` is what cloth adds to the main thread's processor time in a frame: the median over pairs of blocks. `frames` is what it
@@ -25,7 +26,7 @@ export async function runTrials(
   url: string,
   { build, count }: { build: "ours" | "baseline"; count: number },
   plans: Record<string, Plan>,
-  profile?: (json: object) => void,
+  profile?: (json: object, withCloth: boolean) => void,
 ) {
   const { page, errors } = await openPage(browser, url);
   const session = await page.context().newCDPSession(page);
@@ -69,13 +70,16 @@ export async function runTrials(
     if (!profile) continue;
     await session.send("Profiler.enable");
     await session.send("Profiler.setSamplingInterval", { interval: 200 });
-    await session.send("Profiler.start");
-    await run(200, true);
-    profile((await session.send("Profiler.stop")).profile);
+    for (const withCloth of [false, true]) {
+      await session.send("Profiler.start");
+      await run(PROFILED, withCloth);
+      profile((await session.send("Profiler.stop")).profile, withCloth);
+    }
   }
   const wasm = (await assemble("bench/peers/distance-kernel.ts", join(import.meta.dirname, "../..")))["k.wasm"];
   const bareKernel = await call("timeBareKernel", [...wasm]);
-  await call("dispose");
+  // Babylon takes long to dispose of a large crowd.
+  if (page.workers().length > 0) await call("dispose");
   for (let wait = 0; wait < 50 && page.workers().length > 0; wait++) await page.waitForTimeout(100);
   const workersLeft = page.workers().length;
   await page.close();
