@@ -77,3 +77,18 @@ test("bad sizes and a character with no body are refused", () => {
   expect(() => createCape("a", { character: new TransformNode("empty", scene) }, scene)).toThrow(/"empty" has no body/);
   expect(scene.meshes).toHaveLength(0);
 });
+
+test("a garment that is left far from its character keeps its size while he runs", () => {
+  const { scene, step } = createScene();
+  const figure = new Figure(scene);
+  const skirt = createSkirt("skirt", { character: figure.root, columns: 13, rows: 7 }, scene);
+  const length = pathLength(skirt, 3, 13, 7);
+  skirt.position.z = 100;
+  const cloth = addCloth(skirt, { pin: "top", character: figure.root });
+  for (let frame = 0; frame < 60; frame++, step()) {
+    figure.pose("sprint", frame / 60);
+    expect(pathLength(skirt, 3, 13, 7) / length).toBeCloseTo(1, 1);
+  }
+  expect(cloth.stats.maxStrain).toBeLessThan(0.05);
+  expect(Vector3.Distance(pointOf(worldPositions(skirt), 0), new Vector3(0, 1, 100))).toBeLessThan(0.5);
+});

@@ -4,7 +4,7 @@ import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
 import type { Node } from "@babylonjs/core/node.js";
 import { unit } from "../../cooking/capsule-fit.js";
 import type { Triangles } from "../../cooking/layout.js";
-import { concatenate, dot, gather, squaredGap } from "../../cooking/points.js";
+import { concatenate, countTo, dot, gather, squaredGap } from "../../cooking/points.js";
 import { type Samples, keepWorn, matchProbes, scatter } from "../../cooking/skin-transfer.js";
 import { type Stencil, addRow, applyStencil, buildStencil } from "../../cooking/stencil.js";
 import { authoredGeometry } from "../write/dynamic-geometry.js";
@@ -85,6 +85,9 @@ export function fitSkinTransfer(garment: Mesh, shape: Triangles, body: readonly 
   });
   // Garments are modelled on the rest pose, so a clip that is already playing counts only if it fits far better.
   const atRest = fittedToPose.has(geometry) || fits[1].gap < 3 * fits[0].gap;
+  const { points, gap } = fits[atRest ? fits.length - 1 : 0];
+  // A garment that is further from the body than that is large follows no bone: each small turn would fling it about.
+  const isOnBody = countTo(BODY_SAMPLES).some((s) => squaredGap(points, s, points, 0) > gap / TOPS);
 
   // Each skin of a glTF file has its own skeleton, but they share their nodes.
   const nodes: Node[] = [];
@@ -102,18 +105,14 @@ export function fitSkinTransfer(garment: Mesh, shape: Triangles, body: readonly 
   );
   const parentOf = ({ parent }: Node): number =>
     !parent ? -1 : nodes.includes(parent) ? nodes.indexOf(parent) : parentOf(parent);
+  const onMesh = jointOf[0].at(-1)!;
   const skin = buildStencil(BODY_SAMPLES, (s, add) =>
     addRow(spread, s, (v, share) => {
       const i = vertexStarts.findIndex((start) => start > v) - 1;
-      addRow(skins[i], v - vertexStarts[i], (slot, weight) => add(jointOf[i][slot], weight), share);
+      addRow(skins[i], v - vertexStarts[i], (slot, weight) => add(isOnBody ? jointOf[i][slot] : onMesh, weight), share);
     }),
   );
-  const samples = keepWorn(
-    { points: fits[atRest ? fits.length - 1 : 0].points, skin },
-    nodes.map(parentOf),
-    probes,
-    TOPS,
-  );
+  const samples = keepWorn({ points, skin }, nodes.map(parentOf), probes, TOPS);
   const transfer = { id: garment.getScene().getUniqueId(), donor, world, toBody: toMeshes[0], joints, samples, up };
   transfers.set(geometry, transfer);
   return transfer;
