@@ -1,5 +1,5 @@
-// Adds the coarse level of detail and `system.workers` to "babylon-cloth/realtime".
-import { CROWDS } from "../babylon/feature-sets.js";
+// Adds the coarse level of detail, `system.workers` and `attachAsync` to "babylon-cloth/realtime".
+import { CROWDS } from "../babylon/crowd-features.js";
 import { features } from "../babylon/features.js";
 
 Object.assign(features, CROWDS);
