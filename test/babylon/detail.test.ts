@@ -4,7 +4,9 @@ import "@babylonjs/core/Lights/Shadows/shadowGeneratorSceneComponent.js";
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { TransformNode } from "@babylonjs/core/Meshes/transformNode.js";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { createDice } from "../../scenes/dice.js";
 import { Figure } from "../../scenes/figure/figure.js";
+import { percentile } from "../../scenes/metrics.js";
 import { createCape } from "../../src/index.js";
 import { addCloth, createGrid, createScene, largestMove, pointOf, worldPositions } from "../support/scene.js";
 import { centreOf, range } from "../support/simulation.js";
@@ -220,5 +222,29 @@ describe("level of detail", () => {
     const substeps = cloths.map(({ stats }) => (stats.asleep ? 0 : stats.substeps));
     expect(substeps).toEqual(substeps.toSorted((a, b) => b - a));
     expect(substeps[0]).toBeGreaterThan(0);
+  });
+
+  test("on a machine whose speed swings by half, 19 frames in 20 are within a quarter of the budget", () => {
+    const { scene, system, render } = createScene();
+    const { between } = createDice(1);
+    let [now, pace] = [0, 1];
+    const clock = vi.spyOn(performance, "now").mockImplementation(() => now);
+    onTestFinished(() => clock.mockRestore());
+    for (const i of range(30)) {
+      const mesh = createGrid(scene, 3);
+      mesh.position.z = i / 10;
+      const { cloth } = addCloth(mesh, { pin: "top", substeps: 8 })._attachment;
+      const begin = cloth.beginSubstep.bind(cloth);
+      cloth.beginSubstep = () => ((now += 0.05 * pace), begin());
+    }
+    system.wind.set(0, 0, 4);
+    system.frameBudget = 4;
+    const times = range(300).map(() => {
+      const start = now;
+      pace = between(0.5, 1.5);
+      render();
+      return now - start;
+    });
+    expect(Math.abs(percentile(times.slice(100), 0.95) / 4 - 1)).toBeLessThan(0.25);
   });
 });
