@@ -1,4 +1,4 @@
-// A hundred skinned runners in capes: beside Jolt, within a budget, and what idle cloth costs.
+// A hundred skinned runners in capes: beside Jolt, and what idle cloth costs.
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { Crowd } from "../../scenes/figure/crowd.js";
 import { ClothCharacter, ClothComponent, type ClothOptions } from "../../src/index.js";
@@ -115,27 +115,6 @@ async function againstJolt() {
   });
 }
 
-function withinBudget(label: string, levelOfDetail: boolean, frameBudget: number) {
-  const times: number[] = [];
-  const { scene, system, camera, step, dispose } = createCrowd(COUNT, {}, times);
-  Object.assign(system, { levelOfDetail, frameBudget });
-  camera.position.set(0, 5, -24);
-  camera.setTarget(Vector3.Zero());
-  for (let frame = 0; frame < 360; frame++) {
-    step(FRAME_TIME);
-    scene.render();
-  }
-  const moving = system.cloths.filter((cloth) => !cloth.stats.asleep).length;
-  dispose();
-  const settled = times.slice(180);
-  return {
-    Setting: label,
-    "Median ms": percentile(settled, 0.5),
-    "95th percentile": percentile(settled, 0.95),
-    Simulated: moving,
-  };
-}
-
 /** Microseconds a frame for each of some cloths, seen and then unseen or asleep. */
 function idleCost(
   label: string,
@@ -185,21 +164,11 @@ function runners(scene: Scene) {
   return (time: number) => crowd.move(time);
 }
 
-function standing(scene: Scene) {
-  for (const { figure } of new Crowd(scene, IDLE_COUNT).runners) figure.pose("idle", 0);
-}
-
 export default async function () {
   table(`${COUNT} runners against Jolt SIMD`, await againstJolt());
-  table(`${COUNT} runners with default settings`, [
-    withinBudget("All fully simulated", false, Infinity),
-    withinBudget("Level of detail", true, Infinity),
-    withinBudget("Level of detail, 4 ms budget", true, 4),
-  ]);
   table("Idle cloth", [
     idleCost("32² curtain", curtains, "asleep"),
     idleCost("32² curtain", curtains, "unseen"),
-    idleCost("Cape on a standing figure", standing, "asleep"),
     idleCost("Cape on a runner", runners, "unseen"),
   ]);
 }
