@@ -28,6 +28,8 @@ const FIRMNESS: f32 = 0.75;
  */
 const MAX_STRAIGHTENING: f32 = 0.6;
 const MAX_BUCKLING: f32 = 0.5;
+/** An edge moves its ends at most this far beyond its own error, in metres. Only pins kilometres apart get there. */
+const MAX_MOVE: f32 = 50;
 
 // Working memory has a slot for each particle of a bundle with the edge that leads to it, and one more. A slot starts
 // with that edge's direction, and each field is wide.
@@ -317,6 +319,8 @@ function moveParticles(
     if (slot > work) {
       before = add(v128.load(slot, FORWARD), carried);
       carried = mul(before, v128.load(slot, COUPLING));
+      const most = mul(add(f32x4.abs(v128.load(slot, ERROR)), splat(MAX_MOVE)), v128.load(slot, MASS));
+      before = f32x4.pmax(f32x4.pmin(before, most), f32x4.neg(most));
       const unit = mul(f32x4.abs(v128.load(row, 16)), v128.load(slot, MASS));
       excess = add(
         f32x4.pmax(subMul(f32x4.pmin(before, after), unit, splat(MAX_STRAIGHTENING)), zero),
