@@ -51,7 +51,14 @@ export function buildSimulationMesh(design: Design): Layout {
   }
 
   const { positions, joined } = surface;
+  // Refining leaves each primitive's own vertices first.
+  const drawnOf = (v: number): number => {
+    const primitive = design.vertexStarts.findIndex((start) => start > v) - 1;
+    return v - design.vertexStarts[primitive] + surface.vertexStarts[primitive];
+  };
   const roles = vertexRoles(surface);
+  // Cutting a flat-shaded quad may leave one copy of a corner in no triangle. Its index must still name that corner.
+  if (surface.parents) design.indices.forEach((v, i) => (roles[drawnOf(v)] ||= selection.roles[(i / 3) | 0]));
   let proxy = asProxy(welded, points);
   if (typeof simulated === "object") {
     const supplied = weld(mapPoints(simulated.positions, toMetres), simulated.indices);
@@ -81,11 +88,6 @@ export function buildSimulationMesh(design: Design): Layout {
   let embedding: Stencil | undefined;
   if (isMoved || posed.length > 0 || roles.some((_, v) => particleOf[v] < 0)) {
     const embed = embedder(proxy, points);
-    // Refining leaves each primitive's own vertices first.
-    const drawnOf = (v: number): number => {
-      const primitive = design.vertexStarts.findIndex((start) => start > v) - 1;
-      return v - design.vertexStarts[primitive] + surface.vertexStarts[primitive];
-    };
     const seats = new Map([...selection.seats].map(([v, seat]) => [drawnOf(v), drawnOf(seat)]));
     let next = 0;
     embedding = buildStencil(roles.length, (v, add) =>

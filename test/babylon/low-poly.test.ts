@@ -130,3 +130,18 @@ test("refining any flat-shaded mesh opens no crack and keeps its area", () => {
   });
   fc.assert(property, { seed: 13, numRuns: 25 });
 });
+
+test("each authored vertex of a flat-shaded curtain can be pinned by its index, and holds its own corner", () => {
+  const { scene, step } = createScene();
+  const mesh = createMesh(scene, pleated(4));
+  mesh.convertToFlatShadedMesh();
+  const authored = worldPositions(mesh);
+  const cloth = addCloth(mesh, { pin: null });
+  for (let v = 0; v < authored.length / 3; v++) {
+    const pin = cloth.addPin([v]);
+    cloth.reset();
+    step(10);
+    expect(Vector3.Distance(pointOf(worldPositions(mesh), v), pointOf(authored, v))).toBeLessThan(1e-3);
+    pin.release();
+  }
+});
