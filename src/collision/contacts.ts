@@ -36,8 +36,8 @@ const SNAG_STRETCH = 1.14;
 const SNAG_TIME = 0.15;
 const SNAG_DEPTH = 0.3;
 const FADE_SPEED = 1;
-/** The rate at which a blow is forgotten, in m/s². It spans the time from one stride to the next. */
-const IMPACT_FADE = 4;
+/** The rate at which a blow is forgotten, in m/s². The hardest is remembered for about a second. */
+const IMPACT_FADE = 10;
 /** Harder blows count as this, in m/s, which bounds the cost of meeting them. */
 const MAX_IMPACT = 9.5;
 
