@@ -6,6 +6,17 @@ import type { Stage } from "../stage.js";
 /** How fast the figure changes speed, in m/s². */
 const ACCELERATION = 9;
 
+/** A routine that shows each of the figure's clips. */
+export const EVERY_CLIP: [ClipName, number][] = [
+  ["idle", 1],
+  ["walk", 3],
+  ["sprint", 3],
+  ["walk", 1],
+  ["idle", 1.5],
+  ["spin", CLIPS.spin.seconds],
+  ["jump", 2 * CLIPS.jump.seconds],
+];
+
 /** Takes a figure round a circle of `radius` metres, playing each clip for its seconds. The camera follows. */
 export function runRoutine(stage: Stage, figure: Figure, radius: number, routine: [ClipName, number][]): void {
   const { position, rotation } = figure.root;

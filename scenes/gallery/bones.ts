@@ -1,7 +1,7 @@
 import { BoneClothComponent } from "../../src/index.js";
 import { createChainSkirt } from "../bones/chain-skirt.js";
-import { CLIPS, Figure } from "../figure/figure.js";
-import { runRoutine, showWithHem } from "../figure/routine.js";
+import { Figure } from "../figure/figure.js";
+import { EVERY_CLIP, runRoutine, showWithHem } from "../figure/routine.js";
 import type { SceneDefinition } from "../stage.js";
 
 export default {
@@ -19,14 +19,6 @@ export default {
     showWithHem(stage, mesh, "#2f6f73", "#e0b84c");
     figure.root.addBehavior(new BoneClothComponent({ roots, link: "loop" }));
     stage.look([0, 0.95, 0], 3, 60, 8);
-    runRoutine(stage, figure, 5, [
-      ["idle", 1],
-      ["walk", 3],
-      ["sprint", 3],
-      ["walk", 1],
-      ["idle", 1.5],
-      ["spin", CLIPS.spin.seconds],
-      ["jump", 2 * CLIPS.jump.seconds],
-    ]);
+    runRoutine(stage, figure, 5, EVERY_CLIP);
   },
 } satisfies SceneDefinition;

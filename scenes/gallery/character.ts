@@ -1,6 +1,6 @@
 import { ClothComponent, createCape, createSkirt } from "../../src/index.js";
-import { runRoutine, showWithHem } from "../figure/routine.js";
-import { CLIPS, Figure } from "../figure/figure.js";
+import { EVERY_CLIP, runRoutine, showWithHem } from "../figure/routine.js";
+import { Figure } from "../figure/figure.js";
 import type { SceneDefinition } from "../stage.js";
 
 export default {
@@ -16,14 +16,6 @@ export default {
     const skirt = showWithHem(stage, createSkirt("skirt", { character }, scene), "#b3262b", "#e3b23c");
     for (const garment of [cape, skirt]) garment.addBehavior(new ClothComponent({ pin: "top", character }), true);
     stage.look([0, 1.05, 0], 3.2, 70, 8);
-    runRoutine(stage, figure, 5, [
-      ["idle", 1],
-      ["walk", 3],
-      ["sprint", 3],
-      ["walk", 1],
-      ["idle", 1.5],
-      ["spin", CLIPS.spin.seconds],
-      ["jump", 2 * CLIPS.jump.seconds],
-    ]);
+    runRoutine(stage, figure, 5, EVERY_CLIP);
   },
 } satisfies SceneDefinition;

@@ -1,7 +1,7 @@
 import { dressCharacter } from "../../src/index.js";
-import { CLIPS, Figure } from "../figure/figure.js";
+import { Figure } from "../figure/figure.js";
 import { coatPieces, createOutfit } from "../figure/outfit.js";
-import { runRoutine } from "../figure/routine.js";
+import { EVERY_CLIP, runRoutine } from "../figure/routine.js";
 import type { SceneDefinition } from "../stage.js";
 
 export default {
@@ -15,14 +15,6 @@ export default {
     stage.show(createOutfit("coat", figure, coatPieces()), "#ffffff");
     dressCharacter(figure.root);
     stage.look([0, 1, 0], 3, 60, 8);
-    runRoutine(stage, figure, 5, [
-      ["idle", 1],
-      ["walk", 3],
-      ["sprint", 3],
-      ["walk", 1],
-      ["idle", 1.5],
-      ["spin", CLIPS.spin.seconds],
-      ["jump", 2 * CLIPS.jump.seconds],
-    ]);
+    runRoutine(stage, figure, 5, EVERY_CLIP);
   },
 } satisfies SceneDefinition;
