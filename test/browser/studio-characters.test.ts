@@ -195,6 +195,9 @@ browserTest(
     await reload(user);
     expect(await workOf(user)).toBe(work);
     await expectSameInGame(hero.clip, hero.cape);
+    await user.choose("Mode", "inextensible");
+    await expectSameInGame(hero.clip, hero.cape);
+    expect(await page.evaluate(() => window.studio.cloth.stats.maxStrain)).toBeLessThan(0.01);
     skip(!MODELS, "the ranger and the mannequin need CLOTH_TEST_MODELS");
 
     await choose(user, "#files", ["quaternius-Male_Ranger.glb"], "Made cloth of Male_Ranger_Body.");
